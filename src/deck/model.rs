@@ -1,0 +1,146 @@
+//! A checked description of a run: every number evaluated, every default filled in.
+
+use std::time::Duration;
+
+use super::Expression;
+
+#[derive(Clone, Debug)]
+pub struct Deck {
+    /// The spatial axes. None means a single point of volume 1.
+    pub grid: Vec<Axis>,
+    pub time: Time,
+    pub fields: Fields,
+    pub species: Vec<Species>,
+    pub numerics: Numerics,
+    pub output: Output,
+    pub checkpoint: Checkpoint,
+}
+
+/// Equal cells between two bounds, in space or in velocity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Axis {
+    pub lower: f64,
+    pub upper: f64,
+    pub cells: usize,
+}
+
+impl Axis {
+    pub fn length(&self) -> f64 {
+        self.upper - self.lower
+    }
+
+    pub fn cell_width(&self) -> f64 {
+        self.length() / self.cells as f64
+    }
+
+    /// The coordinate that lies `cells` cell widths above the lower bound.
+    pub fn at(&self, cells: f64) -> f64 {
+        self.lower + cells * self.cell_width()
+    }
+
+    /// The largest distance from zero.
+    pub fn reach(&self) -> f64 {
+        self.lower.abs().max(self.upper.abs())
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Time {
+    pub end: f64,
+    pub dt: f64,
+    /// The deck left `dt` out, so it was chosen from the plasma's time scales.
+    pub dt_is_default: bool,
+}
+
+impl Time {
+    /// Steps from `start` to the end. The margin keeps round-off from adding one.
+    pub fn steps_from(&self, start: f64) -> u64 {
+        ((self.end - start) / self.dt - 1e-6).ceil().max(0.0) as u64
+    }
+
+    /// An interval in whole steps, or `None` if it is turned off.
+    pub fn stride(&self, interval: f64) -> Option<u64> {
+        (interval > 0.0).then(|| ((interval / self.dt).round() as u64).max(1))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FieldModel {
+    Poisson,
+    Maxwell,
+    Prescribed,
+}
+
+#[derive(Clone, Debug)]
+pub struct Fields {
+    pub model: FieldModel,
+    pub light_speed: f64,
+    /// Initial Ex, Ey and Ez.
+    pub electric: [Expression; 3],
+    /// Initial Bx, By and Bz.
+    pub magnetic: [Expression; 3],
+    pub neutralise_current: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Species {
+    pub name: String,
+    pub charge: f64,
+    pub mass: f64,
+    /// vx, then vy if there is one.
+    pub velocity: Vec<Axis>,
+    /// The initial distribution is `f` plus the Maxwellians.
+    pub f: Option<Expression>,
+    pub maxwellians: Vec<Maxwellian>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Maxwellian {
+    pub density: Expression,
+    /// T = mσ², one for each velocity axis.
+    pub temperature: Vec<Expression>,
+    /// One for each velocity axis.
+    pub drift: Vec<Expression>,
+    /// The density at each point is multiplied by a uniform random number within 1 ± noise.
+    pub noise: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SpaceScheme {
+    Csl2,
+    Quartic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Closure {
+    Gauss,
+    Midpoint,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Numerics {
+    pub space_scheme: SpaceScheme,
+    pub closure: Closure,
+    pub ring_filter: bool,
+    pub seed: u64,
+}
+
+/// Intervals are in simulated time; 0 turns one off.
+#[derive(Clone, Debug)]
+pub struct Output {
+    pub history_interval: f64,
+    pub fields_interval: f64,
+    pub distribution_interval: f64,
+    /// Mode numbers, one for each spatial axis.
+    pub modes: Vec<Vec<i64>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Checkpoint {
+    /// In simulated time; 0 turns it off.
+    pub interval: f64,
+    /// Zero turns it off.
+    pub wall_interval: Duration,
+    pub keep: usize,
+    pub at_end: bool,
+}
