@@ -1,0 +1,386 @@
+//! Turns the checked tree into a [`Deck`], checking what involves more than one key.
+//!
+//! A part is `None` once a mistake in it has been reported. The other parts are still built, so
+//! that their mistakes appear in the same report.
+
+use super::error::Mistakes;
+use super::expression::{Expression, Variable};
+use super::keys::Bounds;
+use super::model::*;
+use super::rates::Rates;
+use super::tree::{Meaning, Node, Value, child_key, item_key};
+use super::values::UNSUPPORTED;
+use super::wording::{brief, exact};
+use super::{defaults, limits, names, profiles};
+
+/// The meaning of a node, if it has one of the given variant.
+macro_rules! meaning {
+    ($node:expr, $variant:ident) => {
+        $node.and_then(|node: &Node| match &node.meaning {
+            Some(Meaning::$variant(value)) => Some(value.to_owned()),
+            _ => None,
+        })
+    };
+}
+
+pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Deck> {
+    let mut builder = Builder { root, mistakes };
+    let grid = builder.grid();
+    let fields = builder.fields(grid.as_deref());
+    let species = builder.all_species(grid.as_deref());
+    let modes = builder.modes(grid.as_deref());
+    let (grid, fields, species) = (grid?, fields?, species?);
+    let time = builder.time(&Rates::of(&grid, &fields, &species))?;
+    Some(Deck {
+        numerics: numerics(root.get("numerics")?)?,
+        output: output(root.get("output")?, &time, modes?)?,
+        checkpoint: checkpoint(root.get("checkpoint")?)?,
+        grid,
+        time,
+        fields,
+        species,
+    })
+}
+
+struct Builder<'a, 'b> {
+    root: &'a Node,
+    mistakes: &'a mut Mistakes<'b>,
+}
+
+impl Builder<'_, '_> {
+    fn refuse<T>(&mut self, node: &Node, key: &str, problem: &str, cure: &str) -> Option<T> {
+        self.mistakes.add(&node.origin, key, problem, cure);
+        None
+    }
+
+    fn grid(&mut self) -> Option<Vec<Axis>> {
+        match self.root.get("grid") {
+            None if self.root.has_dropped_keys => None,
+            Some(grid) => Some(vec![self.axis(grid.get("x")?, "grid.x")?]),
+            None => Some(Vec::new()),
+        }
+    }
+
+    fn axis(&mut self, table: &Node, key: &str) -> Option<Axis> {
+        let axis = Axis {
+            lower: meaning!(table.get("lower"), Number)?,
+            upper: meaning!(table.get("upper"), Number)?,
+            cells: meaning!(table.get("cells"), Whole)? as usize,
+        };
+        let narrowest = (axis.reach() * limits::RELATIVE_CELL_WIDTH).max(1.0 / limits::COORDINATE);
+        if axis.lower >= axis.upper {
+            let (lower, upper) = (exact(axis.lower), exact(axis.upper));
+            let problem = format!("lower ({lower}) must be less than upper ({upper})");
+            self.refuse(table, key, &problem, "swap the bounds, or move one")
+        } else if axis.reach() > limits::COORDINATE {
+            let problem = format!("bounds must lie within ±{:e}", limits::COORDINATE);
+            self.refuse(table, key, &problem, "use units that keep numbers nearer 1")
+        } else if axis.cell_width() < narrowest {
+            let width = brief(axis.cell_width());
+            let problem = format!("cells of width {width} would be lost in round-off");
+            self.refuse(table, key, &problem, "widen the axis, or use fewer cells")
+        } else {
+            Some(axis)
+        }
+    }
+
+    fn fields(&mut self, grid: Option<&[Axis]>) -> Option<Fields> {
+        let table = self.root.get("fields")?;
+        let model = meaning!(table.get("model"), Word).map(|word| match word.as_str() {
+            "poisson" => FieldModel::Poisson,
+            "maxwell" => FieldModel::Maxwell,
+            _ => FieldModel::Prescribed,
+        });
+        let [ex, ey, ez, bx, by, bz] = ["Ex", "Ey", "Ez", "Bx", "By", "Bz"]
+            .map(|name| self.field_component(table.get(name)?, name, model, grid));
+        Some(Fields {
+            model: model?,
+            light_speed: meaning!(table.get("c"), Number)?,
+            electric: [ex?, ey?, ez?],
+            magnetic: [bx?, by?, bz?],
+            neutralise_current: meaning!(table.get("neutralise_current"), Flag)?,
+        })
+    }
+
+    fn field_component(
+        &mut self,
+        node: &Node,
+        name: &str,
+        model: Option<FieldModel>,
+        grid: Option<&[Axis]>,
+    ) -> Option<Expression> {
+        let key = child_key("fields", name);
+        let profile = self.profile(node, &key, Bounds::Any, grid, &[])?;
+        let evolves = model.is_some_and(|model| model != FieldModel::Prescribed);
+        match name {
+            _ if profile.is_zero() => Some(profile),
+            "Ez" | "Bx" | "By" => {
+                let problem = format!("a non-zero {name} is {UNSUPPORTED}");
+                self.refuse(node, &key, &problem, "use Ex, Ey and Bz only")
+            }
+            "Ex" if evolves && profile.uses(Variable::X) => {
+                let problem = "an Ex that varies with x would break Gauss's law";
+                let cure = "perturb a density instead, or write model = \"prescribed\"";
+                self.refuse(node, &key, problem, cure)
+            }
+            "Ey" | "Bz" if let Some(species) = self.charged_species_without_vy() => {
+                let problem = format!("{species} has no vy axis, so it cannot feel {name}");
+                let cure = format!("add a `vy` axis to {species}, or remove {name}");
+                self.refuse(node, &key, &problem, &cure)
+            }
+            _ => Some(profile),
+        }
+    }
+
+    fn charged_species_without_vy(&self) -> Option<String> {
+        let mut tables = self.root.get("species")?.items().iter().enumerate();
+        let (index, table) = tables.find(|(_, table)| {
+            let charge = meaning!(table.get("charge"), Number);
+            charge.is_some_and(|charge| charge != 0.0)
+                && table.get("vy").is_none()
+                && !table.has_dropped_keys
+        })?;
+        Some(item_key("species", index, table))
+    }
+
+    fn profile(
+        &mut self,
+        node: &Node,
+        key: &str,
+        bounds: Bounds,
+        grid: Option<&[Axis]>,
+        velocity: &[Axis],
+    ) -> Option<Expression> {
+        let profile = meaning!(Some(node), Profile)?;
+        match grid.and_then(|grid| profiles::fault(&profile, bounds, grid, velocity)) {
+            Some((problem, cure)) => self.refuse(node, key, &problem, &cure),
+            None => Some(profile),
+        }
+    }
+
+    fn all_species(&mut self, grid: Option<&[Axis]>) -> Option<Vec<Species>> {
+        let tables = self.root.get("species").map_or(&[][..], Node::items);
+        let mut taken = Vec::new();
+        let mut all = Vec::new();
+        for (index, table) in tables.iter().enumerate() {
+            let key = item_key("species", index, table);
+            if let Some(node) = table.get("name")
+                && let Some(Meaning::Word(name)) = &node.meaning
+            {
+                if let Some(problem) = names::clash(name, &taken) {
+                    let key = child_key(&key, "name");
+                    (self.mistakes).add(&node.origin, &key, &problem, "choose another name");
+                }
+                taken.push(name);
+            }
+            all.push(self.species(table, &key, grid));
+        }
+        all.into_iter().collect()
+    }
+
+    fn species(&mut self, table: &Node, key: &str, grid: Option<&[Axis]>) -> Option<Species> {
+        let vx = table.get("vx");
+        let mut axes = vec![vx.and_then(|vx| self.axis(vx, &child_key(key, "vx")))];
+        axes.extend(
+            table
+                .get("vy")
+                .map(|vy| self.axis(vy, &child_key(key, "vy"))),
+        );
+        let parts = table.get("maxwellian").map_or(&[][..], Node::items);
+        let maxwellians: Vec<_> = (parts.iter().enumerate())
+            .map(|(index, part)| {
+                self.maxwellian(part, &format!("{key}.maxwellian.{index}"), grid, axes.len())
+            })
+            .collect();
+        let velocity: Vec<Axis> = axes.into_iter().collect::<Option<_>>()?;
+        let f = match table.get("f") {
+            Some(f) => Some(self.profile(
+                f,
+                &child_key(key, "f"),
+                Bounds::NotNegative,
+                grid,
+                &velocity,
+            )?),
+            None if parts.is_empty() && !table.has_dropped_keys => {
+                let cure = "add `f`, or a [[species.maxwellian]] table";
+                return self.refuse(table, key, "has no initial distribution", cure);
+            }
+            None => None,
+        };
+        let axes = grid?.iter().chain(&velocity);
+        let cells: f64 = axes.map(|axis| axis.cells as f64).product();
+        if cells > limits::PHASE_SPACE_CELLS {
+            let (cells, limit) = (brief(cells), limits::PHASE_SPACE_CELLS);
+            let problem = format!("has {cells} cells in phase space, but the limit is {limit:e}");
+            return self.refuse(table, key, &problem, "use fewer cells");
+        }
+        Some(Species {
+            name: meaning!(table.get("name"), Word)?,
+            charge: meaning!(table.get("charge"), Number)?,
+            mass: meaning!(table.get("mass"), Number)?,
+            velocity,
+            f,
+            maxwellians: maxwellians.into_iter().collect::<Option<_>>()?,
+        })
+    }
+
+    fn maxwellian(
+        &mut self,
+        table: &Node,
+        key: &str,
+        grid: Option<&[Axis]>,
+        axes: usize,
+    ) -> Option<Maxwellian> {
+        let density = table.get("density").and_then(|node| {
+            let key = child_key(key, "density");
+            self.profile(node, &key, Bounds::NotNegative, grid, &[])
+        });
+        let mut per_axis = |name: &str, bounds, one_serves_all: bool| {
+            let (node, key) = (table.get(name)?, child_key(key, name));
+            let items = node.items().iter();
+            let values = items.map(|item| self.profile(item, &key, bounds, grid, &[]));
+            let values: Vec<Expression> = values.collect::<Option<_>>()?;
+            if values.len() == axes {
+                Some(values)
+            } else if one_serves_all && !matches!(node.value, Value::List(_)) {
+                Some(vec![values[0].clone(); axes])
+            } else {
+                let given = values.len();
+                let problem =
+                    format!("needs one value for each velocity axis: {axes}, not {given}");
+                let slots = ["along_vx", "along_vy"][..axes].join(", ");
+                let cure = format!("write {name} = [{slots}], with points in decimals");
+                self.refuse(node, &key, &problem, &cure)
+            }
+        };
+        let temperature = per_axis("temperature", Bounds::Positive, true);
+        let drift = match table.get("drift") {
+            Some(_) => per_axis("drift", Bounds::Any, false),
+            None => Some(vec![Expression::constant(0.0); axes]),
+        };
+        Some(Maxwellian {
+            density: density?,
+            temperature: temperature?,
+            drift: drift?,
+            noise: meaning!(table.get("noise"), Number)?,
+        })
+    }
+
+    fn modes(&mut self, grid: Option<&[Axis]>) -> Option<Vec<Vec<i64>>> {
+        let mut modes = Vec::new();
+        for node in self.root.get("output")?.get("modes")?.items() {
+            let mode = meaning!(Some(node), Whole)?;
+            let (problem, cure) = match grid?.first() {
+                None => (
+                    "a run without a [grid] has no modes".to_owned(),
+                    "remove it",
+                ),
+                Some(axis) if mode > axis.cells as i64 => (
+                    format!("mode {mode} is too short for {} cells", axis.cells),
+                    "remove it, or raise grid.x.cells",
+                ),
+                _ if modes.contains(&vec![mode]) => {
+                    (format!("mode {mode} is listed twice"), "remove one")
+                }
+                _ => {
+                    modes.push(vec![mode]);
+                    continue;
+                }
+            };
+            return self.refuse(node, "output.modes", &problem, cure);
+        }
+        Some(modes)
+    }
+
+    fn time(&mut self, rates: &Rates) -> Option<Time> {
+        let table = self.root.get("time")?;
+        let end = meaning!(table.get("end"), Number)?;
+        let given = table.get("dt");
+        let dt = match given {
+            Some(_) => meaning!(given, Number)?,
+            None => defaults::time_step(rates, end),
+        };
+        let time = Time {
+            end,
+            dt,
+            dt_is_default: given.is_none(),
+        };
+        let node = given.unwrap_or(table);
+        if end / dt > limits::STEPS {
+            let (steps, dt, limit) = (brief(end / dt), brief(dt), limits::STEPS);
+            let problem = format!("{steps} steps of {dt} are more than the limit of {limit:e}");
+            return self.refuse(
+                node,
+                "time.dt",
+                &problem,
+                "raise time.dt, or lower time.end",
+            );
+        }
+        if time.steps_from(0.0) == 0 {
+            let problem = format!("a step of {} is far longer than the run", brief(dt));
+            return self.refuse(
+                node,
+                "time.dt",
+                &problem,
+                "lower time.dt, or raise time.end",
+            );
+        }
+        for (rate, limit, what) in [
+            (rates.streaming, limits::COURANT, "cells of streaming"),
+            (rates.light, limits::COURANT, "cells of light travel"),
+            (rates.sub_steps, limits::SUB_STEPS, "rotation sub-steps"),
+            (
+                rates.kick,
+                limits::KICK_CELLS,
+                "velocity cells of acceleration",
+            ),
+        ] {
+            if rate * dt > limit {
+                let size = brief(rate * dt);
+                let problem = format!("one step takes {size} {what}, but the limit is {limit:e}");
+                let cure = format!(
+                    "check the units, or keep time.dt under {}",
+                    brief(limit / rate)
+                );
+                return self.refuse(node, "time.dt", &problem, &cure);
+            }
+        }
+        Some(time)
+    }
+}
+
+fn numerics(table: &Node) -> Option<Numerics> {
+    Some(Numerics {
+        space_scheme: match meaning!(table.get("space_scheme"), Word)?.as_str() {
+            "quartic" => SpaceScheme::Quartic,
+            _ => SpaceScheme::Csl2,
+        },
+        closure: match meaning!(table.get("closure"), Word)?.as_str() {
+            "midpoint" => Closure::Midpoint,
+            _ => Closure::Gauss,
+        },
+        ring_filter: meaning!(table.get("ring_filter"), Flag)?,
+        seed: meaning!(table.get("seed"), Whole)? as u64,
+    })
+}
+
+fn output(table: &Node, time: &Time, modes: Vec<Vec<i64>>) -> Option<Output> {
+    let interval = |name, count| {
+        meaning!(table.get(name), Number).unwrap_or_else(|| defaults::interval(time, count))
+    };
+    Some(Output {
+        history_interval: interval("history_interval", defaults::HISTORY_ROWS),
+        fields_interval: interval("fields_interval", defaults::FIELD_FILES),
+        distribution_interval: meaning!(table.get("distribution_interval"), Number)?,
+        modes,
+    })
+}
+
+fn checkpoint(table: &Node) -> Option<Checkpoint> {
+    Some(Checkpoint {
+        interval: meaning!(table.get("interval"), Number)?,
+        wall_interval: meaning!(table.get("wall_interval"), WallTime)?,
+        keep: meaning!(table.get("keep"), Whole)? as usize,
+        at_end: meaning!(table.get("at_end"), Flag)?,
+    })
+}

@@ -1,0 +1,229 @@
+//! Formulas in a deck, compiled to a stack program with their constant parts worked out.
+
+mod lexer;
+mod operation;
+mod parser;
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::wording::exact;
+pub(super) use lexer::{is_name, names_in};
+use operation::{Operation, choose};
+pub(super) use parser::{Constants, RESERVED_NAMES, parse};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Variable {
+    X,
+    Vx,
+    Vy,
+}
+
+impl Variable {
+    pub(super) const ALL: [Self; 3] = [Self::X, Self::Vx, Self::Vy];
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::X => "x",
+            Self::Vx => "vx",
+            Self::Vy => "vy",
+        }
+    }
+}
+
+/// A point in phase space.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Place {
+    pub x: f64,
+    pub v: [f64; 3],
+}
+
+impl Place {
+    fn get(&self, variable: Variable) -> f64 {
+        match variable {
+            Variable::X => self.x,
+            Variable::Vx => self.v[0],
+            Variable::Vy => self.v[1],
+        }
+    }
+}
+
+/// Why some text is not an expression.
+#[derive(Debug)]
+pub(super) enum Flaw {
+    At {
+        span: Range<usize>,
+        problem: String,
+        cure: String,
+    },
+    /// It uses a constant whose own mistake has been reported.
+    Inherited,
+}
+
+impl Flaw {
+    fn at(span: &Range<usize>, problem: impl Into<String>, cure: impl Into<String>) -> Self {
+        Self::At {
+            span: span.clone(),
+            problem: problem.into(),
+            cure: cure.into(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Step {
+    Number(f64),
+    Variable(Variable),
+    Apply(Operation),
+}
+
+/// A function of position and velocity.
+#[derive(Clone, Debug)]
+pub struct Expression {
+    /// In postfix order, so that a long sum needs no recursion. It leaves exactly one value.
+    steps: Arc<[Step]>,
+}
+
+impl Expression {
+    pub fn constant(value: f64) -> Self {
+        Self {
+            steps: Arc::new([Step::Number(value)]),
+        }
+    }
+
+    pub fn as_constant(&self) -> Option<f64> {
+        match *self.steps {
+            [Step::Number(value)] => Some(value),
+            _ => None,
+        }
+    }
+
+    pub fn uses(&self, variable: Variable) -> bool {
+        self.steps.contains(&Step::Variable(variable))
+    }
+
+    pub(super) fn is_zero(&self) -> bool {
+        self.as_constant() == Some(0.0)
+    }
+
+    /// A measure of the work in one evaluation.
+    pub(super) fn cost(&self) -> usize {
+        self.steps.len()
+    }
+
+    pub fn eval(&self, at: &Place) -> f64 {
+        self.as_constant().unwrap_or_else(|| {
+            self.run(
+                |number| number,
+                |variable| at.get(variable),
+                |operation, arguments| operation.apply(arguments),
+            )
+        })
+    }
+
+    /// Fills `out` with what `eval` gives, bit for bit, as `variable` takes each of `values`.
+    /// Parts that do not depend on `variable` are worked out once.
+    pub fn eval_along(&self, at: &Place, variable: Variable, values: &[f64], out: &mut [f64]) {
+        debug_assert_eq!(values.len(), out.len());
+        let load = |wanted| {
+            if wanted == variable {
+                Column::Varying(values.to_vec())
+            } else {
+                Column::Uniform(at.get(wanted))
+            }
+        };
+        match self.run(Column::Uniform, load, Column::apply) {
+            Column::Uniform(value) => out.fill(value),
+            Column::Varying(results) => out.copy_from_slice(&results),
+        }
+    }
+
+    fn run<T>(
+        &self,
+        number: impl Fn(f64) -> T,
+        variable: impl Fn(Variable) -> T,
+        apply: impl Fn(Operation, &mut [T]) -> T,
+    ) -> T {
+        let mut stack = Vec::with_capacity(8);
+        for step in self.steps.iter() {
+            let value = match *step {
+                Step::Number(value) => number(value),
+                Step::Variable(name) => variable(name),
+                Step::Apply(operation) => {
+                    let first = stack.len() - operation.arguments();
+                    let result = apply(operation, &mut stack[first..]);
+                    stack.truncate(first);
+                    result
+                }
+            };
+            stack.push(value);
+        }
+        stack.swap_remove(0)
+    }
+}
+
+/// The same text for two spellings of one formula, with constants replaced by their values.
+impl fmt::Display for Expression {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let number = |value: f64| {
+            if value < 0.0 && self.steps.len() > 1 {
+                format!("({})", exact(value))
+            } else {
+                exact(value)
+            }
+        };
+        formatter.write_str(&self.run(
+            number,
+            |variable| variable.name().to_owned(),
+            |operation, arguments| operation.written(arguments),
+        ))
+    }
+}
+
+/// An intermediate result along a row of points.
+enum Column {
+    Uniform(f64),
+    Varying(Vec<f64>),
+}
+
+impl Column {
+    fn get(&self, index: usize) -> f64 {
+        match self {
+            Self::Uniform(value) => *value,
+            Self::Varying(values) => values[index],
+        }
+    }
+
+    /// Reuses the storage of an argument for the result.
+    fn apply(operation: Operation, arguments: &mut [Self]) -> Self {
+        use Column::{Uniform, Varying};
+        match (operation, arguments) {
+            (Operation::Unary(unary), [Varying(a)]) => Self::map(a, |_, a| unary.apply(a)),
+            (Operation::Binary(binary), [Varying(a), b]) => {
+                Self::map(a, |i, a| binary.apply(a, b.get(i)))
+            }
+            (Operation::Binary(binary), [Uniform(a), Varying(b)]) => {
+                Self::map(b, |_, b| binary.apply(*a, b))
+            }
+            (_, [Varying(a), b, c]) => Self::map(a, |i, a| choose(a, b.get(i), c.get(i))),
+            (_, [Uniform(a), Varying(b), c]) => Self::map(b, |i, b| choose(*a, b, c.get(i))),
+            (_, [Uniform(a), Uniform(b), Varying(c)]) => Self::map(c, |_, c| choose(*a, *b, c)),
+            (_, all_uniform) => {
+                let mut values = [0.0; 3];
+                for (value, column) in values.iter_mut().zip(all_uniform) {
+                    *value = column.get(0);
+                }
+                Uniform(operation.apply(&values))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn map(values: &mut Vec<f64>, change: impl Fn(usize, f64) -> f64) -> Self {
+        for (index, value) in values.iter_mut().enumerate() {
+            *value = change(index, *value);
+        }
+        Self::Varying(std::mem::take(values))
+    }
+}

@@ -1,0 +1,212 @@
+//! Every key of a deck. The reader, the JSON Schema and the test of the reference all use this.
+
+use super::expression::Variable;
+use super::limits;
+
+pub struct Key {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub presence: Presence,
+    pub about: &'static str,
+}
+
+pub enum Presence {
+    /// With an example of what to write.
+    Required(&'static str),
+    /// The default, in TOML.
+    Default(&'static str),
+    /// Absent, or worked out from other keys.
+    Optional,
+}
+
+pub enum Kind {
+    Number(Bounds),
+    /// Between these bounds, inclusive.
+    Whole(i64, i64),
+    /// An expression in these variables.
+    Profile(Bounds, &'static [Variable]),
+    Flag,
+    /// The choices, and those that this version lacks.
+    Choice(&'static [&'static str], &'static [&'static str]),
+    SpeciesName,
+    WallTime,
+    /// A list of at most this many items. A single value stands for a list of one.
+    List(&'static Kind, usize),
+    Table(&'static [Key]),
+    /// At most this many tables, each under a `[[header]]`.
+    Tables(&'static [Key], usize),
+    Constants,
+    /// A key that this version lacks.
+    Unsupported,
+}
+
+/// The numbers that a key takes. All are finite.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Bounds {
+    Any,
+    NotNegative,
+    Positive,
+    Fraction,
+}
+
+impl Bounds {
+    pub fn hold(self, value: f64) -> bool {
+        value.is_finite()
+            && match self {
+                Self::Any => true,
+                Self::NotNegative => value >= 0.0,
+                Self::Positive => value > 0.0,
+                Self::Fraction => (0.0..=1.0).contains(&value),
+            }
+    }
+
+    /// What `value` should have been.
+    pub fn demand(self, value: f64) -> &'static str {
+        match self {
+            Self::NotNegative if value.is_finite() => "zero or more",
+            Self::Positive if value.is_finite() => "greater than zero",
+            Self::Fraction if value.is_finite() => "between 0 and 1",
+            _ => "a finite number",
+        }
+    }
+}
+
+use Bounds::{Any, Fraction, NotNegative, Positive};
+use Kind::{Choice, Flag, List, Number, Profile, Table, Tables, Whole};
+use Presence::{Default, Optional, Required};
+
+const fn key(name: &'static str, kind: Kind, presence: Presence, about: &'static str) -> Key {
+    Key {
+        name,
+        kind,
+        presence,
+        about,
+    }
+}
+
+const fn unsupported(name: &'static str) -> Key {
+    key(name, Kind::Unsupported, Optional, "")
+}
+
+const SPACE: &[Variable] = &[Variable::X];
+
+#[rustfmt::skip]
+pub const DECK: &[Key] = &[
+    key("constants", Kind::Constants, Optional, "Named numbers for use in expressions"),
+    key("grid", Table(GRID), Optional, "The spatial grid; without it the run is a single point"),
+    key("time", Table(TIME), Required("{ end = 10 }"), "The length of the run and of a step"),
+    key("fields", Table(FIELDS), Required("{ model = \"poisson\" }"), "The field model and the initial fields"),
+    key("species", Tables(SPECIES, limits::SPECIES), Optional, "The kinds of particle"),
+    key("numerics", Table(NUMERICS), Default("{}"), "The numerical schemes"),
+    key("output", Table(OUTPUT), Default("{}"), "What is written, and how often"),
+    key("checkpoint", Table(CHECKPOINT), Default("{}"), "When the whole state is saved"),
+];
+
+#[rustfmt::skip]
+const GRID: &[Key] = &[
+    key("x", Table(SPACE_AXIS), Required("{ lower = 0, upper = 10, cells = 32 }"), "The x axis"),
+    unsupported("y"),
+];
+
+const BOUNDARY: Kind = Choice(&["periodic"], &["wall", "absorbing", "open"]);
+
+#[rustfmt::skip]
+const SPACE_AXIS: &[Key] = &[
+    key("lower", Number(Any), Required("0"), "The lower end"),
+    key("upper", Number(Any), Required("10"), "The upper end"),
+    key("cells", Whole(1, limits::SPACE_CELLS), Required("32"), "The number of cells"),
+    key("boundary", List(&BOUNDARY, 2), Default("\"periodic\""), "The boundary, or a pair for the two ends"),
+];
+
+#[rustfmt::skip]
+const TIME: &[Key] = &[
+    key("end", Number(Positive), Required("10"), "The simulated time at which the run ends"),
+    key("dt", Number(Positive), Optional, "The time step; by default, chosen from the plasma's time scales"),
+];
+
+#[rustfmt::skip]
+const FIELDS: &[Key] = &[
+    key("model", Choice(&["poisson", "maxwell", "prescribed"], &[]), Required("\"poisson\""), "How the fields evolve"),
+    key("c", Number(Positive), Default("1"), "The speed of light"),
+    key("Ex", Profile(Any, SPACE), Default("0"), "The initial Ex, besides the field of the initial charge"),
+    key("Ey", Profile(Any, SPACE), Default("0"), "The initial Ey"),
+    key("Ez", Profile(Any, SPACE), Default("0"), "The initial Ez; must be 0 in this version"),
+    key("Bx", Profile(Any, SPACE), Default("0"), "The initial Bx; must be 0 in this version"),
+    key("By", Profile(Any, SPACE), Default("0"), "The initial By; must be 0 in this version"),
+    key("Bz", Profile(Any, SPACE), Default("0"), "The initial Bz"),
+    key("neutralise_current", Flag, Default("false"), "Cancel the mean current under the maxwell model"),
+    unsupported("external"),
+];
+
+#[rustfmt::skip]
+const SPECIES: &[Key] = &[
+    key("name", Kind::SpeciesName, Required("\"electron\""), "The name used in output and in --set"),
+    key("charge", Number(Any), Required("-1"), "The charge of one particle"),
+    key("mass", Number(Positive), Required("1"), "The mass of one particle"),
+    key("vx", Table(VELOCITY_AXIS), Required("{ lower = -6, upper = 6, cells = 32 }"), "The vx axis"),
+    key("vy", Table(VELOCITY_AXIS), Optional, "The vy axis"),
+    key("f", Profile(NotNegative, &Variable::ALL), Optional, "The initial distribution, to which the Maxwellians are added"),
+    key("maxwellian", Tables(MAXWELLIAN, limits::MAXWELLIANS), Optional, "Maxwellian parts of the initial distribution"),
+    unsupported("vz"),
+    unsupported("collisions"),
+];
+
+#[rustfmt::skip]
+const VELOCITY_AXIS: &[Key] = &[
+    key("lower", Number(Any), Required("-6"), "The lower end"),
+    key("upper", Number(Any), Required("6"), "The upper end"),
+    key("cells", Whole(1, limits::VELOCITY_CELLS), Required("32"), "The number of cells"),
+];
+
+#[rustfmt::skip]
+const MAXWELLIAN: &[Key] = &[
+    key("density", Profile(NotNegative, SPACE), Required("1"), "The number density"),
+    key("temperature", List(&Profile(Positive, SPACE), 3), Required("1"), "Mass times the variance of the velocity; one value, or one for each velocity axis"),
+    key("drift", List(&Profile(Any, SPACE), 3), Optional, "The mean velocity, one value for each velocity axis; by default 0"),
+    key("noise", Number(Fraction), Default("0"), "The amplitude of uniform relative noise in the density"),
+];
+
+#[rustfmt::skip]
+const NUMERICS: &[Key] = &[
+    key("velocity_scheme", Choice(&["mma"], &["csl2", "pfc", "pic"]), Default("\"mma\""), "The scheme in velocity space"),
+    key("space_scheme", Choice(&["csl2", "quartic"], &[]), Default("\"csl2\""), "The scheme for streaming in space"),
+    key("closure", Choice(&["gauss", "midpoint"], &[]), Default("\"gauss\""), "The speeds at which a velocity cell's moments stream"),
+    key("ring_filter", Flag, Default("true"), "Damp the slow instability of the magnetic rotation"),
+    key("seed", Whole(0, i64::MAX), Default("0"), "The seed of the density noise"),
+    unsupported("particles_per_cell"),
+];
+
+#[rustfmt::skip]
+const OUTPUT: &[Key] = &[
+    key("history_interval", Number(NotNegative), Optional, "Simulated time between history rows; by default about 1000 rows, and 0 for none"),
+    key("fields_interval", Number(NotNegative), Optional, "Simulated time between field files; by default about 100 files, and 0 for none"),
+    key("distribution_interval", Number(NotNegative), Default("0"), "Simulated time between distribution files; 0 for none"),
+    key("modes", List(&Whole(0, limits::SPACE_CELLS), limits::MODES), Default("[]"), "Fourier modes of the fields to record in the history"),
+];
+
+#[rustfmt::skip]
+const CHECKPOINT: &[Key] = &[
+    key("interval", Number(NotNegative), Default("0"), "Simulated time between checkpoints; 0 for none"),
+    key("wall_interval", Kind::WallTime, Default("\"00:30:00\""), "Real time between checkpoints; 0 for none"),
+    key("keep", Whole(1, 1_000_000), Default("2"), "How many of the newest checkpoints to keep"),
+    key("at_end", Flag, Default("true"), "Write a checkpoint when the run finishes"),
+];
+
+/// Every supported key under `keys` with its dotted path, tables before their contents.
+pub fn flattened(table: &str, keys: &'static [Key]) -> Vec<(String, &'static Key)> {
+    let mut all = Vec::new();
+    for key in keys.iter().filter(|key| key.is_supported()) {
+        let path = super::tree::child_key(table, key.name);
+        all.push((path.clone(), key));
+        if let Table(inner) | Tables(inner, _) = key.kind {
+            all.extend(flattened(&path, inner));
+        }
+    }
+    all
+}
+
+impl Key {
+    pub fn is_supported(&self) -> bool {
+        !matches!(self.kind, Kind::Unsupported)
+    }
+}

@@ -1,0 +1,35 @@
+//! Reads a deck and its `--set` options into a checked [`Deck`].
+//!
+//! The text becomes a `tree` whose values remember where they were written. `values` checks that
+//! tree against the table in `keys`, and `build` turns it into the `model`, checking whatever
+//! involves more than one key.
+
+mod build;
+mod constants;
+mod defaults;
+mod differences;
+mod error;
+mod expression;
+mod keys;
+mod limits;
+mod model;
+mod names;
+mod profiles;
+mod rates;
+mod sampling;
+mod settings;
+mod source;
+mod syntax;
+mod text;
+mod tree;
+mod values;
+mod wall_time;
+mod wording;
+mod write;
+
+pub use differences::Difference;
+pub use error::DeckError;
+pub use expression::{Expression, Place, Variable};
+pub use model::*;
+pub use source::{Parsed, Source};
+pub use wall_time::parse_wall_time;

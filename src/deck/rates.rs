@@ -1,0 +1,78 @@
+//! How fast things happen at the start of a run. These set the default step and bound a given one.
+
+use super::model::{Axis, FieldModel, Fields, Species};
+use super::sampling::{PhaseSpace, along_x, largest_magnitude};
+
+/// Each is the largest over all species and positions, per unit of time.
+#[derive(Default)]
+pub struct Rates {
+    /// Of all species together; zero if the fields do not respond.
+    pub plasma: f64,
+    pub gyration: f64,
+    /// Cells crossed at the edge of a velocity box.
+    pub streaming: f64,
+    /// Cells crossed by light, if Maxwell's equations are solved.
+    pub light: f64,
+    pub sub_steps: f64,
+    /// Velocity cells crossed under the given electric field.
+    pub kick: f64,
+}
+
+impl Rates {
+    pub fn of(grid: &[Axis], fields: &Fields, all_species: &[Species]) -> Self {
+        let per_cell = grid.first().map_or(0.0, |axis| axis.cell_width().recip());
+        let magnetic = largest_magnitude(&fields.magnetic[2], grid);
+        let electric = [0, 1].map(|axis| largest_magnitude(&fields.electric[axis], grid));
+        let mut rates = Self::default();
+        if fields.model == FieldModel::Maxwell {
+            rates.light = fields.light_speed * per_cell;
+        }
+        for species in all_species {
+            let response = (species.charge / species.mass).abs();
+            if fields.model != FieldModel::Prescribed {
+                let own = (peak_density(species, grid) * species.charge.abs() * response).sqrt();
+                rates.plasma = rates.plasma.hypot(own);
+            }
+            rates.gyration = rates.gyration.max(response * magnetic);
+            rates.streaming = rates.streaming.max(species.velocity[0].reach() * per_cell);
+            rates.sub_steps =
+                (rates.sub_steps).max(response * magnetic * sub_steps_per_radian(species));
+            for (field, axis) in electric.iter().zip(&species.velocity) {
+                rates.kick = rates.kick.max(response * field / axis.cell_width());
+            }
+        }
+        rates
+    }
+}
+
+pub fn sub_steps_per_radian(species: &Species) -> f64 {
+    const CELLS_PER_SUB_STEP: f64 = 0.2;
+    match species.velocity[..] {
+        [vx, vy] => {
+            (vy.reach() / vx.cell_width()).max(vx.reach() / vy.cell_width()) / CELLS_PER_SUB_STEP
+        }
+        _ => 0.0,
+    }
+}
+
+fn peak_density(species: &Species, grid: &[Axis]) -> f64 {
+    let parts = species.maxwellians.iter();
+    let maxwellians: f64 = parts
+        .flat_map(|part| {
+            along_x(&part.density, grid)
+                .into_iter()
+                .map(|p| p.1)
+                .reduce(f64::max)
+        })
+        .sum();
+    let from_f = species.f.as_ref().map_or(0.0, |f| {
+        let space = PhaseSpace::new(f, grid, &species.velocity);
+        let volume: f64 = species.velocity.iter().map(Axis::length).product();
+        let densities = space.positions.iter().map(|&x| {
+            let values = space.values(f, x);
+            values.iter().sum::<f64>() * volume / values.len() as f64
+        });
+        densities.fold(0.0, f64::max)
+    });
+    maxwellians + from_f
+}

@@ -1,0 +1,113 @@
+//! Chooses the points at which profiles are inspected, so that a huge grid costs no more than a
+//! modest one.
+
+use super::expression::{Expression, Place, Variable};
+use super::model::Axis;
+
+const MOST_POSITIONS: usize = 4096;
+const FEWEST_POSITIONS: usize = 8;
+/// Operations spent on one profile of position, and on one distribution.
+const PROFILE_BUDGET: usize = 1 << 20;
+const DISTRIBUTION_BUDGET: usize = 1 << 25;
+
+/// All of `0..count`, or one from each of `most` equal stretches. The offset within a stretch
+/// varies, since a fixed stride could step over a wave's crests every time.
+pub fn indices(count: usize, most: usize) -> impl Iterator<Item = usize> {
+    const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
+    let taken = count.min(most);
+    (0..taken).map(move |stretch| {
+        let (start, end) = (stretch * count / taken, (stretch + 1) * count / taken);
+        let offset = (stretch as f64 * GOLDEN_RATIO).fract();
+        start + (offset * (end - start) as f64) as usize
+    })
+}
+
+/// How many points to spend on profiles of position with this total cost.
+pub fn affordable(cost: usize) -> usize {
+    (PROFILE_BUDGET / cost.max(1)).clamp(FEWEST_POSITIONS, MOST_POSITIONS)
+}
+
+/// Nodes and midpoints of the grid.
+pub fn positions(grid: &[Axis], most: usize) -> Vec<f64> {
+    match grid.first() {
+        Some(axis) => indices(2 * axis.cells, most)
+            .map(|point| axis.at(point as f64 / 2.0))
+            .collect(),
+        None => vec![0.0],
+    }
+}
+
+pub fn at_x(profile: &Expression, x: f64) -> f64 {
+    profile.eval(&Place { x, v: [0.0; 3] })
+}
+
+/// Pairs of position and value.
+pub fn along_x(profile: &Expression, grid: &[Axis]) -> Vec<(f64, f64)> {
+    let most = if profile.uses(Variable::X) {
+        affordable(profile.cost())
+    } else {
+        1
+    };
+    let positions = positions(grid, most).into_iter();
+    positions.map(|x| (x, at_x(profile, x))).collect()
+}
+
+pub fn largest_magnitude(profile: &Expression, grid: &[Axis]) -> f64 {
+    let samples = along_x(profile, grid).into_iter();
+    samples.fold(0.0, |largest, (_, value)| value.abs().max(largest))
+}
+
+/// The points at which a distribution is inspected: evenly spaced velocities, including the
+/// edges of the box, at each of some positions.
+pub struct PhaseSpace {
+    pub positions: Vec<f64>,
+    /// Along vx and vy. Without a vy axis, the second holds only zero.
+    pub speeds: [Vec<f64>; 2],
+}
+
+impl PhaseSpace {
+    pub fn new(f: &Expression, grid: &[Axis], velocity: &[Axis]) -> Self {
+        let evaluations = DISTRIBUTION_BUDGET / f.cost().max(16);
+        let per_position = (evaluations / FEWEST_POSITIONS).min(1 << 16);
+        let most_intervals = match velocity.len() {
+            1 => per_position,
+            _ => per_position.isqrt(),
+        };
+        let speeds = [0, 1].map(|index| match velocity.get(index) {
+            Some(axis) => {
+                let cells = (4 * axis.cells).min(most_intervals);
+                let finer = Axis { cells, ..*axis };
+                (0..=cells).map(|point| finer.at(point as f64)).collect()
+            }
+            None => vec![0.0],
+        });
+        let most = if f.uses(Variable::X) {
+            let affordable = evaluations / (speeds[0].len() * speeds[1].len());
+            affordable.clamp(FEWEST_POSITIONS, MOST_POSITIONS)
+        } else {
+            1
+        };
+        Self {
+            positions: positions(grid, most),
+            speeds,
+        }
+    }
+
+    /// `f` at every velocity, with vx varying fastest.
+    pub fn values(&self, f: &Expression, x: f64) -> Vec<f64> {
+        let [along_vx, along_vy] = &self.speeds;
+        let mut values = vec![0.0; along_vx.len() * along_vy.len()];
+        for (row, &vy) in values.chunks_mut(along_vx.len()).zip(along_vy) {
+            let v = [0.0, vy, 0.0];
+            f.eval_along(&Place { x, v }, Variable::Vx, along_vx, row);
+        }
+        values
+    }
+
+    /// The velocity of an element of `values`.
+    pub fn velocity(&self, index: usize) -> [f64; 2] {
+        let [along_vx, along_vy] = &self.speeds;
+        let row = along_vx.len();
+        [along_vx[index % row], along_vy[index / row]]
+    }
+}

@@ -1,0 +1,118 @@
+//! The way in: from a file and `--set` options to a checked deck.
+
+use std::fs::File;
+use std::io::{ErrorKind, Read};
+use std::path::Path;
+
+use super::differences::{self, Difference};
+use super::error::{DeckError, Document, Mistakes, Origin};
+use super::keys::{self, Kind};
+use super::model::Deck;
+use super::tree::Node;
+use super::values::Checker;
+use super::{build, constants, defaults, limits, settings, syntax, text, write};
+
+/// A deck's text and the settings to apply to it.
+pub struct Source {
+    /// The deck, then each setting.
+    documents: Vec<Document>,
+    is_too_long: bool,
+}
+
+impl Source {
+    /// Reads a deck, stopping at the size limit even if the file never ends.
+    pub fn read(path: &Path) -> Result<Vec<u8>, DeckError> {
+        let mut bytes = Vec::new();
+        let most = limits::DECK_BYTES as u64 + 1;
+        let read = File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes));
+        let problem = match read {
+            Ok(length) if length <= limits::DECK_BYTES => return Ok(bytes),
+            Ok(_) => too_long(),
+            Err(error) if error.kind() == ErrorKind::NotFound => "there is no such file".into(),
+            Err(_) if path.is_dir() => "it is a folder; name the TOML file itself".into(),
+            Err(error) => error.to_string(),
+        };
+        let report = format!("error: cannot read {}: {problem}", path.display());
+        Err(DeckError::new(&report))
+    }
+
+    /// `name` is shown in messages, and `settings` are the `KEY=VALUE` of each `--set`.
+    pub fn new(name: &str, bytes: &[u8], settings: &[String]) -> Self {
+        let is_too_long = bytes.len() > limits::DECK_BYTES;
+        let mut documents = vec![Document {
+            name: name.to_owned(),
+            text: text::tidy(&text::decode(if is_too_long { &[] } else { bytes })),
+        }];
+        documents.extend(settings.iter().map(|setting| Document {
+            name: "--set".to_owned(),
+            text: text::tidy(setting),
+        }));
+        Self {
+            documents,
+            is_too_long,
+        }
+    }
+
+    pub fn parse(self) -> Result<Parsed, DeckError> {
+        let mut mistakes = Mistakes::new(&self.documents);
+        match self.check(&mut mistakes) {
+            Some((deck, tree)) if mistakes.count() == 0 => Ok(Parsed {
+                deck,
+                tree,
+                documents: self.documents,
+            }),
+            _ => Err(mistakes.into_error()),
+        }
+    }
+
+    fn check(&self, mistakes: &mut Mistakes) -> Option<(Deck, Node)> {
+        if self.is_too_long {
+            mistakes.add(&Origin::default(), "", &too_long(), "");
+            return None;
+        }
+        let mut tree = syntax::parse(&self.documents[0].text, mistakes)?;
+        for (index, setting) in self.documents.iter().enumerate().skip(1) {
+            settings::apply(&mut tree, index, &setting.text, mistakes);
+        }
+        let constants = constants::evaluate(&tree, mistakes);
+        Checker::new(&constants, mistakes).check(&mut tree, "", &Kind::Table(keys::DECK));
+        let deck = build::build(&tree, mistakes).filter(|_| mistakes.count() == 0)?;
+        // The second check gives the added defaults their meaning and their place in the order.
+        defaults::record(&mut tree, &deck);
+        Checker::new(&constants, mistakes).check(&mut tree, "", &Kind::Table(keys::DECK));
+        Some((deck, tree))
+    }
+}
+
+fn too_long() -> String {
+    let limit = limits::DECK_BYTES >> 20;
+    format!("the file is longer than the limit of {limit} MiB for a deck")
+}
+
+/// A checked deck that still knows how and where it was written.
+#[derive(Clone, Debug)]
+pub struct Parsed {
+    pub deck: Deck,
+    tree: Node,
+    documents: Vec<Document>,
+}
+
+impl Parsed {
+    /// The deck as run, with settings and defaults filled in. It parses to the same numbers.
+    pub fn to_toml(&self) -> String {
+        write::to_toml(&self.tree)
+    }
+
+    /// The keys whose values differ, in alphabetical order. Constants count only through the keys
+    /// that use them, and the key `species` stands for the names and their order.
+    pub fn differences(&self, other: &Parsed) -> Vec<Difference> {
+        differences::between(&self.tree, &other.tree)
+    }
+
+    /// An error that points at the dotted `key`, or else at the nearest table around it.
+    pub fn mistake(&self, key: &str, message: &str) -> DeckError {
+        let mut mistakes = Mistakes::new(&self.documents);
+        mistakes.add(self.tree.locate(key), key, message, "");
+        mistakes.into_error()
+    }
+}

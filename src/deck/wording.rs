@@ -1,0 +1,58 @@
+//! Small pieces of the messages that users read.
+
+/// User text in backticks, cut short if it would swamp the message.
+pub fn quoted(text: &str) -> String {
+    format!("`{}`", shortened(text))
+}
+
+pub fn shortened(text: &str) -> String {
+    match text.char_indices().nth(100) {
+        Some((cut, _)) => format!("{}...", &text[..cut]),
+        None => text.to_owned(),
+    }
+}
+
+pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    let names: Vec<String> = names.into_iter().map(quoted).collect();
+    names.join(", ")
+}
+
+/// The candidate that `word` is most likely a slip for.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word = shortened(word).to_lowercase();
+    let slips = word.chars().count().div_ceil(3);
+    let distance = |candidate: &'a str| {
+        let lower = candidate.to_lowercase();
+        let distance = strsim::osa_distance(&word, &lower);
+        let abbreviates =
+            word.len().min(lower.len()) >= 3 && (lower.starts_with(&word) || word.contains(&lower));
+        let shares_a_letter = distance < word.chars().count().max(lower.chars().count());
+        (distance <= slips && shares_a_letter || abbreviates).then_some((distance, candidate))
+    };
+    let best = candidates.into_iter().filter_map(distance).min();
+    best.map(|(_, candidate)| candidate)
+}
+
+/// "did you mean ...?" where a candidate is near, and otherwise the whole choice.
+pub fn suggestion(word: &str, candidates: &[&str]) -> String {
+    match nearest(word, candidates.iter().copied()) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None => format!("write one of {}", listed(candidates.iter().copied())),
+    }
+}
+
+/// A number to four significant digits.
+pub fn brief(value: f64) -> String {
+    exact(format!("{value:.3e}").parse().unwrap_or(value))
+}
+
+/// The shortest text that reads back as the same number.
+pub fn exact(value: f64) -> String {
+    if value == 0.0 {
+        "0".to_owned()
+    } else if (1e-3..1e6).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
+}
