@@ -1,6 +1,6 @@
 //! Works out the deck's constants, each of which may use the others.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::error::Mistakes;
 use super::expression::{Constants, RESERVED_NAMES, is_name, names_in};
@@ -8,7 +8,7 @@ use super::keys::Bounds;
 use super::limits;
 use super::tree::{Entry, Node, Value};
 use super::values::Checker;
-use super::wording::shortened;
+use super::wording::{nearest, shortened};
 
 pub fn evaluate(root: &Node, mistakes: &mut Mistakes) -> Constants {
     let mut tables = root.entries().iter();
@@ -79,4 +79,31 @@ fn check_name(entry: &Entry, mistakes: &mut Mistakes) -> bool {
     let key = format!("constants.{name}");
     mistakes.add(&entry.name_origin, &key, problem, &cure);
     false
+}
+
+/// Refuses a constant that `--set` added and nothing uses, which is a slip for another one.
+pub fn refuse_unused_additions(root: &Node, mistakes: &mut Mistakes) {
+    let entries = root.get("constants").map_or(&[][..], Node::entries);
+    let mut used = BTreeSet::new();
+    collect_names(root, &mut used);
+    for entry in entries {
+        if entry.name_origin.document > 0 && !used.contains(entry.name.as_str()) {
+            let names = entries.iter().map(|other| other.name.as_str());
+            let cure = match nearest(&entry.name, names.filter(|name| *name != entry.name)) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => "remove the setting".to_owned(),
+            };
+            let key = format!("constants.{}", entry.name);
+            let problem = "the deck neither defines nor uses this constant";
+            mistakes.add(&entry.name_origin, &key, problem, &cure);
+        }
+    }
+}
+
+fn collect_names<'a>(node: &'a Node, names: &mut BTreeSet<&'a str>) {
+    match &node.value {
+        Value::Text(text) => names.extend(names_in(text)),
+        Value::List(items) => items.iter().for_each(|item| collect_names(item, names)),
+        _ => (node.entries().iter()).for_each(|entry| collect_names(&entry.node, names)),
+    }
 }

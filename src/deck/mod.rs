@@ -4,6 +4,7 @@
 //! tree against the table in `keys`, and `build` turns it into the `model`, checking whatever
 //! involves more than one key.
 
+mod advice;
 mod build;
 mod constants;
 mod defaults;
@@ -14,12 +15,17 @@ mod keys;
 mod limits;
 mod model;
 mod names;
+mod population;
 mod profiles;
 mod rates;
 mod sampling;
+mod scales;
+mod schema;
 mod settings;
 mod source;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod text;
 mod tree;
 mod values;
@@ -27,9 +33,12 @@ mod wall_time;
 mod wording;
 mod write;
 
+pub use advice::advice;
 pub use differences::Difference;
 pub use error::DeckError;
 pub use expression::{Expression, Place, Variable};
 pub use model::*;
+pub use scales::Scales;
+pub use schema::json_schema;
 pub use source::{Parsed, Source};
 pub use wall_time::parse_wall_time;

@@ -1,7 +1,8 @@
 //! How fast things happen at the start of a run. These set the default step and bound a given one.
 
+use super::expression::Expression;
 use super::model::{Axis, FieldModel, Fields, Species};
-use super::sampling::{PhaseSpace, along_x, largest_magnitude};
+use super::sampling::{PhaseSpace, affordable, at_x, largest_magnitude, positions};
 
 /// Each is the largest over all species and positions, per unit of time.
 #[derive(Default)]
@@ -30,8 +31,7 @@ impl Rates {
         for species in all_species {
             let response = (species.charge / species.mass).abs();
             if fields.model != FieldModel::Prescribed {
-                let own = (peak_density(species, grid) * species.charge.abs() * response).sqrt();
-                rates.plasma = rates.plasma.hypot(own);
+                rates.plasma = rates.plasma.hypot(plasma_frequency(species, grid));
             }
             rates.gyration = rates.gyration.max(response * magnetic);
             rates.streaming = rates.streaming.max(species.velocity[0].reach() * per_cell);
@@ -55,16 +55,17 @@ pub fn sub_steps_per_radian(species: &Species) -> f64 {
     }
 }
 
+pub fn plasma_frequency(species: &Species, grid: &[Axis]) -> f64 {
+    species.charge.abs() * (peak_density(species, grid) / species.mass).sqrt()
+}
+
 fn peak_density(species: &Species, grid: &[Axis]) -> f64 {
-    let parts = species.maxwellians.iter();
-    let maxwellians: f64 = parts
-        .flat_map(|part| {
-            along_x(&part.density, grid)
-                .into_iter()
-                .map(|p| p.1)
-                .reduce(f64::max)
-        })
-        .sum();
+    let densities = || species.maxwellians.iter().map(|part| &part.density);
+    let cost = densities().map(Expression::cost).sum();
+    let maxwellians = positions(grid, affordable(cost))
+        .into_iter()
+        .map(|x| densities().map(|density| at_x(density, x)).sum())
+        .fold(0.0, f64::max);
     let from_f = species.f.as_ref().map_or(0.0, |f| {
         let space = PhaseSpace::new(f, grid, &species.velocity);
         let volume: f64 = species.velocity.iter().map(Axis::length).product();

@@ -77,6 +77,7 @@ impl Source {
         let constants = constants::evaluate(&tree, mistakes);
         Checker::new(&constants, mistakes).check(&mut tree, "", &Kind::Table(keys::DECK));
         let deck = build::build(&tree, mistakes).filter(|_| mistakes.count() == 0)?;
+        constants::refuse_unused_additions(&tree, mistakes);
         // The second check gives the added defaults their meaning and their place in the order.
         defaults::record(&mut tree, &deck);
         Checker::new(&constants, mistakes).check(&mut tree, "", &Kind::Table(keys::DECK));

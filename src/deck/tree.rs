@@ -34,7 +34,7 @@ pub struct Node {
     pub value: Value,
     pub origin: Origin,
     pub meaning: Option<Meaning>,
-    /// The table had unknown keys, so whatever it seems to lack may only be misspelt.
+    /// Some of the table's keys were refused, so what it seems to lack may be among them.
     pub has_dropped_keys: bool,
 }
 

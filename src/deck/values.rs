@@ -32,7 +32,9 @@ impl<'a, 'b> Checker<'a, 'b> {
         }
         match (kind, &mut node.value) {
             (Kind::Table(keys), Value::Table(entries)) => {
-                let known = |entry: &Entry| key_index(keys, entry).is_some();
+                let known = |entry: &Entry| {
+                    key_index(keys, entry).is_some_and(|index| keys[index].is_supported())
+                };
                 node.has_dropped_keys = !entries.iter().all(known);
                 self.table(entries, &node.origin, key, keys);
             }

@@ -8,10 +8,10 @@ use super::expression::{Expression, Variable};
 use super::keys::Bounds;
 use super::model::*;
 use super::rates::Rates;
-use super::tree::{Meaning, Node, Value, child_key, item_key};
+use super::tree::{Meaning, Node, child_key, item_key};
 use super::values::UNSUPPORTED;
 use super::wording::{brief, exact};
-use super::{defaults, limits, names, profiles};
+use super::{defaults, limits, profiles};
 
 /// The meaning of a node, if it has one of the given variant.
 macro_rules! meaning {
@@ -22,6 +22,8 @@ macro_rules! meaning {
         })
     };
 }
+
+mod species;
 
 pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Deck> {
     let mut builder = Builder { root, mistakes };
@@ -156,114 +158,6 @@ impl Builder<'_, '_> {
             Some((problem, cure)) => self.refuse(node, key, &problem, &cure),
             None => Some(profile),
         }
-    }
-
-    fn all_species(&mut self, grid: Option<&[Axis]>) -> Option<Vec<Species>> {
-        let tables = self.root.get("species").map_or(&[][..], Node::items);
-        let mut taken = Vec::new();
-        let mut all = Vec::new();
-        for (index, table) in tables.iter().enumerate() {
-            let key = item_key("species", index, table);
-            if let Some(node) = table.get("name")
-                && let Some(Meaning::Word(name)) = &node.meaning
-            {
-                if let Some(problem) = names::clash(name, &taken) {
-                    let key = child_key(&key, "name");
-                    (self.mistakes).add(&node.origin, &key, &problem, "choose another name");
-                }
-                taken.push(name);
-            }
-            all.push(self.species(table, &key, grid));
-        }
-        all.into_iter().collect()
-    }
-
-    fn species(&mut self, table: &Node, key: &str, grid: Option<&[Axis]>) -> Option<Species> {
-        let vx = table.get("vx");
-        let mut axes = vec![vx.and_then(|vx| self.axis(vx, &child_key(key, "vx")))];
-        axes.extend(
-            table
-                .get("vy")
-                .map(|vy| self.axis(vy, &child_key(key, "vy"))),
-        );
-        let parts = table.get("maxwellian").map_or(&[][..], Node::items);
-        let maxwellians: Vec<_> = (parts.iter().enumerate())
-            .map(|(index, part)| {
-                self.maxwellian(part, &format!("{key}.maxwellian.{index}"), grid, axes.len())
-            })
-            .collect();
-        let velocity: Vec<Axis> = axes.into_iter().collect::<Option<_>>()?;
-        let f = match table.get("f") {
-            Some(f) => Some(self.profile(
-                f,
-                &child_key(key, "f"),
-                Bounds::NotNegative,
-                grid,
-                &velocity,
-            )?),
-            None if parts.is_empty() && !table.has_dropped_keys => {
-                let cure = "add `f`, or a [[species.maxwellian]] table";
-                return self.refuse(table, key, "has no initial distribution", cure);
-            }
-            None => None,
-        };
-        let axes = grid?.iter().chain(&velocity);
-        let cells: f64 = axes.map(|axis| axis.cells as f64).product();
-        if cells > limits::PHASE_SPACE_CELLS {
-            let (cells, limit) = (brief(cells), limits::PHASE_SPACE_CELLS);
-            let problem = format!("has {cells} cells in phase space, but the limit is {limit:e}");
-            return self.refuse(table, key, &problem, "use fewer cells");
-        }
-        Some(Species {
-            name: meaning!(table.get("name"), Word)?,
-            charge: meaning!(table.get("charge"), Number)?,
-            mass: meaning!(table.get("mass"), Number)?,
-            velocity,
-            f,
-            maxwellians: maxwellians.into_iter().collect::<Option<_>>()?,
-        })
-    }
-
-    fn maxwellian(
-        &mut self,
-        table: &Node,
-        key: &str,
-        grid: Option<&[Axis]>,
-        axes: usize,
-    ) -> Option<Maxwellian> {
-        let density = table.get("density").and_then(|node| {
-            let key = child_key(key, "density");
-            self.profile(node, &key, Bounds::NotNegative, grid, &[])
-        });
-        let mut per_axis = |name: &str, bounds, one_serves_all: bool| {
-            let (node, key) = (table.get(name)?, child_key(key, name));
-            let items = node.items().iter();
-            let values = items.map(|item| self.profile(item, &key, bounds, grid, &[]));
-            let values: Vec<Expression> = values.collect::<Option<_>>()?;
-            if values.len() == axes {
-                Some(values)
-            } else if one_serves_all && !matches!(node.value, Value::List(_)) {
-                Some(vec![values[0].clone(); axes])
-            } else {
-                let given = values.len();
-                let problem =
-                    format!("needs one value for each velocity axis: {axes}, not {given}");
-                let slots = ["along_vx", "along_vy"][..axes].join(", ");
-                let cure = format!("write {name} = [{slots}], with points in decimals");
-                self.refuse(node, &key, &problem, &cure)
-            }
-        };
-        let temperature = per_axis("temperature", Bounds::Positive, true);
-        let drift = match table.get("drift") {
-            Some(_) => per_axis("drift", Bounds::Any, false),
-            None => Some(vec![Expression::constant(0.0); axes]),
-        };
-        Some(Maxwellian {
-            density: density?,
-            temperature: temperature?,
-            drift: drift?,
-            noise: meaning!(table.get("noise"), Number)?,
-        })
     }
 
     fn modes(&mut self, grid: Option<&[Axis]>) -> Option<Vec<Vec<i64>>> {

@@ -1,0 +1,141 @@
+//! Whether the step, the grid and the field model suit the plasma.
+
+use super::MARGIN;
+use crate::deck::defaults::{RADIANS_PER_STEP, round_down};
+use crate::deck::model::{Deck, FieldModel, Species};
+use crate::deck::population::{Population, Sample};
+use crate::deck::scales::{Scales, SpeciesScales};
+use crate::deck::wording::brief;
+
+/// The leapfrog's frequency is wrong by (ω dt)²/24, which is 1% here.
+const MOST_RADIANS_PER_STEP: f64 = 0.5;
+const MOST_GYRORADII_PER_CELL: f64 = 8.0;
+const MOST_SPEED_OVER_C: f64 = 0.2;
+/// Of the charge or current that there would be if nothing cancelled.
+const MOST_IMBALANCE: f64 = 1e-3;
+
+pub fn long_step(deck: &Deck, scales: &Scales) -> Option<String> {
+    let frequencies = scales.species.iter().map(|one| one.plasma_frequency);
+    let frequency = frequencies.fold(0.0, f64::hypot);
+    let phase = frequency * deck.time.dt;
+    let responds = deck.fields.model != FieldModel::Prescribed;
+    (responds && phase > MOST_RADIANS_PER_STEP * MARGIN).then(|| {
+        format!(
+            "the plasma frequency times the step is {}, and over {MOST_RADIANS_PER_STEP} \
+             distorts oscillations; set time.dt={}",
+            brief(phase),
+            brief(round_down(RADIANS_PER_STEP / frequency))
+        )
+    })
+}
+
+pub fn wide_cells(deck: &Deck, species: &Species, scales: &SpeciesScales) -> Option<String> {
+    let x = deck.grid.first()?;
+    let gyroradii = x.cell_width() * scales.gyration_frequency / scales.thermal_speed[0];
+    let responds = deck.fields.model != FieldModel::Prescribed;
+    (responds && gyroradii > MOST_GYRORADII_PER_CELL * MARGIN).then(|| {
+        format!(
+            "a cell spans {} thermal gyroradii of {}, and over {MOST_GYRORADII_PER_CELL} can be \
+             unstable; set grid.x.cells={}",
+            brief(gyroradii),
+            species.name,
+            (x.cells as f64 * gyroradii / MOST_GYRORADII_PER_CELL).ceil()
+        )
+    })
+}
+
+pub fn relativistic(deck: &Deck, species: &Species, scales: &SpeciesScales) -> Option<String> {
+    let samples = scales.populations.iter().flat_map(Population::occupied);
+    let fastest = samples.flat_map(|sample| sample.sigma).fold(0.0, f64::max);
+    let ratio = fastest / deck.fields.light_speed;
+    let matters = deck.fields.model == FieldModel::Maxwell && species.charge != 0.0;
+    (matters && ratio > MOST_SPEED_OVER_C * MARGIN).then(|| {
+        format!(
+            "the thermal speed of {} is {} c, but particles here are not relativistic; \
+             lower its temperature, or set fields.c={}",
+            species.name,
+            brief(ratio),
+            brief(2.0 * fastest / MOST_SPEED_OVER_C)
+        )
+    })
+}
+
+/// The mean over the grid of charge times some moment, summed over all populations.
+struct Balance {
+    net: f64,
+    /// The part of `net` that may come from sampling.
+    doubt: f64,
+}
+
+impl Balance {
+    fn of(deck: &Deck, scales: &Scales, moment: impl Fn(f64, &Sample) -> f64) -> Self {
+        let (mut net, mut doubt) = (0.0, 0.0);
+        for (species, scales) in deck.species.iter().zip(&scales.species) {
+            for part in &scales.populations {
+                net += part.mean(|sample| moment(species.charge, sample));
+                doubt += part.doubt(|sample| moment(species.charge, sample));
+            }
+        }
+        Self { net, doubt }
+    }
+
+    fn is_significant_beside(&self, gross: &Self) -> bool {
+        self.net.abs() > MOST_IMBALANCE * gross.net + self.doubt
+    }
+}
+
+pub fn net_charge(deck: &Deck, scales: &Scales) -> Option<String> {
+    let charge = Balance::of(deck, scales, |q, sample| q * sample.density);
+    let gross = Balance::of(deck, scales, |q, sample| q.abs() * sample.density);
+    if deck.fields.model == FieldModel::Prescribed || !charge.is_significant_beside(&gross) {
+        return None;
+    }
+    // Without a species of the opposite sign, the background is plainly meant.
+    let (own, part, is_f) = (deck.species.iter().zip(&scales.species))
+        .filter(|(species, _)| species.charge * charge.net < 0.0)
+        .flat_map(|(species, scales)| {
+            let parts = scales.populations.iter().enumerate();
+            parts.map(|(index, part)| {
+                let own = species.charge * part.mean(|sample| sample.density);
+                (own.abs(), part, index == species.maxwellians.len())
+            })
+        })
+        .filter(|(own, ..)| *own > 0.0)
+        .max_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some(format!(
+        "the species leave a mean charge density of {}, which a fixed background will cancel; \
+         to make them neutral, multiply {}{} by {}",
+        brief(charge.net),
+        part.key,
+        if is_f { "" } else { ".density" },
+        brief(1.0 + charge.net.abs() / own)
+    ))
+}
+
+pub fn net_current(deck: &Deck, scales: &Scales) -> Option<String> {
+    if deck.fields.model != FieldModel::Maxwell || deck.fields.neutralise_current {
+        return None;
+    }
+    ["x", "y"].into_iter().enumerate().find_map(|(axis, name)| {
+        let current = Balance::of(deck, scales, |q, s| q * s.density * s.drift[axis]);
+        let gross = Balance::of(deck, scales, |q, s| {
+            q.abs() * s.density * s.drift[axis].hypot(s.sigma[axis])
+        });
+        current.is_significant_beside(&gross).then(|| {
+            format!(
+                "a mean current of {} along {name} will make the whole plasma oscillate; \
+                 balance the drifts, or set fields.neutralise_current=true",
+                brief(current.net)
+            )
+        })
+    })
+}
+
+pub fn mean_field(deck: &Deck) -> Option<String> {
+    let is_removed = deck.fields.model == FieldModel::Poisson && !deck.fields.electric[0].is_zero();
+    is_removed.then(|| {
+        "the poisson model removes the mean of Ex, so the given one will not last; \
+         choose another fields.model, or set fields.Ex=0"
+            .to_owned()
+    })
+}

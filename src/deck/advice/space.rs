@@ -1,0 +1,194 @@
+//! Whether the profiles fit the periodic grid.
+
+use crate::deck::expression::{Expression, Place, Variable};
+use crate::deck::limits;
+use crate::deck::model::{Axis, Deck};
+use crate::deck::sampling::{affordable, indices};
+use crate::deck::scales::Scales;
+use crate::deck::wording::{brief, exact};
+
+/// Between the two ends, as a fraction of the profile's range.
+const MOST_JUMP: f64 = 0.01;
+/// Between the slopes at the two ends, as a fraction of the steepest slope.
+const MOST_KINK: f64 = 0.05;
+/// From a cell's parabola, as a fraction of the range: a sine needs four cells a wavelength.
+const MOST_MISFIT: f64 = 0.02;
+/// A profile that this many doublings of the cells do not resolve is taken to have a step.
+const MOST_DOUBLINGS: u32 = 12;
+
+pub fn rough_profiles(deck: &Deck, scales: &Scales) -> Vec<String> {
+    let Some(x) = deck.grid.first() else {
+        return Vec::new();
+    };
+    let mut profiles = Vec::new();
+    let mut add = |key: String, expression, v| profiles.push(Profile { key, expression, v });
+    let [ex, ey, _] = &deck.fields.electric;
+    for (name, field) in [("Ex", ex), ("Ey", ey), ("Bz", &deck.fields.magnetic[2])] {
+        add(format!("fields.{name}"), field, [0.0; 3]);
+    }
+    for (species, scales) in deck.species.iter().zip(&scales.species) {
+        for (part, population) in species.maxwellians.iter().zip(&scales.populations) {
+            let density = std::slice::from_ref(&part.density);
+            for (name, list) in [
+                ("density", density),
+                ("temperature", &part.temperature),
+                ("drift", &part.drift),
+            ] {
+                for expression in list {
+                    add(format!("{}.{name}", population.key), expression, [0.0; 3]);
+                }
+            }
+        }
+        if let (Some(f), Some(population)) = (&species.f, scales.populations.last())
+            && let Some(sample) = population.occupied().next()
+        {
+            // A little off the peak, where a varying drift or width changes f too.
+            let [vx, vy] = [0, 1].map(|axis| sample.peak[axis] + sample.sigma[axis] / 2.0);
+            add(population.key.clone(), f, [vx, vy, 0.0]);
+        }
+    }
+    let mut warnings: Vec<String> = (profiles.iter())
+        .filter(|profile| profile.expression.uses(Variable::X))
+        .filter_map(|profile| profile.not_periodic(x).or_else(|| profile.not_resolved(x)))
+        .collect();
+    // One temperature serves each velocity axis.
+    warnings.dedup();
+    warnings
+}
+
+struct Profile<'a> {
+    key: String,
+    expression: &'a Expression,
+    /// The velocity at which a distribution is inspected.
+    v: [f64; 3],
+}
+
+/// What sampled cells show of a profile.
+struct Survey {
+    range: f64,
+    steepest: f64,
+    misfit: f64,
+}
+
+impl Profile<'_> {
+    fn at(&self, x: f64) -> f64 {
+        self.expression.eval(&Place { x, v: self.v })
+    }
+
+    fn samples(&self) -> usize {
+        affordable(self.expression.cost()) / 4
+    }
+
+    /// `None` if the profile varies by no more than round-off.
+    fn survey(&self, axis: &Axis) -> Option<Survey> {
+        // Not a simple fraction, at which an aliased wave could meet the parabola.
+        const PROBE: f64 = 0.2113;
+        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+        let (mut steepest, mut misfit) = (0.0_f64, 0.0_f64);
+        for cell in indices(axis.cells, self.samples()) {
+            let values = [0.0, PROBE, 0.5, 1.0 - PROBE, 1.0];
+            let values = values.map(|offset| self.at(axis.at(cell as f64 + offset)));
+            let [left, early, middle, late, right] = values;
+            for (s, actual) in [(2.0 * PROBE - 1.0, early), (1.0 - 2.0 * PROBE, late)] {
+                let bend = (left + right) / 2.0 - middle;
+                let parabola = middle + s * (right - left) / 2.0 + s * s * bend;
+                misfit = misfit.max((actual - parabola).abs());
+            }
+            let rise = (early - left).abs().max((right - late).abs());
+            steepest = steepest.max(rise / (PROBE * axis.cell_width()));
+            low = values.into_iter().fold(low, f64::min);
+            high = values.into_iter().fold(high, f64::max);
+        }
+        let range = high - low;
+        (range > 1e-11 * high.abs().max(low.abs())).then_some(Survey {
+            range,
+            steepest,
+            misfit,
+        })
+    }
+
+    fn joins(&self, axis: &Axis, survey: &Survey) -> bool {
+        let step = (survey.range / survey.steepest).min(axis.length()) * 1e-3;
+        let (first, last) = (self.at(axis.lower), self.at(axis.upper));
+        let rises = [
+            self.at(axis.lower + step) - first,
+            last - self.at(axis.upper - step),
+        ];
+        (first - last).abs() <= MOST_JUMP * survey.range
+            && (rises[0] - rises[1]).abs() <= MOST_KINK * survey.steepest * step
+    }
+
+    fn not_periodic(&self, axis: &Axis) -> Option<String> {
+        let survey = self.survey(axis)?;
+        if self.joins(axis, &survey) {
+            return None;
+        }
+        let upper = self.nearest_repeat(axis);
+        let cure = if self.joins(&Axis { upper, ..*axis }, &survey) {
+            format!("set grid.x.upper={}", exact(upper))
+        } else {
+            "give it the same value and slope at grid.x.lower and grid.x.upper".to_owned()
+        };
+        Some(format!(
+            "{} is not periodic, as its ends ({} and {}) do not join smoothly; {cure}",
+            self.key,
+            brief(self.at(axis.lower)),
+            brief(self.at(axis.upper))
+        ))
+    }
+
+    /// The place around the upper bound where the profile looks most as it does at the lower.
+    fn nearest_repeat(&self, axis: &Axis) -> f64 {
+        let offsets = [0.0, 0.013, 0.031].map(|fraction| fraction * axis.length());
+        let start = offsets.map(|offset| (offset, self.at(axis.lower + offset)));
+        let mismatch = |upper: f64| -> f64 {
+            let terms = start.iter();
+            terms
+                .map(|(offset, value)| (self.at(upper + offset) - value).abs())
+                .sum()
+        };
+        let points = self.samples().max(16) / 4;
+        let (mut best, mut span) = (axis.upper + axis.length() / 4.0, 0.75 * axis.length());
+        while span > 1e-10 * axis.length() {
+            let candidates =
+                (0..=2 * points).map(|i| best + span * (i as f64 / points as f64 - 1.0));
+            let scored = candidates.map(|upper| (mismatch(upper), upper));
+            best = scored
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+                .map_or(best, |(_, upper)| upper);
+            span /= points as f64;
+        }
+        format!("{best:.7e}").parse().unwrap_or(best)
+    }
+
+    fn not_resolved(&self, axis: &Axis) -> Option<String> {
+        let survey = self.survey(axis)?;
+        let tolerance = MOST_MISFIT * survey.range;
+        if survey.misfit <= tolerance {
+            return None;
+        }
+        // If the steepest slope has vanished, the finer survey only stepped over the fault.
+        let resolves = |cells| {
+            let finer = self.survey(&Axis { cells, ..*axis });
+            finer.is_some_and(|finer| {
+                let saw_the_fault = finer.steepest > survey.steepest / 2.0;
+                finer.misfit <= tolerance && saw_the_fault
+            })
+        };
+        let enough = (1..=MOST_DOUBLINGS)
+            .map(|doublings| axis.cells << doublings)
+            .take_while(|cells| *cells <= limits::SPACE_CELLS as usize)
+            .find(|cells| resolves(*cells));
+        let cure = match enough {
+            Some(cells) => format!("set grid.x.cells={cells}"),
+            None => format!(
+                "smooth any step in it over a width of {} or more, with tanh",
+                brief(axis.cell_width())
+            ),
+        };
+        Some(format!(
+            "{} changes too much within a cell; {cure}",
+            self.key
+        ))
+    }
+}

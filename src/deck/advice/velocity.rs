@@ -1,0 +1,95 @@
+//! Whether a species' velocity grid holds its distribution.
+
+use super::MARGIN;
+use crate::deck::expression::Variable;
+use crate::deck::model::{Axis, Species, Time};
+use crate::deck::population::{Population, Sample};
+use crate::deck::scales::SpeciesScales;
+use crate::deck::wording::brief;
+
+const FEWEST_CELLS_PER_SIGMA: f64 = 2.0;
+const ADVISED_CELLS_PER_SIGMA: f64 = 2.5;
+const ADVISED_REACH: f64 = 6.0;
+/// Over a smaller angle in the whole run, particles do not go round their gyration circle.
+const LEAST_TURN: f64 = 1.0;
+
+fn axis_key(species: &Species, index: usize) -> String {
+    let axis = [Variable::Vx, Variable::Vy][index].name();
+    format!("species.{}.{axis}", species.name)
+}
+
+fn occupied(scales: &SpeciesScales) -> impl Iterator<Item = &Sample> {
+    scales.populations.iter().flat_map(Population::occupied)
+}
+
+pub fn empty(species: &Species, scales: &SpeciesScales) -> Option<String> {
+    let part = scales.populations.first()?;
+    occupied(scales).next().is_none().then(|| {
+        format!(
+            "{} has no particles at any point that was sampled; check {} against the bounds of {}",
+            species.name,
+            part.key,
+            axis_key(species, 0)
+        )
+    })
+}
+
+pub fn coarse_cells(species: &Species, scales: &SpeciesScales) -> Vec<String> {
+    let axes = species.velocity.iter().zip(&scales.cells_per_sigma);
+    axes.enumerate()
+        .filter(|(_, (_, resolution))| **resolution * MARGIN < FEWEST_CELLS_PER_SIGMA)
+        .map(|(index, (axis, resolution))| {
+            let key = axis_key(species, index);
+            let cells = (axis.cells as f64 * ADVISED_CELLS_PER_SIGMA / resolution).ceil();
+            format!(
+                "σ spans only {} cells of {key}, and under {FEWEST_CELLS_PER_SIGMA} can grow \
+                 false waves; set {key}.cells={cells}",
+                brief(*resolution)
+            )
+        })
+        .collect()
+}
+
+pub fn small_box(species: &Species, scales: &SpeciesScales, time: &Time) -> Vec<String> {
+    let turns = scales.gyration_frequency * time.end > LEAST_TURN;
+    let warning = |(index, axis): (usize, &Axis)| {
+        let at_start = |sample: &Sample| sample.extent[index];
+        let in_orbit = |sample: &Sample| {
+            let centre = sample.centre[index];
+            [centre - sample.radius, centre + sample.radius]
+        };
+        // The extent of an `f` is measured inside the box, so touching the edge counts.
+        let slack = 1e-9 * axis.length();
+        let cut = |[low, high]: [f64; 2]| low < axis.lower + slack || high > axis.upper - slack;
+        let what = if occupied(scales).map(at_start).any(cut) {
+            "the distribution"
+        } else if turns && occupied(scales).map(in_orbit).any(cut) {
+            "the gyration circle"
+        } else {
+            return None;
+        };
+        let (mut lower, mut upper) = (axis.lower, axis.upper);
+        for sample in occupied(scales) {
+            let (drift, sigma) = (sample.drift[index], sample.sigma[index]);
+            let [low, high] = if turns {
+                in_orbit(sample)
+            } else {
+                at_start(sample)
+            };
+            lower = lower.min(low - sigma).min(drift - ADVISED_REACH * sigma);
+            upper = upper.max(high + sigma).max(drift + ADVISED_REACH * sigma);
+        }
+        let cells = ((upper - lower) / axis.cell_width()).ceil();
+        let (key, lower, upper) = (axis_key(species, index), brief(lower), brief(upper));
+        Some(format!(
+            "{key} cuts off part of {what}, so particles will be lost; \
+             set {key}.lower={lower} {key}.upper={upper} {key}.cells={cells}"
+        ))
+    };
+    species
+        .velocity
+        .iter()
+        .enumerate()
+        .filter_map(warning)
+        .collect()
+}

@@ -1,0 +1,122 @@
+//! Builds the species and their initial distributions.
+
+use super::Builder;
+use crate::deck::expression::Expression;
+use crate::deck::keys::Bounds;
+use crate::deck::model::{Axis, Maxwellian, Species};
+use crate::deck::tree::{Meaning, Node, Value, child_key, item_key};
+use crate::deck::wording::brief;
+use crate::deck::{limits, names};
+
+impl Builder<'_, '_> {
+    pub(super) fn all_species(&mut self, grid: Option<&[Axis]>) -> Option<Vec<Species>> {
+        let tables = self.root.get("species").map_or(&[][..], Node::items);
+        let mut taken = Vec::new();
+        let mut all = Vec::new();
+        for (index, table) in tables.iter().enumerate() {
+            let key = item_key("species", index, table);
+            if let Some(node) = table.get("name")
+                && let Some(Meaning::Word(name)) = &node.meaning
+            {
+                if let Some(problem) = names::clash(name, &taken) {
+                    let key = child_key(&key, "name");
+                    (self.mistakes).add(&node.origin, &key, &problem, "choose another name");
+                }
+                taken.push(name);
+            }
+            all.push(self.species(table, &key, grid));
+        }
+        all.into_iter().collect()
+    }
+
+    fn species(&mut self, table: &Node, key: &str, grid: Option<&[Axis]>) -> Option<Species> {
+        let vx = table.get("vx");
+        let mut axes = vec![vx.and_then(|vx| self.axis(vx, &child_key(key, "vx")))];
+        axes.extend(
+            table
+                .get("vy")
+                .map(|vy| self.axis(vy, &child_key(key, "vy"))),
+        );
+        let parts = table.get("maxwellian").map_or(&[][..], Node::items);
+        // A refused key may have been another axis.
+        let count = (!table.has_dropped_keys).then_some(axes.len());
+        let maxwellians: Vec<_> = (parts.iter().enumerate())
+            .map(|(index, part)| {
+                self.maxwellian(part, &format!("{key}.maxwellian.{index}"), grid, count)
+            })
+            .collect();
+        let velocity: Vec<Axis> = axes.into_iter().collect::<Option<_>>()?;
+        let f = match table.get("f") {
+            Some(f) => Some(self.profile(
+                f,
+                &child_key(key, "f"),
+                Bounds::NotNegative,
+                grid,
+                &velocity,
+            )?),
+            None if parts.is_empty() && !table.has_dropped_keys => {
+                let cure = "add `f`, or a [[species.maxwellian]] table";
+                return self.refuse(table, key, "has no initial distribution", cure);
+            }
+            None => None,
+        };
+        let axes = grid?.iter().chain(&velocity);
+        let cells: f64 = axes.map(|axis| axis.cells as f64).product();
+        if cells > limits::PHASE_SPACE_CELLS {
+            let (cells, limit) = (brief(cells), limits::PHASE_SPACE_CELLS);
+            let problem = format!("has {cells} cells in phase space, but the limit is {limit:e}");
+            return self.refuse(table, key, &problem, "use fewer cells");
+        }
+        Some(Species {
+            name: meaning!(table.get("name"), Word)?,
+            charge: meaning!(table.get("charge"), Number)?,
+            mass: meaning!(table.get("mass"), Number)?,
+            velocity,
+            f,
+            maxwellians: maxwellians.into_iter().collect::<Option<_>>()?,
+        })
+    }
+
+    fn maxwellian(
+        &mut self,
+        table: &Node,
+        key: &str,
+        grid: Option<&[Axis]>,
+        axes: Option<usize>,
+    ) -> Option<Maxwellian> {
+        let density = table.get("density").and_then(|node| {
+            let key = child_key(key, "density");
+            self.profile(node, &key, Bounds::NotNegative, grid, &[])
+        });
+        let mut per_axis = |name: &str, bounds, one_serves_all: bool| {
+            let (node, key) = (table.get(name)?, child_key(key, name));
+            let items = node.items().iter();
+            let values = items.map(|item| self.profile(item, &key, bounds, grid, &[]));
+            let values: Vec<Expression> = values.collect::<Option<_>>()?;
+            let axes = axes?;
+            if values.len() == axes {
+                Some(values)
+            } else if one_serves_all && !matches!(node.value, Value::List(_)) {
+                Some(vec![values[0].clone(); axes])
+            } else {
+                let given = values.len();
+                let problem =
+                    format!("needs one value for each velocity axis: {axes}, not {given}");
+                let slots = ["along_vx", "along_vy"][..axes].join(", ");
+                let cure = format!("write {name} = [{slots}], with points in decimals");
+                self.refuse(node, &key, &problem, &cure)
+            }
+        };
+        let temperature = per_axis("temperature", Bounds::Positive, true);
+        let drift = match table.get("drift") {
+            Some(_) => per_axis("drift", Bounds::Any, false),
+            None => Some(vec![Expression::constant(0.0); axes?]),
+        };
+        Some(Maxwellian {
+            density: density?,
+            temperature: temperature?,
+            drift: drift?,
+            noise: meaning!(table.get("noise"), Number)?,
+        })
+    }
+}

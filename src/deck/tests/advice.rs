@@ -1,0 +1,126 @@
+use super::{BEAMS, PLASMA, parse};
+use crate::deck::{Scales, advice};
+
+fn warnings(text: &str, settings: &[&str]) -> Vec<String> {
+    let deck = parse(text, settings).deck;
+    advice(&deck, &Scales::of(&deck))
+}
+
+#[track_caller]
+fn assert_warns(text: &str, settings: &[&str], expected: &str) {
+    let found = warnings(text, settings);
+    assert!(found.iter().any(|w| w.contains(expected)), "{found:#?}");
+}
+
+/// Applies the settings that the warnings propose, which must then be gone.
+#[track_caller]
+fn assert_cured(text: &str, settings: &[&str], expected: &str) {
+    assert_warns(text, settings, expected);
+    let found = warnings(text, settings);
+    let words = found.iter().flat_map(|warning| warning.split(' '));
+    let cures = words.filter(|word| word.contains('='));
+    let cured: Vec<&str> = settings.iter().copied().chain(cures).collect();
+    assert_eq!(warnings(text, &cured), [""; 0], "after {cured:?}");
+}
+
+#[test]
+fn sound_decks_draw_no_warning() {
+    assert_eq!(warnings(PLASMA, &[]), [""; 0]);
+    assert_eq!(warnings(BEAMS, &[]), [""; 0]);
+    assert_eq!(warnings(BEAMS, &["species=[]"]), [""; 0]);
+}
+
+#[test]
+fn each_warning_proposes_settings_that_cure_it() {
+    for (setting, expected) in [
+        ("species.electron.vy.cells=20", "σ spans only 1.667 cells"),
+        ("species.electron.vx.upper=0.3", "part of the distribution"),
+        ("fields.Ey=0.1", "gyration circle"),
+        ("time.dt=1", "plasma frequency"),
+        ("fields.Bz=5", "gyroradii"),
+        ("grid.x.upper=11", "density is not periodic"),
+        ("fields.Bz=0.1*sin(x/4)", "Bz is not periodic"),
+        ("fields.Bz=0.1*sin(32*x)", "Bz changes too much"),
+        ("species.electron.maxwellian.0.drift=[0, 0.05]", "along y"),
+        ("fields.c=0.2", "not relativistic"),
+    ] {
+        assert_cured(PLASMA, &[setting], expected);
+    }
+    assert_cured(BEAMS, &["fields.Ex=1"], "removes the mean");
+}
+
+#[test]
+fn a_formula_is_judged_by_its_narrowest_beam() {
+    assert_cured(BEAMS, &["species.beams.vx.cells=25"], "σ spans only 1.2");
+    assert_cured(BEAMS, &["species.beams.vx.lower=-3"], "cuts off");
+    assert_cured(BEAMS, &["grid.x.upper=10"], "beams.f is not periodic");
+    assert_warns(BEAMS, &["species.beams.f=vx > 7"], "no particles");
+}
+
+#[test]
+fn a_step_cannot_be_cured_by_more_cells() {
+    assert_warns(
+        PLASMA,
+        &["fields.Bz=0.1*(abs(x - 5) < 1)"],
+        "smooth any step",
+    );
+}
+
+#[test]
+fn charges_of_both_signs_should_cancel_on_any_size_of_grid() {
+    let with_ions = |density: &str| {
+        let electrons =
+            &PLASMA[PLASMA.find("[[species]]").unwrap()..PLASMA.find("[output]").unwrap()];
+        let ions = electrons.replace("electron", "ion").replace("= -1", "= 1");
+        format!("{PLASMA}{}", ions.replace("1 + 1e-3 * cos(k*x)", density))
+    };
+    let cure = "multiply species.ion.maxwellian.0.density by 2";
+    for cells in ["grid.x.cells=64", "grid.x.cells=1e8"] {
+        assert_warns(&with_ions("0.5"), &[cells], cure);
+    }
+    let rippled = with_ions("1 + 0.9*cos(1e5*x)");
+    assert_eq!(warnings(&rippled, &["grid.x.cells=1e8"]), [""; 0]);
+}
+
+#[test]
+fn scales_match_their_formulas() {
+    let settings = [
+        "species.electron.mass=4",
+        "constants.sigma=0.2",
+        "time.dt=0.25",
+    ];
+    let scales = Scales::of(&parse(PLASMA, &settings).deck);
+    // 1/32 radian at 16 cells from the centre is half a cell.
+    assert_eq!(scales.species[0].sub_steps, 3);
+    assert_eq!(scales.courant, scales.species[0].courant);
+    let table = scales.to_string();
+    let rows: Vec<String> = (table.lines())
+        .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "))
+        .collect();
+    for row in [
+        "thermal speed σ 0.1, 0.1",
+        "Debye length 0.1999",
+        "plasma frequency 0.5002",
+        "gyration frequency 0.125",
+        "cells per σ 2.667, 2.667",
+        "box reach in σ 6, 6",
+        "steps 80",
+        "Courant number 0.7639",
+        "recurrence time 335.1",
+    ] {
+        assert!(rows.iter().any(|line| line == row), "no {row} in\n{table}");
+    }
+}
+
+#[test]
+fn a_formula_has_the_scales_of_the_equal_maxwellian() {
+    let formula = [
+        "species.electron.maxwellian=[]",
+        "species.electron.f=exp(-(vx^2 + vy^2) / (2*T)) / (2*pi*T)",
+    ];
+    let scales = Scales::of(&parse(PLASMA, &formula).deck);
+    let electron = &scales.species[0];
+    assert!((electron.plasma_frequency - 1.0).abs() < 0.01);
+    assert!((electron.thermal_speed[1] - 0.1).abs() < 1e-6);
+    assert!((electron.cells_per_sigma[1] - 8.0 / 3.0).abs() < 0.01);
+}

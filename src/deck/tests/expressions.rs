@@ -1,0 +1,99 @@
+use std::f64::consts::{E, PI};
+
+use crate::deck::expression::{self, Constants, Flaw};
+use crate::deck::{Expression, Place, Variable, limits};
+
+pub fn compile(text: &str) -> Result<Expression, Flaw> {
+    let constants = Constants::from([("k".to_owned(), Some(0.5))]);
+    expression::parse(text, &constants, &Variable::ALL)
+}
+
+fn problem(text: &str) -> String {
+    match compile(text) {
+        Err(Flaw::At { problem, .. }) => problem,
+        other => panic!("{text} gave {other:?}"),
+    }
+}
+
+#[track_caller]
+fn assert_values(cases: &[(&str, f64)]) {
+    let place = Place {
+        x: 3.0,
+        v: [2.0, -1.0, 0.0],
+    };
+    for (text, expected) in cases {
+        let actual = compile(text).unwrap().eval(&place);
+        assert!((actual - expected).abs() < 1e-14, "{text} gave {actual}");
+    }
+}
+
+#[test]
+fn operators_bind_as_in_mathematics() {
+    assert_values(&[
+        ("-x^2", -9.0),
+        ("2^-vx", 0.25),
+        ("2^x^2", 512.0),
+        ("2^-vx*4", 1.0),
+        ("1/2", 0.5),
+        ("12/x/vx", 2.0),
+        ("x - vx - vy", 2.0),
+        ("1 + 2*x", 7.0),
+        ("2*-x + +1", -5.0),
+        ("1 + 1 < x", 1.0),
+        ("(x >= 3) + (x <= 2) + (x == 3) + (x != 3) + (x > 3)", 2.0),
+    ]);
+}
+
+#[test]
+fn functions_have_their_usual_values() {
+    assert_values(&[
+        ("sqrt(x^2 + 16)", 5.0),
+        ("exp(1) + log(exp(vx))", E + 2.0),
+        ("sin(pi/6) + 2*cos(pi/3) + 4*tan(pi/4)", 5.5),
+        ("sinh(log(2)) + 2*cosh(log(2))", 3.25),
+        ("tanh(log(2)) + 2*sech(log(2))", 2.2),
+        ("erf(1)", 0.842_700_792_949_714_9),
+        ("abs(vy) + min(x, vx) + 2*max(x, vx)", 9.0),
+        ("if(vy > 0, sqrt(vy), k)", 0.5),
+    ]);
+}
+
+#[test]
+fn other_notations_mean_the_same() {
+    assert_values(&[
+        ("x**2", 9.0),
+        ("1d-3 + 1.D2 + .5", 100.501),
+        ("−x × 1e−1", -0.3),
+        ("π + PI + SQRT(Vx\u{A0}+ 2)", 2.0 * PI + 2.0),
+    ]);
+}
+
+#[test]
+fn nan_is_never_hidden() {
+    for text in [
+        "max(0, sqrt(-1))",
+        "sqrt(-1) < 1",
+        "if(log(-1), 1, 2)",
+        "0 * (1/0)",
+    ] {
+        assert!(compile(text).unwrap().as_constant().unwrap().is_nan());
+    }
+}
+
+#[test]
+fn a_term_with_zero_amplitude_vanishes() {
+    assert_eq!(compile("1 + 0*cos(k*x)").unwrap().as_constant(), Some(1.0));
+    let varying = compile("1 + k*cos(k*x)").unwrap();
+    assert!(varying.uses(Variable::X) && !varying.uses(Variable::Vx));
+}
+
+#[test]
+fn long_sums_are_fine_but_depth_and_length_are_limited() {
+    assert_values(&[(&vec!["x"; 20_000].join("+"), 60_000.0)]);
+    let nested = |depth| format!("{}x{}", "(".repeat(depth), ")".repeat(depth));
+    assert_values(&[(&nested(limits::EXPRESSION_DEPTH), 3.0)]);
+    for deep in [nested(20_000), "-".repeat(20_000), "x^".repeat(20_000)] {
+        assert!(problem(&deep).contains("nested deeper"));
+    }
+    assert!(problem(&"1+".repeat(limits::EXPRESSION_BYTES)).contains("longer than"));
+}

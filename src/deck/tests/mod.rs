@@ -1,0 +1,90 @@
+mod advice;
+mod bad_decks;
+mod expressions;
+mod properties;
+mod reading;
+mod reference;
+mod spellings;
+
+use super::{DeckError, Parsed, Source};
+
+/// A magnetised plasma that draws no warning.
+const PLASMA: &str = r#"# A sample.
+[constants]
+k = 0.5
+T = "sigma^2"
+sigma = 0.1
+duration = 20
+
+[grid]
+x = { lower = 0, upper = "2*pi / k", cells = 64 }
+
+[time]
+end = "duration"
+dt = 0.05
+
+[fields]
+model = "maxwell"
+Bz = 0.5
+
+[[species]]
+name = "electron"
+charge = -1
+mass = 1
+vx = { lower = -0.6, upper = 0.6, cells = 32 }
+vy = { lower = -0.6, upper = 0.6, cells = 32 }
+
+[[species.maxwellian]]
+density = "1 + 1e-3 * cos(k*x)"
+temperature = "T"
+
+[output]
+history_interval = 0.1
+fields_interval = 5
+modes = [1, 2]
+"#;
+
+/// Two beams given by a formula, with the step left out.
+const BEAMS: &str = r#"
+grid.x = { lower = 0, upper = "4*pi", cells = 8 }
+time.end = 500
+fields.model = "poisson"
+
+[[species]]
+name = "beams"
+charge = -1
+mass = 1
+vx = { lower = -5, upper = 5, cells = 50 }
+f = "(exp(-2*(vx - 2)^2) + exp(-2*(vx + 2)^2)) / sqrt(2*pi) * (1 + 0.01*cos(x/2))"
+"#;
+
+fn try_parse(bytes: impl AsRef<[u8]>, settings: &[&str]) -> Result<Parsed, DeckError> {
+    let settings: Vec<String> = settings.iter().map(|s| s.to_string()).collect();
+    Source::new("deck.toml", bytes.as_ref(), &settings).parse()
+}
+
+#[track_caller]
+fn parse(bytes: impl AsRef<[u8]>, settings: &[&str]) -> Parsed {
+    try_parse(bytes, settings).unwrap_or_else(|error| panic!("{error}"))
+}
+
+#[track_caller]
+fn assert_refused(bytes: impl AsRef<[u8]>, settings: &[&str], expected: &str) {
+    let report = try_parse(bytes, settings).unwrap_err().to_string();
+    assert!(report.contains(expected), "no {expected:?} in\n{report}");
+}
+
+/// Debug output has every bit of every number.
+#[track_caller]
+fn assert_same_deck(this: &Parsed, other: &Parsed) {
+    let [this, other] = [this, other].map(|parsed| {
+        let mut deck = parsed.deck.clone();
+        deck.time.dt_is_default = false;
+        format!("{deck:?}")
+    });
+    assert_eq!(this, other);
+}
+
+fn project_path(relative: &str) -> std::path::PathBuf {
+    std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(relative)
+}
