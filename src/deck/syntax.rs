@@ -65,6 +65,9 @@ fn diagnose(line: &str) -> Option<Cause> {
             cure: cure.to_owned(),
         })
     };
+    if code.starts_with("```") {
+        return cause(0..3, "a Markdown fence is not TOML", "remove this line");
+    }
     if let Some((at, quote)) = code.match_indices(CURLY_QUOTES).next() {
         let cure = "retype them as straight quotes: \"";
         return cause(at..at + quote.len(), "curly quotes are not TOML", cure);
