@@ -38,7 +38,7 @@ pub use differences::Difference;
 pub use error::DeckError;
 pub use expression::{Expression, Place, Variable};
 pub use model::*;
-pub use scales::Scales;
+pub use scales::{Scales, SpeciesScales};
 pub use schema::json_schema;
 pub use source::{Parsed, Source};
 pub use wall_time::parse_wall_time;

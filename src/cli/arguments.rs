@@ -1,0 +1,136 @@
+//! The commands, their flags and their help.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
+use clap_complete::Shell;
+
+use crate::{deck, output, parallel, run, simd};
+
+static VERSION: LazyLock<String> = LazyLock::new(|| {
+    format!(
+        "{} (commit {})\nMPI:     {}\nHDF5:    {}, parallel\nvectors: {}",
+        env!("CARGO_PKG_VERSION"),
+        env!("VLAMMA_COMMIT"),
+        parallel::library_version(),
+        output::hdf5_version(),
+        simd::chosen_level().map_or_else(|problem| problem, |(name, _)| name.into()),
+    )
+});
+
+/// A kinetic plasma simulator: Vlasov-Maxwell and Vlasov-Poisson by multi-moment advection
+#[derive(Parser)]
+#[command(name = "vlamma", version = VERSION.as_str(), after_help = "\
+Examples:
+  vlamma example landau > landau.toml    write a deck to start from
+  vlamma check landau.toml               see its scales and its cost
+  vlamma run landau.toml                 run it into the folder landau
+  mpirun -n 4 vlamma run landau.toml     the same on four ranks")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a deck
+    #[command(after_help = "\
+Examples:
+  vlamma run landau.toml --set constants.k=0.4 --output k04
+  vlamma run landau.toml --resume --set time.end=100
+  vlamma run landau.toml --from landau --set time.dt=0.01 --set time.end=100 --output finer
+  srun vlamma run harris.toml --resume --max-wall-time 11:50:00
+
+To stop a run with a checkpoint, press Ctrl-C or create the file STOP in its folder.
+Exit status: 0 finished or cleanly interrupted, 2 bad deck or arguments, 1 any other failure.")]
+    Run(RunArguments),
+    /// Check a deck, show its scales, and estimate memory, disk and time
+    #[command(
+        after_help = "Example:\n  vlamma check harris.toml --set grid.x.cells=4096 --ranks 128 --threads 1"
+    )]
+    Check(CheckArguments),
+    /// List the built-in decks, or print one
+    #[command(after_help = "Example:\n  vlamma example weibel > weibel.toml")]
+    Example { name: Option<String> },
+    /// Measure the kernels' speeds beside this machine's limits
+    Bench,
+    /// Print the JSON Schema of a deck, for editors
+    Schema,
+    /// Print completions for a shell
+    #[command(after_help = "Example:\n  source <(vlamma completions bash)")]
+    Completions { shell: Shell },
+}
+
+#[derive(Args)]
+pub struct DeckArguments {
+    /// The TOML file that describes the run
+    #[arg(value_name = "DECK", value_hint = ValueHint::FilePath)]
+    pub path: PathBuf,
+    /// Change or add a key, such as grid.x.cells=64 or species.electron.mass=2; the last one wins
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    pub settings: Vec<String>,
+    /// Threads on each rank [default: RAYON_NUM_THREADS, else the rank's share of the cores]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<usize>,
+}
+
+#[derive(Args)]
+pub struct RunArguments {
+    #[command(flatten)]
+    deck: DeckArguments,
+    /// The folder for the results [default: the deck's name]
+    #[arg(long, short, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    output: Option<PathBuf>,
+    /// Remove vlamma's own files from the folder first
+    #[arg(long, conflicts_with = "resume")]
+    overwrite: bool,
+    /// Go on from the folder's newest whole checkpoint, or start afresh if it has none
+    #[arg(long)]
+    resume: bool,
+    /// Start a new folder from another run's checkpoint, or from the newest in its folder
+    #[arg(long, value_name = "CHECKPOINT")]
+    from: Option<PathBuf>,
+    /// Stop with a checkpoint before this much time has passed
+    #[arg(long, value_name = "HH:MM:SS", value_parser = deck::parse_wall_time)]
+    max_wall_time: Option<Duration>,
+}
+
+#[derive(Args)]
+pub struct CheckArguments {
+    #[command(flatten)]
+    pub deck: DeckArguments,
+    /// The number of ranks to estimate for
+    #[arg(long, value_name = "N", default_value = "1")]
+    pub ranks: NonZeroUsize,
+}
+
+impl From<RunArguments> for run::Options {
+    fn from(arguments: RunArguments) -> Self {
+        let DeckArguments {
+            path,
+            settings,
+            threads,
+        } = arguments.deck;
+        Self {
+            output: arguments
+                .output
+                .unwrap_or_else(|| path.file_stem().unwrap_or_default().into()),
+            deck: path,
+            settings,
+            threads,
+            overwrite: arguments.overwrite,
+            resume: arguments.resume,
+            from: arguments.from,
+            max_wall_time: arguments.max_wall_time.filter(|limit| !limit.is_zero()),
+        }
+    }
+}
+
+pub fn completions(shell: Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "vlamma", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
+}

@@ -1,0 +1,62 @@
+//! `vlamma check`: a deck's scales, its cost and its warnings, without running it.
+
+use super::arguments::CheckArguments;
+use super::print;
+use crate::deck::{self, Scales};
+use crate::error::{Error, Result};
+use crate::machine::{Threads, check_memory};
+use crate::parallel::World;
+use crate::units::{bytes, counted, duration};
+use crate::{cost, run, simd};
+
+pub fn check(arguments: &CheckArguments) -> Result<()> {
+    let (world, ranks, given) = (World::alone(), arguments.ranks.get(), &arguments.deck);
+    let deck = run::read_deck(&world, &given.path, &given.settings, ranks)?.deck;
+    let scales = Scales::of(&deck);
+    let mut warnings = deck::advice(&deck, &scales);
+
+    // Several ranks may be meant for other nodes, of which nothing is known here.
+    let threads = Threads::choose(&world, given.threads.or((ranks > 1).then_some(1)))?;
+    let memory = cost::memory_per_rank(&deck, ranks, threads.count);
+    if ranks == 1 {
+        warnings.extend(threads.advice());
+        let too_large = check_memory(memory as u64, memory as u64).err();
+        warnings.extend(
+            too_large.map(|problem| format!("{problem}; lower grid.x.cells, or try --ranks")),
+        );
+    }
+
+    Threads::choose(&world, Some(1))?.start()?;
+    let level = simd::chosen_level().map_err(Error::Input)?.1;
+    let seconds = cost::wall_seconds(&deck, &scales, ranks, threads.count, level)?;
+    let (output, checkpoint) = cost::disk_bytes(&deck);
+    let keep = deck.checkpoint.keep;
+    let costs = [
+        ("memory per rank", bytes(memory)),
+        (
+            "disk",
+            format!(
+                "{} at most: {} of output, and {} for each checkpoint ({keep} kept, 1 being written)",
+                bytes(output + (keep as f64 + 1.0) * checkpoint),
+                bytes(output),
+                bytes(checkpoint),
+            ),
+        ),
+        (
+            "wall time",
+            format!(
+                "about {} on {} × {}",
+                duration(seconds),
+                counted(ranks, "rank"),
+                counted(threads.count, "thread")
+            ),
+        ),
+    ];
+    let costs: String = costs
+        .iter()
+        .map(|(label, value)| format!("\n  {label:<22}{value}"))
+        .collect();
+    print(format!("{}{costs}", scales.to_string().trim_end()))?;
+    warnings.iter().for_each(|warning| log::warn!("{warning}"));
+    Ok(())
+}

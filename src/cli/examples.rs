@@ -1,0 +1,48 @@
+//! The decks of `inputs/`, built into the binary.
+
+use crate::error::{Error, Result};
+
+macro_rules! decks {
+    ($($name:literal),*) => {
+        [$(($name, include_str!(concat!("../../inputs/", $name, ".toml")))),*]
+    };
+}
+
+const DECKS: [(&str, &str); 6] = decks![
+    "landau",
+    "two_stream",
+    "weibel",
+    "bernstein",
+    "perpendicular_waves",
+    "harris"
+];
+
+/// The named deck, or a list of all with the first line of each.
+pub fn show(name: Option<&str>) -> Result<String> {
+    let entry = |(name, text): (&str, &str)| {
+        let title = text
+            .lines()
+            .next()
+            .unwrap_or_default()
+            .trim_start_matches("# ");
+        format!("{name:<21}{title}\n")
+    };
+    let list = DECKS.map(entry).concat();
+    let Some(name) = name else {
+        return Ok(list);
+    };
+    let wanted = name
+        .trim_end_matches(".toml")
+        .replace('-', "_")
+        .to_lowercase();
+    let found = DECKS.iter().find(|(known, _)| *known == wanted);
+    let unknown = || {
+        Error::Input(format!(
+            "there is no example {name:?}. These are built in:\n{}",
+            list.trim_end()
+        ))
+    };
+    found
+        .map(|(_, text)| (*text).to_owned())
+        .ok_or_else(unknown)
+}

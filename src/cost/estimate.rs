@@ -1,0 +1,170 @@
+//! A run's memory, disk and time, worked out without building it.
+
+use std::time::Duration;
+
+use fearless_simd::Level;
+
+use super::probe::{Kernel, Probe};
+use crate::deck::{Deck, FieldModel, Scales, Species, SpeciesScales};
+use crate::error::Result;
+use crate::space::halo_points;
+use crate::velocity::footprint;
+
+/// The program, its libraries and its output buffers.
+const BASE_BYTES: f64 = 40e6;
+/// Moments, the ledger, fields and their temporaries, for each point and species.
+const POINT_BYTES: f64 = 500.0;
+const FILE_OVERHEAD_BYTES: f64 = 2e4;
+/// All the timing of kernels that an estimate may do.
+const PROBE_BUDGET: Duration = Duration::from_millis(120);
+/// Rates for what cannot be timed in a moment, typical of a present-day node.
+const CACHE_BYTES: f64 = 16e6;
+const MEMORY_BYTES_PER_SECOND: f64 = 15e9;
+const DISK_BYTES_PER_SECOND: f64 = 400e6;
+const SECONDS_PER_FILE: f64 = 2e-3;
+const SECONDS_PER_STEP: f64 = 3e-6;
+const SECONDS_PER_POINT: f64 = 8e-8;
+
+fn points(deck: &Deck, ranks: usize) -> f64 {
+    deck.grid
+        .first()
+        .map_or(1.0, |axis| 2.0 * axis.cells.div_ceil(ranks) as f64)
+}
+
+fn velocity_cells(species: &Species) -> f64 {
+    species
+        .velocity
+        .iter()
+        .map(|axis| axis.cells as f64)
+        .product()
+}
+
+pub fn memory_per_rank(deck: &Deck, ranks: usize, threads: usize) -> f64 {
+    let points = points(deck, ranks);
+    let of_species = |species: &Species| {
+        let size = footprint(&species.velocity);
+        let halo = deck.grid.first().filter(|_| ranks > 1).map_or(0.0, |axis| {
+            let courant = species.velocity[0].reach() * deck.time.dt / axis.cell_width();
+            halo_points(deck.numerics.space_scheme, courant)
+        });
+        // The sweep's fluxes add under 1%, and output holds a copy or two of a block.
+        let blocks = 1.01 * points + halo + 2.0;
+        let per_thread = (size.scratch + size.block) as f64;
+        let numbers = blocks * size.block as f64 + size.tables as f64 + threads as f64 * per_thread;
+        8.0 * numbers + POINT_BYTES * points
+    };
+    let modes = 16.0 * deck.output.modes.len() as f64;
+    BASE_BYTES + (POINT_BYTES + modes) * points + deck.species.iter().map(of_species).sum::<f64>()
+}
+
+/// How often something with this interval happens, the first and the last step included.
+fn occasions(deck: &Deck, interval: f64) -> f64 {
+    let steps = deck.time.steps_from(0.0);
+    deck.time
+        .stride(interval)
+        .map_or(0.0, |stride| steps.div_ceil(stride) as f64 + 1.0)
+}
+
+/// The count and the size of each of: history rows, field files, distribution files, checkpoints.
+fn writes(deck: &Deck) -> [(f64, f64); 4] {
+    let (output, points) = (&deck.output, points(deck, 1));
+    let sum = |of: &dyn Fn(&Species) -> f64| deck.species.iter().map(of).sum::<f64>();
+    let axes = |species: &Species| species.velocity.len() as f64;
+    let columns = 8.0 + 6.0 * output.modes.len() as f64 + sum(&|one| 5.0 + 2.0 * axes(one));
+    let profiles = 3.0 + sum(&|one| (axes(one) + 1.0) * (axes(one) + 2.0) / 2.0);
+    let state = 3.0 + sum(&|one| footprint(&one.velocity).values as f64 + 2.0);
+    let file = |per_point: f64| 8.0 * per_point * points + FILE_OVERHEAD_BYTES;
+    let by_interval = (occasions(deck, deck.checkpoint.interval) - 2.0).max(0.0);
+    [
+        (occasions(deck, output.history_interval), 21.0 * columns),
+        (occasions(deck, output.fields_interval), file(profiles)),
+        (
+            occasions(deck, output.distribution_interval),
+            file(sum(&velocity_cells)),
+        ),
+        (by_interval + f64::from(deck.checkpoint.at_end), file(state)),
+    ]
+}
+
+/// The bytes of all output, and of one checkpoint.
+pub fn disk_bytes(deck: &Deck) -> (f64, f64) {
+    let [output @ .., (_, checkpoint)] = writes(deck);
+    (
+        output.iter().map(|(count, bytes)| count * bytes).sum(),
+        checkpoint,
+    )
+}
+
+/// The wall time with a core like this one for each thread of each rank.
+pub fn wall_seconds(
+    deck: &Deck,
+    scales: &Scales,
+    ranks: usize,
+    threads: usize,
+    level: Level,
+) -> Result<f64> {
+    let points = points(deck, ranks);
+    let mut step = SECONDS_PER_STEP + SECONDS_PER_POINT * points * (1 + deck.species.len()) as f64;
+    let in_memory = memory_per_rank(deck, ranks, threads) - BASE_BYTES > CACHE_BYTES;
+    for (species, scales) in deck.species.iter().zip(&scales.species) {
+        let bytes = 8.0 * footprint(&species.velocity).block as f64;
+        let memory = if in_memory {
+            2.0 * bytes / MEMORY_BYTES_PER_SECOND
+        } else {
+            0.0
+        };
+        // A thread takes at least a point, and at least a batch of about 128 kB.
+        let busy = (threads as f64)
+            .min(points)
+            .min((points * bytes / 256e3).max(1.0));
+        step += points * (seconds_per_point(deck, species, scales, level)? + memory) / busy;
+    }
+    let [(rows, _), files @ ..] = writes(deck);
+    let file_time =
+        |bytes| SECONDS_PER_FILE + bytes / DISK_BYTES_PER_SECOND / (ranks as f64).sqrt();
+    let writing: f64 = files
+        .iter()
+        .map(|&(count, bytes)| count * file_time(bytes))
+        .sum();
+    let steps = deck.time.steps_from(0.0) as f64;
+    Ok((steps + 5.0) * step + rows * (2e-5 + 0.05 * step) + writing + 0.02)
+}
+
+/// Times the kernels on a grid that is cut down to fit in a moment, and scales up.
+fn seconds_per_point(
+    deck: &Deck,
+    species: &Species,
+    scales: &SpeciesScales,
+    level: Level,
+) -> Result<f64> {
+    let most = if species.velocity.len() == 1 {
+        2048
+    } else {
+        48
+    };
+    let cells: Vec<usize> = species
+        .velocity
+        .iter()
+        .map(|axis| axis.cells.min(most))
+        .collect();
+    let space_cells = deck.grid.first().map_or(1, |axis| axis.cells.min(16));
+    let mut probe = Probe::new(&cells, space_cells, level)?;
+    let budget = PROBE_BUDGET / (5 * deck.species.len() as u32);
+    let mut time = |kernel| probe.time(kernel, budget);
+
+    let mut seconds = time(Kernel::Moments)?;
+    if species.charge != 0.0 {
+        seconds = 2.0 * seconds + time(Kernel::Translate)?;
+        // Under Maxwell's equations a magnetic field can grow from nothing.
+        let may_turn = deck.fields.model == FieldModel::Maxwell && !deck.grid.is_empty();
+        let sub_steps = scales.sub_steps.max(u64::from(may_turn));
+        if species.velocity.len() > 1 && sub_steps > 0 {
+            seconds += (sub_steps as f64 + 0.1) * time(Kernel::Rotate)?;
+        }
+    }
+    if !deck.grid.is_empty() {
+        let (scheme, courant) = (deck.numerics.space_scheme, scales.courant.min(30.0));
+        seconds += time(Kernel::Stream { scheme, courant })? * (scales.courant / 30.0).max(1.0);
+    }
+    Ok(seconds * velocity_cells(species) / cells.iter().product::<usize>() as f64)
+}

@@ -1,0 +1,127 @@
+//! How well a run keeps what it should, and warnings for when it does not.
+
+use std::collections::HashSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::Totals;
+use crate::deck::{Deck, FieldModel};
+use crate::simulation::Simulation;
+
+/// The share of a species that may leave its velocity box without a warning.
+const LOST_SHARE: f64 = 1e-3;
+const ENERGY_DRIFT: f64 = 1e-3;
+/// How far below zero a cell mean may go, as a share of the largest at time zero.
+const NEGATIVE_SHARE: f64 = 0.1;
+
+/// What a run had at time zero, and its worst errors since. Checkpoints carry it.
+#[derive(Clone, Debug, Default)]
+pub struct Baseline {
+    pub energy: f64,
+    /// For each species.
+    pub numbers: Vec<f64>,
+    pub peaks: Vec<f64>,
+    pub worst: Errors,
+}
+
+/// The largest seen at any history step. All but Gauss's are relative to time zero.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
+pub struct Errors {
+    pub number_error: f64,
+    pub energy_error: f64,
+    pub gauss_error: f64,
+    pub lost_share: f64,
+}
+
+impl Baseline {
+    pub fn of(simulation: &Simulation, totals: &Totals) -> Self {
+        let mut peaks: Vec<f64> = simulation
+            .species
+            .iter()
+            .map(|species| species.peak())
+            .collect();
+        simulation.world.maximise(&mut peaks);
+        Self {
+            energy: totals.total_energy(),
+            numbers: totals
+                .species
+                .iter()
+                .map(|species| species.number)
+                .collect(),
+            peaks,
+            worst: Errors::default(),
+        }
+    }
+}
+
+pub struct Health {
+    pub baseline: Baseline,
+    /// Fields that are held fixed do work that nothing pays for.
+    pub keeps_energy: bool,
+    /// The kinds of warning already given, each with its species.
+    warned: HashSet<(&'static str, usize)>,
+}
+
+fn share(part: f64, whole: f64) -> f64 {
+    if whole > 0.0 { part / whole } else { 0.0 }
+}
+
+impl Health {
+    pub fn new(deck: &Deck, baseline: Baseline) -> Self {
+        let fields = &deck.fields;
+        let is_zero = |axis: usize| fields.electric[axis].as_constant() == Some(0.0);
+        let fixed = fields.model != FieldModel::Maxwell || fields.neutralise_current;
+        Self {
+            baseline,
+            keeps_energy: !fixed || (is_zero(0) && is_zero(1)),
+            warned: HashSet::new(),
+        }
+    }
+
+    /// Takes in a row of the history, and returns the warnings that it is the first to call for.
+    pub fn examine(&mut self, totals: &Totals) -> Vec<String> {
+        let Baseline {
+            energy,
+            numbers,
+            peaks,
+            worst,
+        } = &mut self.baseline;
+        let (time, mut warnings) = (totals.time, Vec::new());
+        let drift = share(
+            totals.total_energy() + totals.lost_energy() - *energy,
+            *energy,
+        )
+        .abs();
+        worst.energy_error = worst.energy_error.max(drift);
+        worst.gauss_error = worst.gauss_error.max(totals.gauss_error);
+        if self.keeps_energy && drift > ENERGY_DRIFT && self.warned.insert(("energy", 0)) {
+            warnings.push(format!(
+                "the energy has drifted by {drift:.1e} of its first value at t = {time:.4} \
+                 (threshold {ENERGY_DRIFT:e}); halve time.dt or double grid.x.cells"
+            ));
+        }
+        for (index, species) in totals.species.iter().enumerate() {
+            let (name, number) = (&species.name, numbers[index]);
+            let lost = share(species.lost_number, number);
+            let error = share(species.number + species.lost_number - number, number).abs();
+            worst.number_error = worst.number_error.max(error);
+            worst.lost_share = worst.lost_share.max(lost.abs());
+            if lost.abs() > LOST_SHARE && self.warned.insert(("lost", index)) {
+                warnings.push(format!(
+                    "{lost:.1e} of {name} has left its velocity box by t = {time:.4} (threshold \
+                     {LOST_SHARE:e}); widen the velocity bounds of species.{name}, or refine them \
+                     if f is rough"
+                ));
+            }
+            let depth = share(-species.min_f, peaks[index]);
+            if depth > NEGATIVE_SHARE && self.warned.insert(("negative", index)) {
+                warnings.push(format!(
+                    "f of {name} has fallen to -{depth:.2} of its first peak at t = {time:.4} \
+                     (threshold {NEGATIVE_SHARE}); it has structure finer than the grid, so double \
+                     species.{name}.vx.cells and grid.x.cells"
+                ));
+            }
+        }
+        warnings
+    }
+}

@@ -1,0 +1,173 @@
+//! Integrals over the whole box: one row of the history.
+
+use std::f64::consts::TAU;
+
+use super::AXIS_NAMES;
+use crate::parallel::ExactSum;
+use crate::simulation::{Simulation, Species};
+use crate::velocity::Moments;
+
+pub struct SpeciesTotals {
+    pub name: String,
+    pub number: f64,
+    pub lost_number: f64,
+    pub lost_energy: f64,
+    pub l2: f64,
+    pub min_f: f64,
+    /// Along each velocity axis.
+    momentum: Vec<f64>,
+    energy: Vec<f64>,
+}
+
+pub struct Totals {
+    pub time: f64,
+    electric_energy: f64,
+    magnetic_energy: f64,
+    pub gauss_error: f64,
+    pub species: Vec<SpeciesTotals>,
+    /// The real and imaginary part for each mode and field component.
+    modes: Vec<f64>,
+}
+
+impl Totals {
+    fn kinetic_energy(&self) -> f64 {
+        let energies = self.species.iter().flat_map(|species| &species.energy);
+        energies.fold(0.0, |sum, energy| sum + energy)
+    }
+
+    pub fn total_energy(&self) -> f64 {
+        self.electric_energy + self.magnetic_energy + self.kinetic_energy()
+    }
+
+    pub fn lost_energy(&self) -> f64 {
+        self.species
+            .iter()
+            .fold(0.0, |sum, species| sum + species.lost_energy)
+    }
+
+    /// In the order of [`Recorder::columns`].
+    pub fn row(&self) -> Vec<f64> {
+        let mut row = vec![
+            self.time,
+            self.electric_energy,
+            self.magnetic_energy,
+            self.kinetic_energy(),
+            self.total_energy(),
+            self.lost_energy(),
+            self.gauss_error,
+        ];
+        for species in &self.species {
+            row.push(species.number);
+            row.extend(&species.momentum);
+            row.push(species.energy.iter().sum());
+            row.extend(&species.energy);
+            row.extend([species.l2, species.min_f, species.lost_number]);
+        }
+        row.extend(&self.modes);
+        row
+    }
+}
+
+pub struct Recorder {
+    /// The names of the columns after `step`.
+    pub columns: Vec<String>,
+    /// For each mode, the real and the imaginary part of (2/V) exp(−ik(x − lower)) at each point.
+    waves: Vec<[Vec<f64>; 2]>,
+}
+
+impl Recorder {
+    pub fn new(simulation: &Simulation, modes: &[Vec<i64>]) -> Self {
+        let energies = ["electric", "magnetic", "kinetic", "total", "lost"];
+        let mut columns = vec!["time".to_owned()];
+        columns.extend(energies.map(|kind| format!("{kind}_energy")));
+        columns.push("gauss_error".into());
+        for Species { kind, .. } in &simulation.species {
+            let (name, axes) = (&kind.name, &AXIS_NAMES[..kind.axes.len()]);
+            columns.push(format!("{name}_number"));
+            columns.extend(axes.iter().map(|axis| format!("{name}_momentum_{axis}")));
+            columns.push(format!("{name}_energy"));
+            columns.extend(axes.iter().map(|axis| format!("{name}_energy_{axis}")));
+            columns.extend(["l2", "min_f", "lost_number"].map(|what| format!("{name}_{what}")));
+        }
+
+        let space = &simulation.space;
+        let mut waves = Vec::new();
+        for mode in modes.iter().map(|mode| mode[0]) {
+            for (field, _) in simulation.fields.components() {
+                columns.extend(["re", "im"].map(|part| format!("{field}_{mode}_{part}")));
+            }
+            let points = space.total_points as i128;
+            let turns = |point| (i128::from(mode) * point as i128 % points) as f64 / points as f64;
+            waves.push([f64::cos, f64::sin].map(|wave| {
+                let factor = |point| 2.0 / space.volume() * wave(-TAU * turns(point));
+                space.points.clone().map(factor).collect()
+            }));
+        }
+        Self { columns, waves }
+    }
+
+    pub fn measure(&self, simulation: &mut Simulation) -> Totals {
+        simulation.survey();
+        let Simulation {
+            world,
+            space,
+            fields,
+            ..
+        } = &*simulation;
+        let mut sums: Vec<ExactSum> = fields.energies(space).into();
+        let mut extremes = vec![fields.gauss_error(world, space, simulation.charge())];
+        let force = simulation.catching_up();
+        for species in &simulation.species {
+            let points = || species.points.iter();
+            let moments: Vec<Moments> = (0..species.points.len())
+                .map(|index| species.moments_after(force.as_ref(), index))
+                .collect();
+            sums.extend([
+                space.integral(moments.iter().map(|moments| moments.density)),
+                space.integral(points().map(|point| point.lost_density)),
+                space.integral(points().map(|point| point.lost_energy)),
+                space.integral(points().map(|point| point.survey.l2)),
+            ]);
+            let axes = || 0..species.kind.axes.len();
+            sums.extend(axes().map(|i| space.integral(moments.iter().map(|m| m.first[i]))));
+            sums.extend(axes().map(|i| space.integral(moments.iter().map(|m| m.second[i][i]))));
+            extremes.push(
+                points()
+                    .map(|point| -point.survey.min_f)
+                    .fold(f64::MIN, f64::max),
+            );
+        }
+        for wave in &self.waves {
+            for (_, field) in fields.components() {
+                let product =
+                    |part: &Vec<f64>| space.integral(field.iter().zip(part).map(|(f, w)| f * w));
+                sums.extend(wave.iter().map(product));
+            }
+        }
+
+        world.maximise(&mut extremes);
+        let mut totals = world.totals(&mut sums).into_iter();
+        let mut next = || totals.next().unwrap_or(f64::NAN);
+        let (electric_energy, magnetic_energy) = (next(), next());
+        let species = simulation.species.iter().zip(&extremes[1..]);
+        let species = species.map(|(Species { kind, .. }, deepest)| SpeciesTotals {
+            name: kind.name.clone(),
+            number: next(),
+            lost_number: next(),
+            lost_energy: next(),
+            l2: next(),
+            // Adding zero gives −0 and 0, which compare equal, one form.
+            min_f: -deepest + 0.0,
+            momentum: kind.axes.iter().map(|_| kind.mass * next()).collect(),
+            energy: kind.axes.iter().map(|_| kind.mass / 2.0 * next()).collect(),
+        });
+        Totals {
+            time: simulation.clock.time(),
+            electric_energy,
+            magnetic_energy,
+            gauss_error: extremes[0],
+            species: species.collect(),
+            modes: totals.collect(),
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Numbers from a state, at whole steps. Taking them never changes the run.
+
+mod balance;
+mod history;
+mod profiles;
+
+pub use balance::{Baseline, Errors, Health};
+pub use history::{Recorder, Totals};
+pub use profiles::{Mesh, meshes};
+
+pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];

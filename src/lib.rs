@@ -1,0 +1,25 @@
+//! vlamma, a kinetic plasma simulator. It is used through its command line: see the README.
+//!
+//! Data flows one way: `deck` → `simulation` → `diagnostics` → `output`, driven by `run`.
+//! `docs/development.md` has the map.
+
+mod cli;
+mod cost;
+mod deck;
+mod diagnostics;
+mod error;
+mod fields;
+mod legendre;
+mod machine;
+mod output;
+mod parallel;
+mod random;
+mod run;
+mod simd;
+mod simulation;
+mod space;
+mod storage;
+mod units;
+mod velocity;
+
+pub use cli::main;

@@ -1,0 +1,257 @@
+//! The whole state in one file, free of padding and of the layout. `docs/checkpoints.md` gives
+//! the format; every later release must read what this one writes.
+
+use std::path::Path;
+
+use hdf5::{File, Group, H5Type, Location};
+
+use super::h5_reader::{self, Rows, reason};
+use super::h5_writer::{Care, Writer, set_number, set_text, write_file};
+use crate::diagnostics::{Baseline, Errors};
+use crate::error::{Error, FileContext, Result};
+use crate::parallel::World;
+use crate::simulation::{Clock, Simulation};
+use crate::space::Space;
+
+const FORMAT_VERSION: u32 = 1;
+
+/// All that a checkpoint holds beside its arrays.
+#[derive(Clone, Debug)]
+pub struct Header {
+    pub deck: String,
+    pub clock: Clock,
+    pub background: f64,
+    /// The step at which this folder's output begins: 0, or that of a branch.
+    pub first_step: u64,
+    pub baseline: Baseline,
+}
+
+pub enum Unreadable {
+    /// Why. An earlier checkpoint may still be whole.
+    Damaged(String),
+    /// No earlier checkpoint should be tried.
+    Refused(Error),
+}
+
+fn rows(space: &Space, row_shape: &[usize]) -> Rows {
+    Rows {
+        own: space.points.clone(),
+        total: Some(space.total_points),
+        row_shape: row_shape.to_vec(),
+    }
+}
+
+pub fn write(simulation: &Simulation, header: &Header, path: &Path) -> Result<()> {
+    let space = &simulation.space;
+    let bytes = size_of::<f64>() as u64 * simulation.stored_values() + header.deck.len() as u64;
+    write_file(
+        simulation.world,
+        path,
+        bytes,
+        Care::Durable,
+        |writer, root| {
+            write_header(writer, root, header)?;
+            let mut array =
+                |group: &Group, name, row_shape: &[usize], fill: &dyn Fn(usize, &mut [f64])| {
+                    let rows = rows(space, row_shape);
+                    let row_len = rows.row_len();
+                    let dataset = writer.dataset(group, name, rows, |points, out| {
+                        points
+                            .zip(out.chunks_mut(row_len))
+                            .for_each(|(point, row)| fill(point, row));
+                    })?;
+                    set_number(&dataset, "checksum", writer.checksum())
+                };
+
+            let fields = root.create_group("fields")?;
+            for (name, values) in simulation.fields.state() {
+                array(&fields, name, &[], &|point, row| row[0] = values[point])?;
+            }
+            let all_species = root.create_group("species")?;
+            for (index, species) in simulation.species.iter().enumerate() {
+                let group = all_species.create_group(&index.to_string())?;
+                set_number(&group, "initial_number", header.baseline.numbers[index])?;
+                set_number(&group, "initial_peak", header.baseline.peaks[index])?;
+                let (runs, block_len) = (species.kind.scheme.value_runs(), species.block_len());
+                array(
+                    &group,
+                    "values",
+                    &[species.values_per_point()],
+                    &|point, mut row| {
+                        let block = &species.values[point * block_len..];
+                        for run in &runs {
+                            let packed;
+                            (packed, row) = row.split_at_mut(run.len());
+                            packed.copy_from_slice(&block[run.clone()]);
+                        }
+                    },
+                )?;
+                array(&group, "lost", &[2], &|point, row| {
+                    let point = &species.points[point];
+                    row.copy_from_slice(&[point.lost_density, point.lost_energy]);
+                })?;
+            }
+            Ok(())
+        },
+    )
+}
+
+fn write_header(writer: &mut Writer, root: &Group, header: &Header) -> hdf5::Result<()> {
+    let (clock, worst) = (&header.clock, &header.baseline.worst);
+    set_text(
+        root,
+        "software",
+        concat!("vlamma ", env!("CARGO_PKG_VERSION")),
+    )?;
+    set_number(root, "format_version", FORMAT_VERSION)?;
+    set_number(root, "step", clock.step)?;
+    set_number(root, "origin_step", clock.origin_step)?;
+    set_number(root, "first_step", header.first_step)?;
+    for (name, value) in [
+        ("time", clock.time()),
+        ("dt", clock.dt),
+        ("origin_time", clock.origin_time),
+        ("background", header.background),
+        ("initial_energy", header.baseline.energy),
+        ("number_error", worst.number_error),
+        ("energy_error", worst.energy_error),
+        ("gauss_error", worst.gauss_error),
+        ("lost_share", worst.lost_share),
+    ] {
+        set_number(root, name, value)?;
+    }
+    let deck = writer.bytes(root, "deck", header.deck.as_bytes())?;
+    set_number(
+        &deck,
+        "checksum",
+        u64::from(crc32fast::hash(header.deck.as_bytes())),
+    )
+}
+
+fn number<T: H5Type>(place: &Location, name: &str) -> hdf5::Result<T> {
+    place.attr(name)?.read_scalar()
+}
+
+/// Gives all ranks the damage that any one found.
+fn whole<T>(world: &World, read: hdf5::Result<T>) -> std::result::Result<T, Unreadable> {
+    let read = read.map_err(|error| Error::Failure(reason(&error)));
+    world
+        .agree(read)
+        .map_err(|error| Unreadable::Damaged(error.to_string()))
+}
+
+pub struct Checkpoint {
+    file: File,
+    pub header: Header,
+}
+
+impl Checkpoint {
+    pub fn open(world: &World, path: &Path) -> std::result::Result<Self, Unreadable> {
+        // A file that the system will not open may be whole, so that is no reason to go back.
+        let readable = std::fs::File::open(path).cannot("read", path);
+        world.agree(readable).map_err(Unreadable::Refused)?;
+
+        let file = whole(world, h5_reader::open(path))?;
+        let version: u32 = whole(world, number(&file, "format_version"))?;
+        if version > FORMAT_VERSION {
+            return Err(Unreadable::Refused(Error::Failure(format!(
+                "{} has checkpoint format version {version}, but this vlamma reads only up to \
+                 version {FORMAT_VERSION}. Use the release that wrote it, or a later one",
+                path.display()
+            ))));
+        }
+        let header = whole(world, read_header(&file))?;
+        Ok(Self { file, header })
+    }
+
+    /// Fills a simulation that was built from the same deck.
+    pub fn load(&self, simulation: &mut Simulation) -> std::result::Result<(), Unreadable> {
+        let (world, space) = (simulation.world, &simulation.space);
+        let array = |name: &str, row_shape: &[usize], take: &mut dyn FnMut(usize, &[f64])| {
+            let rows = rows(space, row_shape);
+            let read = self.file.dataset(name).and_then(|dataset| {
+                let found = rows.read(&dataset, |points, values| {
+                    points
+                        .zip(values.chunks(rows.row_len()))
+                        .for_each(|(point, row)| take(point, row));
+                })?;
+                Ok(([found], number::<u64>(&dataset, "checksum")?))
+            });
+            let (mut found, expected) = whole(world, read)?;
+            world.sum_counts(&mut found);
+            let wrong = || Unreadable::Damaged(format!("the checksum of {name} is wrong"));
+            (found == [expected]).then_some(()).ok_or_else(wrong)
+        };
+
+        for (name, values) in simulation.fields.state_mut() {
+            array(&format!("fields/{name}"), &[], &mut |point, row| {
+                values[point] = row[0]
+            })?;
+        }
+        for (index, species) in simulation.species.iter_mut().enumerate() {
+            // Each thread touches its share of the memory first, which places it nearby.
+            species.update(|_, _, block, _, _| block.fill(0.0));
+            let (runs, block_len) = (species.kind.scheme.value_runs(), species.block_len());
+            let row_shape = [species.values_per_point()];
+            array(
+                &format!("species/{index}/values"),
+                &row_shape,
+                &mut |point, mut row| {
+                    let block = &mut species.values[point * block_len..];
+                    for run in &runs {
+                        let packed;
+                        (packed, row) = row.split_at(run.len());
+                        block[run.clone()].copy_from_slice(packed);
+                    }
+                },
+            )?;
+            array(&format!("species/{index}/lost"), &[2], &mut |point, row| {
+                let point = &mut species.points[point];
+                (point.lost_density, point.lost_energy) = (row[0], row[1]);
+            })?;
+        }
+        (simulation.clock, simulation.background) = (self.header.clock, self.header.background);
+        simulation.refresh();
+        Ok(())
+    }
+}
+
+fn read_header(file: &File) -> hdf5::Result<Header> {
+    let dataset = file.dataset("deck")?;
+    let deck = dataset.read_raw::<u8>()?;
+    if u64::from(crc32fast::hash(&deck)) != number::<u64>(&dataset, "checksum")? {
+        return Err("the checksum of the deck is wrong".into());
+    }
+    let of_species = |name| -> hdf5::Result<Vec<f64>> {
+        let indices = 0..file.group("species")?.member_names()?.len();
+        indices
+            .map(|index| number(&*file.group(&format!("species/{index}"))?, name))
+            .collect()
+    };
+    let header = Header {
+        deck: String::from_utf8_lossy(&deck).into_owned(),
+        clock: Clock {
+            step: number(file, "step")?,
+            dt: number(file, "dt")?,
+            origin_step: number(file, "origin_step")?,
+            origin_time: number(file, "origin_time")?,
+        },
+        background: number(file, "background")?,
+        first_step: number(file, "first_step")?,
+        baseline: Baseline {
+            energy: number(file, "initial_energy")?,
+            numbers: of_species("initial_number")?,
+            peaks: of_species("initial_peak")?,
+            worst: Errors {
+                number_error: number(file, "number_error")?,
+                energy_error: number(file, "energy_error")?,
+                gauss_error: number(file, "gauss_error")?,
+                lost_share: number(file, "lost_share")?,
+            },
+        },
+    };
+    let in_order = header.clock.origin_step <= header.clock.step;
+    in_order
+        .then_some(header)
+        .ok_or_else(|| "its steps are out of order".into())
+}

@@ -1,0 +1,257 @@
+//! The output folder: which files are ours, who may write there, and how a file appears whole.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, FileContext, Result};
+
+/// The first line of our `deck.toml`, which tells it from a user's file of that name.
+const DECK_MARK: &str = "# The deck as run, written by vlamma.\n";
+/// In the order in which `clear` removes them: the deck marks the folder as ours until the last.
+const FILES: [&str; 3] = ["summary.toml", "history.csv", "deck.toml"];
+
+/// A set of numbered HDF5 files.
+#[derive(Clone, Copy, Debug)]
+pub enum Series {
+    Checkpoints,
+    Fields,
+    Distribution,
+}
+
+impl Series {
+    const ALL: [Self; 3] = [Self::Checkpoints, Self::Fields, Self::Distribution];
+
+    fn folder(self) -> &'static str {
+        match self {
+            Self::Checkpoints => "checkpoints",
+            _ => self.stem(),
+        }
+    }
+
+    pub fn stem(self) -> &'static str {
+        match self {
+            Self::Checkpoints => "checkpoint",
+            Self::Fields => "fields",
+            Self::Distribution => "distribution",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Folder {
+    pub path: PathBuf,
+}
+
+impl Folder {
+    pub fn deck(&self) -> PathBuf {
+        self.path.join("deck.toml")
+    }
+
+    pub fn history(&self) -> PathBuf {
+        self.path.join("history.csv")
+    }
+
+    pub fn summary(&self) -> PathBuf {
+        self.path.join("summary.toml")
+    }
+
+    pub fn stop_file(&self) -> PathBuf {
+        self.path.join("STOP")
+    }
+
+    pub fn file(&self, series: Series, step: u64) -> PathBuf {
+        let name = format!("{}_{step:06}.h5", series.stem());
+        self.path.join(series.folder()).join(name)
+    }
+
+    /// The steps of a series' whole files, in order.
+    pub fn steps(&self, series: Series) -> Result<Vec<u64>> {
+        let mut steps: Vec<u64> = self
+            .find(series, "")?
+            .into_iter()
+            .map(|(step, _)| step)
+            .collect();
+        steps.sort_unstable();
+        Ok(steps)
+    }
+
+    fn find(&self, series: Series, suffix: &str) -> Result<Vec<(u64, PathBuf)>> {
+        let folder = self.path.join(series.folder());
+        let entries = match fs::read_dir(&folder) {
+            Err(error)
+                if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
+            {
+                return Ok(Vec::new());
+            }
+            entries => entries.cannot("list", &folder)?,
+        };
+        let mut found = Vec::new();
+        for entry in entries {
+            let path = entry.cannot("list", &folder)?.path();
+            let name = path
+                .file_name()
+                .and_then(|name| name.to_str())
+                .unwrap_or_default();
+            let digits = name.split(['_', '.']).nth(1).unwrap_or_default();
+            let step = digits.parse().ok();
+            let ours = step.filter(|&step| with_suffix(&self.file(series, step), suffix) == path);
+            found.extend(ours.map(|step| (step, path)));
+        }
+        Ok(found)
+    }
+
+    pub fn holds_results(&self) -> Result<bool> {
+        let mut found = FILES.iter().any(|name| self.path.join(name).exists());
+        for series in Series::ALL {
+            found |= !self.steps(series)?.is_empty();
+        }
+        Ok(found)
+    }
+
+    /// The deck of the run that was here. Refuses a `deck.toml` that is a user's own.
+    pub fn earlier_deck(&self) -> Result<Option<Vec<u8>>> {
+        match fs::read(self.deck()) {
+            Err(error)
+                if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
+            {
+                Ok(None)
+            }
+            Ok(text) if !text.starts_with(DECK_MARK.as_bytes()) => Err(Error::Input(format!(
+                "{} was not written by vlamma, and a run would replace it. Choose another --output",
+                self.deck().display()
+            ))),
+            read => read.map(Some).cannot("read", &self.deck()),
+        }
+    }
+
+    pub fn write_deck(&self, text: &str) -> Result<()> {
+        write_whole(&self.deck(), |file| write!(file, "{DECK_MARK}{text}"))
+    }
+
+    /// Creates the folder and keeps other runs out while the result lives. The system lets go of
+    /// the lock when a process dies, so a dead run blocks nothing.
+    pub fn lock(&self) -> Result<File> {
+        fs::create_dir_all(&self.path).cannot("create the output folder", &self.path)?;
+        let path = self.path.join(".lock");
+        let file = File::options().append(true).create(true).open(&path);
+        let file = file.cannot("write in the output folder", &self.path)?;
+        match file.try_lock() {
+            Ok(()) => {}
+            Err(TryLockError::WouldBlock) => {
+                return Err(Error::Input(format!(
+                    "another run is writing to {}. Choose another --output, or stop that run by \
+                     creating {}",
+                    self.path.display(),
+                    self.stop_file().display()
+                )));
+            }
+            Err(TryLockError::Error(error)) => log::warn!(
+                "cannot lock {} ({error}), so nothing keeps a second run out of this folder",
+                path.display()
+            ),
+        }
+        Ok(file)
+    }
+
+    /// Removes our own files, and nothing else.
+    pub fn clear(&self) -> Result<()> {
+        remove(&self.summary())?;
+        for series in Series::ALL {
+            for suffix in ["", ".tmp", ".damaged"] {
+                self.find(series, suffix)?
+                    .iter()
+                    .try_for_each(|(_, path)| remove(path))?;
+            }
+            // This fails, as it should, where the user keeps files in the folder too.
+            let _ = fs::remove_dir(self.path.join(series.folder()));
+        }
+        FILES
+            .iter()
+            .try_for_each(|name| remove(&self.path.join(name)))
+    }
+
+    /// Removes the summary, unfinished files, and the output of `step` and after.
+    pub fn rewind(&self, step: u64) -> Result<()> {
+        remove(&self.summary())?;
+        for name in FILES {
+            remove(&unfinished(&self.path.join(name)))?;
+        }
+        for series in Series::ALL {
+            self.find(series, ".tmp")?
+                .iter()
+                .try_for_each(|(_, path)| remove(path))?;
+        }
+        for series in [Series::Fields, Series::Distribution] {
+            let mut later = self
+                .find(series, "")?
+                .into_iter()
+                .filter(|(at, _)| *at >= step);
+            later.try_for_each(|(_, path)| remove(&path))?;
+        }
+        Ok(())
+    }
+
+    /// Takes a damaged checkpoint out of the series, but keeps it.
+    pub fn set_aside(&self, step: u64) -> Result<()> {
+        let path = self.file(Series::Checkpoints, step);
+        fs::rename(&path, with_suffix(&path, ".damaged")).cannot("rename", &path)
+    }
+
+    pub fn keep_newest_checkpoints(&self, keep: usize) -> Result<()> {
+        let mut older = self
+            .steps(Series::Checkpoints)?
+            .into_iter()
+            .rev()
+            .skip(keep.max(1));
+        older.try_for_each(|step| remove(&self.file(Series::Checkpoints, step)))
+    }
+}
+
+fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+/// The name of a file while it is being written.
+pub fn unfinished(path: &Path) -> PathBuf {
+    with_suffix(path, ".tmp")
+}
+
+pub fn remove(path: &Path) -> Result<()> {
+    match fs::remove_file(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+        removed => removed.cannot("remove", path),
+    }
+}
+
+/// Waits until a file, or a folder's list of names, would outlive a power cut.
+pub fn sync(path: &Path) -> Result<()> {
+    match File::open(path).and_then(|file| file.sync_all()) {
+        // Some file systems cannot sync a folder, and users may move finished output away.
+        Err(error)
+            if matches!(
+                error.kind(),
+                ErrorKind::InvalidInput | ErrorKind::Unsupported | ErrorKind::NotFound
+            ) =>
+        {
+            Ok(())
+        }
+        synced => synced.cannot("sync", path),
+    }
+}
+
+/// Writes a file that is either whole or as it was before.
+pub fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let temporary = unfinished(path);
+    let write = || {
+        let mut file = io::BufWriter::new(File::create(&temporary)?);
+        fill(&mut file)?;
+        file.into_inner()?.sync_all()?;
+        fs::rename(&temporary, path)
+    };
+    write().cannot("write", path).inspect_err(|_| {
+        let _ = fs::remove_file(&temporary);
+    })
+}

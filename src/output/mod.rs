@@ -1,0 +1,19 @@
+//! The files of a run. No other module calls HDF5.
+
+pub mod checkpoint;
+mod folder;
+mod h5_reader;
+mod h5_writer;
+mod history;
+pub mod openpmd;
+mod summary;
+
+pub use folder::{Folder, Series, remove, sync};
+pub use history::History;
+pub use summary::{Status, Summary};
+
+/// The version of the HDF5 library that is loaded.
+pub fn hdf5_version() -> String {
+    let (major, minor, patch) = hdf5::library_version();
+    format!("{major}.{minor}.{patch}")
+}

@@ -1,0 +1,107 @@
+//! What is written at which step.
+
+use std::path::PathBuf;
+
+use super::Job;
+use crate::deck::Deck;
+use crate::diagnostics::{self, Recorder, Totals};
+use crate::error::Result;
+use crate::output::{self, Folder, History, Series, openpmd};
+use crate::simulation::{Clock, Simulation};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Due {
+    pub history: bool,
+    pub fields: bool,
+    pub distribution: bool,
+}
+
+impl Due {
+    /// At a step of `clock`. Whatever is on is also written at a run's `first_or_last` step.
+    pub fn under(deck: &Deck, clock: &Clock, first_or_last: bool) -> Self {
+        let due = |interval| {
+            let stride = deck.time.stride(interval);
+            stride.is_some_and(|stride| first_or_last || clock.steps_taken().is_multiple_of(stride))
+        };
+        Self {
+            history: due(deck.output.history_interval),
+            fields: due(deck.output.fields_interval),
+            distribution: due(deck.output.distribution_interval),
+        }
+    }
+
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            history: self.history || other.history,
+            fields: self.fields || other.fields,
+            distribution: self.distribution || other.distribution,
+        }
+    }
+}
+
+pub struct Outputs {
+    folder: Folder,
+    pub recorder: Recorder,
+    /// On rank 0.
+    history: Option<History>,
+    /// Files that a power cut could still take.
+    unsynced: Vec<PathBuf>,
+}
+
+impl Outputs {
+    pub fn open(job: &Job, simulation: &Simulation) -> Result<Self> {
+        let recorder = Recorder::new(simulation, &job.parsed.deck.output.modes);
+        let (path, step) = (job.folder.history(), simulation.clock.step);
+        Ok(Self {
+            folder: job.folder.clone(),
+            history: job
+                .world
+                .on_root(|| History::continue_at(&path, &recorder.columns, step).map(Some))?,
+            recorder,
+            unsynced: Vec::new(),
+        })
+    }
+
+    /// Returns the totals, if the history took them.
+    pub fn write(&mut self, simulation: &mut Simulation, due: Due) -> Result<Option<Totals>> {
+        let step = simulation.clock.step;
+        let totals = due.history.then(|| self.recorder.measure(simulation));
+        if let Some(totals) = &totals {
+            let appended = self
+                .history
+                .iter_mut()
+                .try_for_each(|history| history.append(step, &totals.row()));
+            simulation.world.agree(appended)?;
+        }
+        if due.fields {
+            let meshes = diagnostics::meshes(simulation);
+            openpmd::write_fields(simulation, &self.folder, &meshes)?;
+            self.unsynced.push(self.folder.file(Series::Fields, step));
+        }
+        if due.distribution && !simulation.species.is_empty() {
+            openpmd::write_distribution(simulation, &self.folder)?;
+            self.unsynced
+                .push(self.folder.file(Series::Distribution, step));
+        }
+        Ok(totals)
+    }
+
+    /// A resumed run never writes earlier output again, so it must be on the disk before a
+    /// checkpoint is.
+    pub fn sync(&mut self) -> Result<()> {
+        let files = std::mem::take(&mut self.unsynced);
+        let Some(history) = &self.history else {
+            return Ok(());
+        };
+        history.sync()?;
+        let mut folders: Vec<_> = files.iter().filter_map(|file| file.parent()).collect();
+        folders.sort_unstable();
+        folders.dedup();
+        folders.push(&self.folder.path);
+        files
+            .iter()
+            .map(PathBuf::as_path)
+            .chain(folders)
+            .try_for_each(output::sync)
+    }
+}

@@ -1,0 +1,152 @@
+//! What a run says as it starts and as it ends.
+
+use std::path::Path;
+
+use super::runner::Runner;
+use super::stop::Reason;
+use crate::error::Result;
+use crate::output::{Status, Summary};
+use crate::units::{bytes, counted, duration};
+
+pub fn announce(runner: &Runner) {
+    let (job, clock) = (runner.job, &runner.simulation.clock);
+    let time = &job.parsed.deck.time;
+    log::info!(
+        "vlamma {}: {} of state on {} × {}, {}, writing to {}",
+        env!("CARGO_PKG_VERSION"),
+        bytes(8.0 * runner.simulation.stored_values() as f64),
+        counted(job.world.size, "rank"),
+        counted(job.threads, "thread"),
+        job.simd.0,
+        job.folder.path.display(),
+    );
+    if clock.step > 0 {
+        log::info!(
+            "going on from the checkpoint at step {} (t = {:.4})",
+            clock.step,
+            clock.time()
+        );
+    }
+    let steps = counted((runner.last_step - clock.step) as usize, "step");
+    let chosen = if time.dt_is_default {
+        " (chosen from the plasma's time scales)"
+    } else {
+        ""
+    };
+    log::info!("{steps} of dt = {}{chosen} to t = {}", time.dt, time.end);
+    runner
+        .warnings
+        .iter()
+        .for_each(|warning| log::warn!("{warning}"));
+}
+
+/// Writes the summary, and says how the run went and what to do next.
+pub fn conclude(runner: &Runner, ending: &Result<Option<Reason>>) -> Result<()> {
+    let (job, clock) = (runner.job, &runner.simulation.clock);
+    let (status, stop_reason) = match ending {
+        Ok(None) => (Status::Finished, "end_time".to_owned()),
+        Ok(Some(reason)) => (Status::Interrupted, reason.name().to_owned()),
+        Err(error) => (Status::Failed, error.to_string()),
+    };
+    let (values, steps) = (
+        runner.simulation.stored_values(),
+        (clock.step - runner.resumed_step).max(1) as f64,
+    );
+    let mut traffic = [
+        runner.traffic.messages,
+        runner.traffic.bytes,
+        runner.traffic.collectives,
+    ];
+    job.world.maximise(&mut traffic);
+    let traffic = ["messages", "bytes", "collectives"]
+        .into_iter()
+        .zip(traffic);
+    let summary = Summary {
+        status,
+        stop_reason,
+        version: env!("CARGO_PKG_VERSION"),
+        steps: clock.step,
+        time: clock.time(),
+        wall_seconds: job.started.elapsed().as_secs_f64(),
+        ranks: job.world.size,
+        threads: job.threads,
+        simd: job.simd.0,
+        values,
+        ns_per_value_step: if values > 0 {
+            runner.stopwatch.stepping() * 1e9 / (values as f64 * steps)
+        } else {
+            0.0
+        },
+        warnings: runner.warnings.clone(),
+        conservation: runner.health.baseline.worst,
+        phases: runner.stopwatch.seconds().collect(),
+        traffic_per_step: traffic
+            .map(|(name, count)| (name, count as f64 / steps))
+            .collect(),
+    };
+    job.world.on_root(|| summary.write(&job.folder.summary()))?;
+    if status != Status::Failed {
+        describe(runner, &summary);
+    }
+    Ok(())
+}
+
+fn describe(runner: &Runner, summary: &Summary) {
+    let Summary {
+        steps,
+        time,
+        conservation: errors,
+        ..
+    } = summary;
+    let how = match summary.status {
+        Status::Finished => "finished".to_owned(),
+        _ => format!("interrupted by {}", summary.stop_reason),
+    };
+    log::info!(
+        "{how} at step {steps} (t = {time:.4}) after {}, at {:.2} ns per value and step",
+        duration(summary.wall_seconds),
+        summary.ns_per_value_step,
+    );
+    let energy = match runner.health.keeps_energy {
+        true => format!("energy to {:.1e}", errors.energy_error),
+        false => "energy is fed by the fixed E".to_owned(),
+    };
+    log::info!(
+        "number held to {:.1e}, {energy}, Gauss's law to {:.1e}; {:.1e} of the particles left the velocity box",
+        errors.number_error,
+        errors.gauss_error,
+        errors.lost_share,
+    );
+    let folder = &runner.job.folder;
+    let resume = format!(
+        "vlamma run {} --output {} --resume",
+        quoted(&folder.deck()),
+        quoted(&folder.path)
+    );
+    match summary.status {
+        Status::Finished => {
+            log::info!(
+                "see the history:  column -s, -t {} | less -S",
+                quoted(&folder.history())
+            );
+            if runner.job.parsed.deck.checkpoint.at_end {
+                log::info!(
+                    "run for longer:   {resume} --set time.end={}",
+                    2.0 * runner.job.parsed.deck.time.end
+                );
+            }
+        }
+        _ => log::info!("go on:  {resume}"),
+    }
+}
+
+/// A path as one word of a shell command.
+fn quoted(path: &Path) -> String {
+    let path = path.to_string_lossy();
+    let path = if path.starts_with('-') {
+        format!("./{path}")
+    } else {
+        path.into_owned()
+    };
+    shlex::try_quote(&path).map_or_else(|_| path.clone(), Into::into)
+}

@@ -1,0 +1,164 @@
+//! Going on from a checkpoint, and which changes to the deck that allows.
+
+use std::path::{Path, PathBuf};
+
+use super::Job;
+use crate::deck::{Deck, Difference, Parsed, Source};
+use crate::error::{Error, Result};
+use crate::output::checkpoint::{Checkpoint, Header, Unreadable};
+use crate::output::{Folder, Series};
+use crate::simulation::Simulation;
+
+/// The keys, or tables of keys, that may change.
+const ON_RESUME: &[&str] = &["time.end", "output", "checkpoint"];
+const ON_BRANCH: &[&str] = &["time", "output", "checkpoint", "numerics"];
+
+pub struct Restored<'a> {
+    pub simulation: Simulation<'a>,
+    pub header: Header,
+    /// The deck that the checkpoint was written under.
+    pub deck: Deck,
+}
+
+fn is_within(key: &str, allowed: &[&str]) -> bool {
+    let inside = |table: &&str| {
+        key.strip_prefix(table)
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    };
+    allowed.iter().any(inside)
+}
+
+fn check_changes(job: &Job, earlier: &Parsed, flag: &str, allowed: &[&str]) -> Result<()> {
+    let mut changes = job.parsed.differences(earlier);
+    changes.retain(|change| !is_within(&change.key, allowed));
+    if changes.is_empty() {
+        return Ok(());
+    }
+    let describe = |Difference { key, this, other }: &Difference| {
+        format!("\n  {key} was {other}, and is now {this}")
+    };
+    let list: String = changes.iter().map(describe).collect();
+    let cure = match changes
+        .iter()
+        .all(|change| is_within(&change.key, ON_BRANCH))
+    {
+        true => "To change these, branch into a new folder with --from CHECKPOINT",
+        false => "Put these back, or start a new run in another --output",
+    };
+    let allowed = allowed.join(", ");
+    Err(Error::Input(format!(
+        "the deck differs from that of the earlier run:{list}\nWith {flag}, only these may change: {allowed}. {cure}"
+    )))
+}
+
+pub fn check_resume(job: &Job, earlier: &Parsed) -> Result<()> {
+    check_changes(job, earlier, "--resume", ON_RESUME)
+}
+
+fn restore<'a>(
+    job: &Job<'a>,
+    path: &Path,
+    check: impl Fn(&Parsed) -> Result<()>,
+) -> std::result::Result<Restored<'a>, Unreadable> {
+    let checkpoint = Checkpoint::open(job.world, path)?;
+    let build = || {
+        let name = format!("the deck in {}", path.display());
+        let earlier = Source::new(&name, checkpoint.header.deck.as_bytes(), &[]).parse()?;
+        check(&earlier)?;
+        Ok((
+            Simulation::empty(job.world, &job.parsed.deck, job.simd.1)?,
+            earlier.deck,
+        ))
+    };
+    let (mut simulation, deck) = build().map_err(Unreadable::Refused)?;
+    checkpoint.load(&mut simulation)?;
+    Ok(Restored {
+        simulation,
+        header: checkpoint.header,
+        deck,
+    })
+}
+
+/// The newest of the folder's checkpoints that is whole, and the steps of the damaged ones after it.
+pub fn newest_whole<'a>(job: &Job<'a>, steps: &[u64]) -> Result<(Restored<'a>, Vec<u64>)> {
+    let mut damaged = Vec::new();
+    for &step in steps.iter().rev() {
+        let path = job.folder.file(Series::Checkpoints, step);
+        match restore(job, &path, |earlier| check_resume(job, earlier)) {
+            Ok(restored) => return Ok((restored, damaged)),
+            Err(Unreadable::Refused(error)) => return Err(error),
+            Err(Unreadable::Damaged(why)) => log::warn!("{} is damaged: {why}", path.display()),
+        }
+        damaged.push(step);
+    }
+    Err(Error::Failure(format!(
+        "every checkpoint in {} is damaged, so the run cannot go on. Nothing was changed. Restore \
+         one from a backup, or start again with --overwrite in place of --resume",
+        job.folder.path.display()
+    )))
+}
+
+/// The state in another run's checkpoint, or in the newest of its folder, under this deck's step.
+pub fn branch<'a>(job: &Job<'a>, from: &Path) -> Result<Restored<'a>> {
+    let path = locate(job, from)?;
+    let mut restored = match restore(job, &path, |earlier| {
+        check_changes(job, earlier, "--from", ON_BRANCH)
+    }) {
+        Ok(restored) => restored,
+        Err(Unreadable::Refused(error)) => return Err(error),
+        Err(Unreadable::Damaged(why)) => {
+            return Err(Error::Failure(format!(
+                "{} is damaged, or is not a checkpoint: {why}",
+                path.display()
+            )));
+        }
+    };
+    let (simulation, time) = (&mut restored.simulation, &job.parsed.deck.time);
+    if time.dt != simulation.clock.dt {
+        simulation.change_step(time.dt);
+    }
+    if simulation.clock.last_step(time) <= simulation.clock.step {
+        let message = format!(
+            "the checkpoint is already at t = {}; the end must be later",
+            simulation.clock.time()
+        );
+        return Err(job.parsed.mistake("time.end", &message).into());
+    }
+    Ok(restored)
+}
+
+fn locate(job: &Job, from: &Path) -> Result<PathBuf> {
+    let source = Folder { path: from.into() };
+    let newest = job
+        .world
+        .ask_root(|| Ok(Vec::from_iter(source.steps(Series::Checkpoints)?.pop())))?;
+    let path = newest
+        .first()
+        .map_or(from.into(), |&step| source.file(Series::Checkpoints, step));
+    job.world.on_root(|| {
+        let missing = || {
+            Error::Input(format!(
+                "--from: there is no checkpoint at {}",
+                from.display()
+            ))
+        };
+        let found = path
+            .canonicalize()
+            .ok()
+            .filter(|path| path.is_file())
+            .ok_or_else(missing)?;
+        let own = job.folder.file(Series::Checkpoints, 0);
+        match own
+            .parent()
+            .and_then(|folder| folder.canonicalize().ok())
+            .as_deref()
+            == found.parent()
+        {
+            true => Err(Error::Input(
+                "--from starts a new folder; choose another --output, or use --resume".into(),
+            )),
+            false => Ok(()),
+        }
+    })?;
+    Ok(path)
+}

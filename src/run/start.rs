@@ -1,0 +1,167 @@
+//! Deciding where a run starts, and making its folder ready without losing anything.
+
+use std::fs::File;
+
+use super::Job;
+use super::restart::{self, Restored};
+use crate::deck::Source;
+use crate::error::{Error, Result};
+use crate::output::checkpoint::Header;
+use crate::output::{Series, Summary};
+use crate::simulation::Simulation;
+
+pub enum Origin {
+    Fresh,
+    /// From another run's checkpoint.
+    Branch(Header),
+    /// From this folder's checkpoint, and the deck that wrote it.
+    Resumed(Header, Box<crate::deck::Deck>),
+}
+
+pub struct Start<'a> {
+    pub simulation: Simulation<'a>,
+    pub origin: Origin,
+    /// Held by rank 0 for as long as the run writes.
+    pub lock: Option<File>,
+}
+
+/// `None` if there is nothing left to do.
+pub fn prepare<'a>(job: &Job<'a>) -> Result<Option<Start<'a>>> {
+    let (world, folder, options) = (job.world, &job.folder, job.options);
+    let lock = || world.on_root(|| folder.lock().map(Some));
+
+    // A folder that has no results is not touched until the deck has given a whole state.
+    let has_results = world.ask_root(|| Ok(vec![u8::from(inspect(job)?)]))? == [1];
+    let mut held = if has_results { lock()? } else { None };
+    if has_results && options.resume {
+        let finished =
+            world.ask_root(|| Ok(Vec::from_iter(Summary::finished_step(&folder.summary()))))?;
+        let steps = world.ask_root(|| folder.steps(Series::Checkpoints))?;
+        let earlier = earlier_run_is_this_one(job, steps.is_empty())?;
+        let unsaved_end = finished.first().is_some_and(|last| !steps.contains(last));
+        if unsaved_end && earlier.is_some_and(|end| job.parsed.deck.time.end <= end) {
+            return nothing_to_do(job);
+        }
+        if !steps.is_empty() {
+            let (restored, damaged) = restart::newest_whole(job, &steps)?;
+            let Restored {
+                simulation,
+                header,
+                deck,
+            } = restored;
+            let (step, last) = (
+                header.clock.step,
+                header.clock.last_step(&job.parsed.deck.time),
+            );
+            if step > last || (step == last && finished == [last]) {
+                return nothing_to_do(job);
+            }
+            world.on_root(|| damaged.iter().try_for_each(|&step| folder.set_aside(step)))?;
+            return begin(
+                job,
+                simulation,
+                Origin::Resumed(header, Box::new(deck)),
+                held,
+            );
+        }
+    }
+
+    let (simulation, origin) = match &options.from {
+        Some(path) => {
+            let Restored {
+                simulation, header, ..
+            } = restart::branch(job, path)?;
+            (simulation, Origin::Branch(header))
+        }
+        None => (
+            Simulation::initial(world, &job.parsed, job.simd.1)?,
+            Origin::Fresh,
+        ),
+    };
+    if !has_results {
+        held = lock()?;
+        world.on_root(|| match folder.holds_results()? {
+            true => Err(Error::Input(format!(
+                "another run has just written to {}",
+                folder.path.display()
+            ))),
+            false => Ok(()),
+        })?;
+    }
+    world.on_root(|| folder.clear())?;
+    begin(job, simulation, origin, held)
+}
+
+/// Whether the folder holds results, which the flags must then allow.
+fn inspect(job: &Job) -> Result<bool> {
+    let (folder, options) = (&job.folder, job.options);
+    let name = folder.path.display();
+    if folder.path.exists() && !folder.path.is_dir() {
+        return Err(Error::Input(format!(
+            "{name} is a file; give --output a folder"
+        )));
+    }
+    let is_ours =
+        folder.earlier_deck()?.is_some() || !folder.steps(Series::Checkpoints)?.is_empty();
+    let has_results = folder.holds_results()?;
+    if has_results && !options.overwrite && !(options.resume && is_ours) {
+        if is_ours {
+            // That a run is still writing there is the more useful thing to hear.
+            folder.lock().map(drop).or_else(|error| match error {
+                Error::Input(_) => Err(error),
+                Error::Failure(_) => Ok(()),
+            })?;
+        }
+        let resume = if is_ours {
+            "--resume to go on with them, "
+        } else {
+            ""
+        };
+        return Err(Error::Input(format!(
+            "{name} already holds results. Add {resume}--overwrite to replace them, or choose another --output"
+        )));
+    }
+    Ok(has_results)
+}
+
+/// The end time of the run in the folder, if that run has this deck's physics. With no checkpoint
+/// to compare with, another run's results are refused here, before starting afresh removes them.
+fn earlier_run_is_this_one(job: &Job, must_be: bool) -> Result<Option<f64>> {
+    let text = job
+        .world
+        .ask_root(|| Ok(job.folder.earlier_deck()?.unwrap_or_default()))?;
+    let compared = Source::new(&job.folder.deck().to_string_lossy(), &text, &[])
+        .parse()
+        .map_err(Error::from)
+        .and_then(|earlier| restart::check_resume(job, &earlier).map(|()| earlier.deck.time.end));
+    if must_be {
+        compared.map(Some)
+    } else {
+        Ok(compared.ok())
+    }
+}
+
+fn nothing_to_do<'a>(job: &Job) -> Result<Option<Start<'a>>> {
+    let (name, end) = (job.folder.path.display(), job.parsed.deck.time.end);
+    log::info!(
+        "{name} has already reached t = {end}; there is nothing to do. To go on, raise time.end"
+    );
+    Ok(None)
+}
+
+fn begin<'a>(
+    job: &Job,
+    simulation: Simulation<'a>,
+    origin: Origin,
+    lock: Option<File>,
+) -> Result<Option<Start<'a>>> {
+    job.world.on_root(|| {
+        job.folder.rewind(simulation.clock.step)?;
+        job.folder.write_deck(&job.parsed.to_toml())
+    })?;
+    Ok(Some(Start {
+        simulation,
+        origin,
+        lock,
+    }))
+}

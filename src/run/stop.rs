@@ -1,0 +1,143 @@
+//! The ways in which a run is asked to stop, and the clock that asks for checkpoints.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
+use signal_hook::flag;
+
+use crate::error::{Error, Result};
+
+/// If several come at once, the last in this order is reported: a user's wish outranks the
+/// reasons for which a job requeues itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    WallTime = 1,
+    Usr1,
+    Term,
+    Usr2,
+    Interrupt,
+    StopFile,
+}
+
+const REASONS: [(Reason, &str); 6] = [
+    (Reason::WallTime, "max_wall_time"),
+    (Reason::Usr1, "SIGUSR1"),
+    (Reason::Term, "SIGTERM"),
+    (Reason::Usr2, "SIGUSR2"),
+    (Reason::Interrupt, "SIGINT"),
+    (Reason::StopFile, "stop_file"),
+];
+
+impl Reason {
+    /// From `reason as u64`, with 0 for none.
+    pub fn from_code(code: u64) -> Option<Self> {
+        let mut reasons = REASONS.into_iter().map(|(reason, _)| reason);
+        reasons.find(|&reason| reason as u64 == code)
+    }
+
+    pub fn name(self) -> &'static str {
+        REASONS[self as usize - 1].1
+    }
+}
+
+/// The code of the last signal that arrived.
+pub struct Signals(Arc<AtomicUsize>);
+
+impl Signals {
+    pub fn catch() -> Result<Self> {
+        let (received, pressed) = (Arc::default(), Arc::<AtomicBool>::default());
+        let register = || -> std::io::Result<()> {
+            // A second Ctrl-C ends the run at once.
+            flag::register_conditional_default(SIGINT, Arc::clone(&pressed))?;
+            flag::register(SIGINT, Arc::clone(&pressed))?;
+            // Caught, a limit on file size is an error that we can report.
+            flag::register(SIGXFSZ, Arc::default())?;
+            for (signal, reason) in [
+                (SIGUSR1, Reason::Usr1),
+                (SIGUSR2, Reason::Usr2),
+                (SIGTERM, Reason::Term),
+                (SIGINT, Reason::Interrupt),
+            ] {
+                flag::register_usize(signal, Arc::clone(&received), reason as usize)?;
+            }
+            Ok(())
+        };
+        register().map_err(|error| Error::Failure(format!("cannot catch signals: {error}")))?;
+        Ok(Self(received))
+    }
+}
+
+/// Looking for a file can be slow on a cluster's shared disk.
+const STOP_FILE_PERIOD: Duration = Duration::from_millis(250);
+/// A cautious rate of writing, until a checkpoint has been timed.
+const ASSUMED_BYTES_PER_SECOND: f64 = 100e6;
+
+pub struct Watch {
+    signals: Signals,
+    /// Only rank 0 looks for it.
+    stop_file: Option<PathBuf>,
+    next_look: Instant,
+    deadline: Option<Instant>,
+    wall_interval: Duration,
+    last_checkpoint: Instant,
+    checkpoint_time: Duration,
+    last_poll: Option<Instant>,
+    longest_step: Duration,
+}
+
+impl Watch {
+    pub fn new(
+        signals: Signals,
+        stop_file: Option<PathBuf>,
+        deadline: Option<Instant>,
+        wall_interval: Duration,
+        checkpoint_bytes: f64,
+    ) -> Self {
+        Self {
+            signals,
+            stop_file,
+            next_look: Instant::now(),
+            deadline,
+            wall_interval,
+            last_checkpoint: Instant::now(),
+            checkpoint_time: Duration::from_secs_f64(checkpoint_bytes / ASSUMED_BYTES_PER_SECOND),
+            last_poll: None,
+            longest_step: Duration::ZERO,
+        }
+    }
+
+    /// Called once a step: this rank's code of a reason to stop, and whether a checkpoint is due.
+    pub fn poll(&mut self) -> (u64, bool) {
+        let now = Instant::now();
+        let mut code = self.signals.0.load(Ordering::Relaxed) as u64;
+        // Every sitting takes at least one step, so a short limit cannot requeue for ever.
+        if let Some(last) = self.last_poll.replace(now) {
+            self.longest_step = self.longest_step.max(now.saturating_duration_since(last));
+            let reserve =
+                2 * (self.checkpoint_time + self.longest_step) + Duration::from_millis(300);
+            if self
+                .deadline
+                .is_some_and(|deadline| now + reserve >= deadline)
+            {
+                code = code.max(Reason::WallTime as u64);
+            }
+        }
+        if let Some(path) = self.stop_file.as_ref().filter(|_| now >= self.next_look) {
+            self.next_look = now + STOP_FILE_PERIOD;
+            if path.exists() {
+                code = Reason::StopFile as u64;
+            }
+        }
+        let overdue =
+            !self.wall_interval.is_zero() && now - self.last_checkpoint >= self.wall_interval;
+        (code, overdue)
+    }
+
+    pub fn note_checkpoint(&mut self, took: Duration) {
+        (self.last_checkpoint, self.checkpoint_time) = (Instant::now(), took);
+        self.last_poll = self.last_poll.map(|last| last + took);
+    }
+}

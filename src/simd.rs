@@ -1,0 +1,161 @@
+//! What the kernels share to be written once for every vector width.
+//!
+//! Arrays are cut into chunks of eight numbers. A kernel covers a chunk with as many native
+//! vectors as that takes, and sums keep eight lanes, so AVX2, AVX-512 and NEON round alike.
+
+use std::ops::Range;
+
+use fearless_simd::{Level, prelude::*};
+
+pub const LANES: usize = 8;
+pub type Chunk = [f64; LANES];
+pub type Vector<S> = <S as Simd>::f64s;
+
+/// The place of one native vector in a row of chunks.
+#[derive(Clone, Copy)]
+pub struct At<S> {
+    simd: S,
+    pub chunk: usize,
+    lane: usize,
+}
+
+impl<S: Simd> At<S> {
+    #[inline(always)]
+    pub fn load(self, chunk: &Chunk) -> Vector<S> {
+        Vector::<S>::from_slice(self.simd, &chunk[self.lane..][..Vector::<S>::LEN])
+    }
+
+    #[inline(always)]
+    pub fn store(self, chunk: &mut Chunk, value: Vector<S>) {
+        value.store_slice(&mut chunk[self.lane..][..Vector::<S>::LEN]);
+    }
+
+    #[inline(always)]
+    pub fn get(self, row: &[Chunk]) -> Vector<S> {
+        self.load(&row[self.chunk])
+    }
+
+    #[inline(always)]
+    pub fn set(self, row: &mut [Chunk], value: Vector<S>) {
+        self.store(&mut row[self.chunk], value);
+    }
+}
+
+/// Every native vector in a range of chunks.
+#[inline(always)]
+pub fn vectors<S: Simd>(simd: S, chunks: Range<usize>) -> impl Iterator<Item = At<S>> {
+    let per_chunk = const { LANES / Vector::<S>::LEN };
+    (chunks.start * per_chunk..chunks.end * per_chunk).map(move |index| {
+        let per_chunk = const { LANES / Vector::<S>::LEN };
+        At {
+            simd,
+            chunk: index / per_chunk,
+            lane: index % per_chunk * Vector::<S>::LEN,
+        }
+    })
+}
+
+/// `count` chunks from `start` on. Rows cut to one length share a single bounds check in a loop.
+#[inline(always)]
+pub fn row(values: &[f64], start: usize, count: usize) -> &[Chunk] {
+    &values[start..].as_chunks().0[..count]
+}
+
+#[inline(always)]
+pub fn row_mut(values: &mut [f64], start: usize, count: usize) -> &mut [Chunk] {
+    &mut values[start..].as_chunks_mut().0[..count]
+}
+
+/// Cuts `values` into `N` rows of `len` numbers.
+#[inline(always)]
+pub fn planes<const N: usize>(values: &mut [f64], len: usize) -> [&mut [f64]; N] {
+    let mut rest = values;
+    std::array::from_fn(|_| {
+        let (plane, tail) = std::mem::take(&mut rest).split_at_mut(len);
+        rest = tail;
+        plane
+    })
+}
+
+#[inline(always)]
+pub fn splat<S: Simd>(simd: S, value: f64) -> Vector<S> {
+    Vector::<S>::splat(simd, value)
+}
+
+/// `sum` + Σ valueᵢ weightᵢ.
+#[inline(always)]
+pub fn add_products<S: Simd, const N: usize>(
+    mut sum: Vector<S>,
+    values: [Vector<S>; N],
+    weights: [f64; N],
+) -> Vector<S> {
+    for term in 0..N {
+        sum = values[term].mul_add(weights[term], sum);
+    }
+    sum
+}
+
+/// Σ valueᵢ weightᵢ.
+#[inline(always)]
+pub fn dot<S: Simd, const N: usize>(values: [Vector<S>; N], weights: [f64; N]) -> Vector<S> {
+    let mut sum = values[0] * weights[0];
+    for term in 1..N {
+        sum = values[term].mul_add(weights[term], sum);
+    }
+    sum
+}
+
+/// The sum of a chunk's lanes, in an order that no vector width changes.
+#[inline(always)]
+pub fn total([a, b, c, d, e, f, g, h]: Chunk) -> f64 {
+    ((a + e) + (c + g)) + ((b + f) + (d + h))
+}
+
+/// Asks for a chunk to be brought near, where strides defeat the processor's own guess.
+#[inline(always)]
+pub fn prefetch(chunk: &Chunk) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE is part of x86-64, and a prefetch reads nothing that the program can see.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(chunk.as_ptr().cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = chunk;
+}
+
+/// Runs a kernel with subnormal numbers taken as zero. The tails of f are full of them, and
+/// many processors take a hundred cycles over each.
+pub fn flushing_subnormals<T>(kernel: impl FnOnce() -> T) -> T {
+    // SAFETY: only kernels run inside, and no branch or index in them depends on such a number.
+    unsafe { no_denormals::no_denormals(kernel) }
+}
+
+/// The vector levels that this processor has, best first. The last is the portable one.
+pub fn levels() -> Vec<(&'static str, Level)> {
+    let best = Level::new();
+    let mut found = Vec::new();
+    #[cfg(target_arch = "x86_64")]
+    {
+        found.extend(best.as_avx512().map(|it| ("avx512", Level::Avx512(it))));
+        found.extend(best.as_avx2().map(|it| ("avx2", Level::Avx2(it))));
+        found.extend(best.as_sse4_2().map(|it| ("sse4.2", Level::Sse4_2(it))));
+    }
+    #[cfg(target_arch = "aarch64")]
+    found.extend(best.as_neon().map(|it| ("neon", Level::Neon(it))));
+    found.push(("portable", Level::fallback()));
+    found
+}
+
+/// The level that `VLAMMA_SIMD` names, or else the best.
+pub fn chosen_level() -> Result<(&'static str, Level), String> {
+    let levels = levels();
+    let wanted = std::env::var("VLAMMA_SIMD").unwrap_or_default();
+    let fits = |name: &str| wanted.is_empty() || wanted.eq_ignore_ascii_case(name);
+    let chosen = levels.iter().find(|(name, _)| fits(name));
+    chosen.copied().ok_or_else(|| {
+        let names: Vec<_> = levels.iter().map(|(name, _)| *name).collect();
+        let names = names.join(", ");
+        format!("VLAMMA_SIMD is {wanted:?}, but this processor has only: {names}")
+    })
+}

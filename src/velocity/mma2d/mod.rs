@@ -1,0 +1,191 @@
+//! MMA2D: a biquadratic in each cell, from five moments and the values at its four corners.
+
+mod cell;
+mod filter;
+mod grid;
+mod integrals;
+mod rotate;
+mod translate;
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use fearless_simd::{Level, dispatch};
+
+use self::filter::RingFilter;
+use self::grid::{A00, A01, A02, A10, A20, CORNERS, Grid, PLANES, Shape};
+use super::moments::turn;
+use super::{Footprint, Layout, Moments, Push, Sampler, Strand, Survey, VelocityScheme};
+use crate::deck::{Axis, Closure};
+use crate::error::Result;
+use crate::legendre::{Profile, samples};
+use crate::simd::LANES;
+
+/// The rotation is unstable once a point moves more than 0.21 cells along an axis.
+const CELLS_PER_SUB_STEP: f64 = 0.2;
+/// A smaller turn changes no digit, and its products would underflow.
+const SMALLEST_ANGLE: f64 = 1e-100;
+
+pub struct Mma2d {
+    grid: Grid,
+    ring_filter: RingFilter,
+    level: Level,
+}
+
+pub fn footprint(nx: usize, ny: usize) -> Footprint {
+    let shape = Shape::new(nx, ny);
+    Footprint {
+        values: 5 * nx * ny + (nx + 1) * (ny + 1),
+        block: PLANES * shape.plane_len,
+        scratch: shape.scratch_len(),
+        tables: 14 * shape.plane_len,
+    }
+}
+
+impl Mma2d {
+    pub fn new(vx: Axis, vy: Axis, level: Level) -> Result<Self> {
+        let grid = Grid::new(vx, vy)?;
+        Ok(Self {
+            ring_filter: RingFilter::new(&grid)?,
+            grid,
+            level,
+        })
+    }
+
+    fn index(&self, plane: usize, i: usize) -> usize {
+        plane * self.grid.shape.plane_len + i * self.grid.shape.stride
+    }
+
+    /// Adds to row `i` the product of the moments `along_x` and a profile along vy.
+    fn add_cells(&self, block: &mut [f64], i: usize, along_x: [f64; 3], along_y: &Profile) {
+        for (plane, k, l) in [
+            (A00, 0, 0),
+            (A10, 1, 0),
+            (A20, 2, 0),
+            (A01, 0, 1),
+            (A02, 0, 2),
+        ] {
+            for (stored, cell) in block[self.index(plane, i)..].iter_mut().zip(&along_y.cells) {
+                *stored += along_x[k] * cell[l];
+            }
+        }
+    }
+
+    fn add_corners(&self, block: &mut [f64], i: usize, scale: f64, along_y: &Profile) {
+        for (stored, end) in block[self.index(CORNERS, i)..]
+            .iter_mut()
+            .zip(&along_y.ends)
+        {
+            *stored += scale * end;
+        }
+    }
+
+    /// The vx of each number in a plane whose rows hold `columns` values at `offset` + i cells.
+    fn speeds(&self, rows: usize, columns: usize, offset: f64) -> Vec<f64> {
+        let stride = self.grid.shape.stride;
+        let mut speeds = vec![0.0; (rows * stride).next_multiple_of(LANES)];
+        for (i, row) in speeds.chunks_mut(stride).take(rows).enumerate() {
+            row[..columns].fill(self.grid.axes[0].at(i as f64 + offset));
+        }
+        speeds
+    }
+}
+
+impl VelocityScheme for Mma2d {
+    fn layout(&self) -> Layout {
+        Layout {
+            planes: PLANES,
+            plane_len: self.grid.shape.plane_len,
+        }
+    }
+
+    fn value_runs(&self) -> Vec<Range<usize>> {
+        let Shape { nx, ny, .. } = self.grid.shape;
+        let starts = [A00, A10, A20, A01, A02]
+            .into_iter()
+            .flat_map(|plane| (0..nx).map(move |i| self.index(plane, i)));
+        let corners = self.index(CORNERS, 0)..self.index(CORNERS, nx + 1);
+        starts
+            .map(|start| start..start + ny)
+            .chain([corners])
+            .collect()
+    }
+
+    fn strands(&self, closure: Closure) -> Result<Vec<Strand>> {
+        let (Shape { nx, ny, .. }, [hx, hy]) = (self.grid.shape, self.grid.widths);
+        let (centres, corners) = (self.speeds(nx, ny, 0.5), self.speeds(nx + 1, ny + 1, 0.0));
+        let mut strands = Strand::of_moments(closure, &centres, hx, hx * hy)?;
+        for speeds in [&centres, &centres, &corners] {
+            strands.push(Strand::single(speeds, 0.0)?);
+        }
+        Ok(strands)
+    }
+
+    fn add_product(&self, block: &mut [f64], scale: f64, factors: &[Profile]) {
+        for (i, moments) in factors[0].cells.iter().enumerate() {
+            self.add_cells(block, i, moments.map(|moment| scale * moment), &factors[1]);
+        }
+        for (i, end) in factors[0].ends.iter().enumerate() {
+            self.add_corners(block, i, scale * end, &factors[1]);
+        }
+    }
+
+    fn add_sampled(&self, block: &mut [f64], f: &mut Sampler) {
+        let [vx, vy] = &self.grid.axes;
+        let mut along_y =
+            |x: f64| Profile::of(vy, |speeds, values| f([x, 0.0, 0.0], speeds, values));
+        for i in 0..vx.cells {
+            for (x, weights) in samples(vx, i) {
+                self.add_cells(block, i, weights, &along_y(x));
+            }
+        }
+        for i in 0..=vx.cells {
+            self.add_corners(block, i, 1.0, &along_y(vx.at(i as f64)));
+        }
+    }
+
+    fn scratch_len(&self) -> usize {
+        self.grid.shape.scratch_len()
+    }
+
+    fn accelerate(&self, block: &mut [f64], push: &Push, scratch: &mut [f64]) {
+        let (grid, level) = (&self.grid, self.level);
+        // Whole turns change nothing, so a runaway field cannot ask for endless sub-steps.
+        let angle = push.angle - TAU * (push.angle / TAU).round();
+        let turns = (SMALLEST_ANGLE..TAU).contains(&angle.abs());
+        if turns {
+            let sub_steps = (angle.abs() * grid.cells_per_radian() / CELLS_PER_SUB_STEP).ceil();
+            for _ in 0..sub_steps as usize {
+                dispatch!(level, simd => rotate::rotate(simd, grid, block, angle / sub_steps, scratch));
+            }
+        }
+
+        // R(v + before) + after = R(v − pivot) + pivot + (R(pivot + before) − pivot + after)
+        let pivot = grid.pivot_velocity();
+        let (turned_pivot, before) = (turn(pivot, angle), turn(push.before, angle));
+        let shift = [0, 1]
+            .map(|i| (turned_pivot[i] - pivot[i] + before[i] + push.after[i]) / grid.widths[i]);
+        if shift != [0.0; 2] {
+            dispatch!(level, simd => translate::translate(simd, grid, block, shift, scratch));
+        }
+
+        if turns && push.filter_steps > 0 {
+            let (ring, angle) = (&self.ring_filter, angle * push.filter_steps as f64);
+            dispatch!(level, simd => filter::filter(simd, grid, ring, block, angle, scratch));
+        }
+    }
+
+    fn moments(&self, block: &[f64]) -> Moments {
+        dispatch!(self.level, simd => integrals::moments(simd, &self.grid, block))
+    }
+
+    fn survey(&self, block: &[f64]) -> Survey {
+        dispatch!(self.level, simd => integrals::survey(simd, &self.grid, block))
+    }
+
+    fn cell_means(&self, block: &[f64], means: &mut [f64]) {
+        for (i, row) in means.chunks_mut(self.grid.shape.ny).enumerate() {
+            row.copy_from_slice(&block[self.index(A00, i)..][..row.len()]);
+        }
+    }
+}

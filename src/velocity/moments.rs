@@ -1,0 +1,71 @@
+//! Integrals of f over velocity at one point, and how they follow a kick or a turn.
+
+use super::Velocity;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Moments {
+    /// ∫ f
+    pub density: f64,
+    /// ∫ vᵢ f
+    pub first: Velocity,
+    /// ∫ vᵢ vⱼ f
+    pub second: [Velocity; 3],
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Survey {
+    /// ∫ vx vy f
+    pub mixed: f64,
+    /// ∫ f²
+    pub l2: f64,
+    /// The lowest cell mean.
+    pub min_f: f64,
+}
+
+impl Moments {
+    /// After v → v + d.
+    pub fn shifted(&self, d: Velocity) -> Self {
+        let first = [0, 1, 2].map(|i| self.first[i] + d[i] * self.density);
+        let second = [0, 1, 2]
+            .map(|i| [0, 1, 2].map(|j| self.second[i][j] + d[i] * first[j] + self.first[i] * d[j]));
+        Self {
+            density: self.density,
+            first,
+            second,
+        }
+    }
+
+    /// After an anticlockwise turn about z.
+    pub fn turned(&self, angle: f64) -> Self {
+        let [x, y, z] = self.second.map(|row| turn(row, angle));
+        Self {
+            density: self.density,
+            first: turn(self.first, angle),
+            second: [0, 1, 2].map(|j| turn([x[j], y[j], z[j]], angle)),
+        }
+    }
+
+    /// ½ ∫ |v + d|² f
+    pub fn energy_after(&self, d: Velocity) -> f64 {
+        let along =
+            |i: usize| 0.5 * self.second[i][i] + d[i] * (self.first[i] + 0.5 * d[i] * self.density);
+        along(0) + along(1) + along(2)
+    }
+
+    pub fn is_finite(&self) -> bool {
+        (self.density + self.second[0][0] + self.second[1][1] + self.second[2][2]).is_finite()
+    }
+
+    /// Zero where there are no particles.
+    pub fn bulk_velocity(&self) -> Velocity {
+        let velocity = self.first.map(|flux| flux / self.density);
+        let known = self.density > 0.0 && velocity.iter().all(|v| v.is_finite());
+        if known { velocity } else { [0.0; 3] }
+    }
+}
+
+/// `v` turned anticlockwise about z.
+pub fn turn([x, y, z]: Velocity, angle: f64) -> Velocity {
+    let (sin, cos) = angle.sin_cos();
+    [cos * x - sin * y, sin * x + cos * y, z]
+}
