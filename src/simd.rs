@@ -15,44 +15,66 @@ pub type Vector<S> = <S as Simd>::f64s;
 #[derive(Clone, Copy)]
 pub struct At<S> {
     simd: S,
-    pub chunk: usize,
-    lane: usize,
+    offset: usize,
 }
 
 impl<S: Simd> At<S> {
     #[inline(always)]
+    pub fn chunk(self) -> usize {
+        self.offset / LANES
+    }
+
+    /// The vector's lanes within its chunk.
+    #[inline(always)]
+    fn lanes(self) -> Range<usize> {
+        let first = self.offset % LANES / Vector::<S>::LEN * Vector::<S>::LEN;
+        first..first + Vector::<S>::LEN
+    }
+
+    #[inline(always)]
     pub fn load(self, chunk: &Chunk) -> Vector<S> {
-        Vector::<S>::from_slice(self.simd, &chunk[self.lane..][..Vector::<S>::LEN])
+        Vector::<S>::from_slice(self.simd, &chunk[self.lanes()])
     }
 
     #[inline(always)]
     pub fn store(self, chunk: &mut Chunk, value: Vector<S>) {
-        value.store_slice(&mut chunk[self.lane..][..Vector::<S>::LEN]);
+        value.store_slice(&mut chunk[self.lanes()]);
     }
 
     #[inline(always)]
     pub fn get(self, row: &[Chunk]) -> Vector<S> {
-        self.load(&row[self.chunk])
+        let values = &row.as_flattened()[self.offset..self.offset + Vector::<S>::LEN];
+        Vector::<S>::from_slice(self.simd, values)
     }
 
     #[inline(always)]
     pub fn set(self, row: &mut [Chunk], value: Vector<S>) {
-        self.store(&mut row[self.chunk], value);
+        value.store_slice(&mut row.as_flattened_mut()[self.offset..self.offset + Vector::<S>::LEN]);
     }
 }
 
 /// Every native vector in a range of chunks.
 #[inline(always)]
-pub fn vectors<S: Simd>(simd: S, chunks: Range<usize>) -> impl Iterator<Item = At<S>> {
-    let per_chunk = const { LANES / Vector::<S>::LEN };
-    (chunks.start * per_chunk..chunks.end * per_chunk).map(move |index| {
-        let per_chunk = const { LANES / Vector::<S>::LEN };
-        At {
-            simd,
-            chunk: index / per_chunk,
-            lane: index % per_chunk * Vector::<S>::LEN,
-        }
-    })
+pub fn vectors<S: Simd>(simd: S, chunks: Range<usize>) -> Vectors<S> {
+    let offsets = chunks.start * LANES..chunks.end * LANES;
+    Vectors { simd, offsets }
+}
+
+pub struct Vectors<S> {
+    simd: S,
+    offsets: Range<usize>,
+}
+
+impl<S: Simd> Iterator for Vectors<S> {
+    type Item = At<S>;
+
+    /// The test is that of `At::get`, which lets the compiler drop the latter.
+    #[inline(always)]
+    fn next(&mut self) -> Option<At<S>> {
+        let (simd, offset) = (self.simd, self.offsets.start);
+        self.offsets.start += Vector::<S>::LEN;
+        (self.offsets.start <= self.offsets.end).then_some(At { simd, offset })
+    }
 }
 
 /// `count` chunks from `start` on. Rows cut to one length share a single bounds check in a loop.
@@ -113,12 +135,12 @@ pub fn total([a, b, c, d, e, f, g, h]: Chunk) -> f64 {
 
 /// Asks for a chunk to be brought near, where strides defeat the processor's own guess.
 #[inline(always)]
-pub fn prefetch(chunk: &Chunk) {
+pub fn prefetch(chunk: *const Chunk) {
     #[cfg(target_arch = "x86_64")]
-    // SAFETY: SSE is part of x86-64, and a prefetch reads nothing that the program can see.
+    // SAFETY: SSE is part of x86-64, and a prefetch of any address is harmless.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(chunk.as_ptr().cast());
+        _mm_prefetch::<_MM_HINT_T1>(chunk.cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = chunk;

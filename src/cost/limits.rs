@@ -52,7 +52,8 @@ pub fn bandwidth(level: Level, bytes: usize) -> Result<f64> {
 fn increment<S: Simd>(simd: S, values: &mut [Chunk]) {
     // Memory serves several streams at once faster than it serves one.
     const STREAMS: usize = 4;
-    let len = values.len() / STREAMS;
+    // An odd length keeps the streams in different sets of the cache.
+    let len = (values.len() / STREAMS - 40) | 1;
     for at in vectors(simd, 0..len) {
         for stream in 0..STREAMS {
             let part = &mut values[stream * len..];

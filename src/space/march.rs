@@ -10,32 +10,45 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use super::stencil::{Finished, Weights, Window, reach};
-use super::tile::Tile;
-use crate::simd::{At, LANES, Vector, prefetch, vectors};
+use super::tile::{Column, Tile};
+use crate::simd::{LANES, Vector, vectors};
 
 const SEGMENT_CELLS: usize = 16;
 /// Vectors that take turns on a segment.
 const GROUP: usize = 16;
+/// What to prefetch, in points and chunks ahead: on a long axis, and on a short one.
+const NEXT_SEGMENT: (usize, usize) = (2 * SEGMENT_CELLS + 4, 0);
+const NEXT_CHUNKS: (usize, usize) = (0, 3);
 
 #[simd]
 pub fn march<S: Simd, const N: usize, const QUARTIC: bool>(simd: S, tile: &mut Tile) {
     let (cells, chunks) = (tile.points() / 2, tile.speeds.len());
     if cells <= SEGMENT_CELLS {
         for at in vectors(simd, 0..chunks) {
-            Marcher::<S, N, QUARTIC>::start(simd, tile, at).advance(tile, 0..cells);
+            let mut column = tile.column(at);
+            Marcher::<S, N, QUARTIC>::start(simd, &mut column).advance(
+                column,
+                0..cells,
+                NEXT_CHUNKS,
+            );
         }
         return;
     }
     let group_chunks = GROUP * Vector::<S>::LEN / LANES;
     let mut group = ArrayVec::<Marcher<S, N, QUARTIC>, GROUP>::new();
     for first in (0..chunks).step_by(group_chunks) {
+        let places = || vectors(simd, first..chunks.min(first + group_chunks));
         group.clear();
-        for at in vectors(simd, first..chunks.min(first + group_chunks)) {
-            group.push(Marcher::start(simd, tile, at));
+        for at in places() {
+            group.push(Marcher::start(simd, &mut tile.column(at)));
         }
         for start in (0..cells).step_by(SEGMENT_CELLS) {
-            for marcher in &mut group {
-                marcher.advance(tile, start..cells.min(start + SEGMENT_CELLS));
+            for (marcher, at) in group.iter_mut().zip(places()) {
+                marcher.advance(
+                    tile.column(at),
+                    start..cells.min(start + SEGMENT_CELLS),
+                    NEXT_SEGMENT,
+                );
             }
         }
     }
@@ -43,7 +56,6 @@ pub fn march<S: Simd, const N: usize, const QUARTIC: bool>(simd: S, tile: &mut T
 
 /// One vector of each of `N` streams on its way along the axis.
 struct Marcher<S: Simd, const N: usize, const QUARTIC: bool> {
-    at: At<S>,
     weights: [Weights<S>; N],
     windows: [Window<S>; N],
     /// The points above this rank's. On a single rank they are the first, which get overwritten.
@@ -55,9 +67,9 @@ impl<S: Simd, const N: usize, const QUARTIC: bool> Marcher<S, N, QUARTIC> {
 
     /// Reads up to the cells that the first node needs, and updates that node.
     #[inline(always)]
-    fn start(simd: S, tile: &mut Tile, at: At<S>) -> Self {
-        let reach = Self::REACH as isize;
-        let (courants, lowest) = (tile.courants::<S, N>(at), tile.any::<S, N>(at, -2 * reach));
+    fn start(simd: S, column: &mut Column<S, N>) -> Self {
+        let (reach, points) = (Self::REACH as isize, column.own.shared().points());
+        let (courants, lowest) = (column.courants, column.load_any(-2 * reach));
         let mut weights = [Weights::new::<QUARTIC>(simd, courants[0].fract()); N];
         let mut windows = [Window::starting_at(lowest[0]); N];
         for stream in 1..N {
@@ -65,17 +77,16 @@ impl<S: Simd, const N: usize, const QUARTIC: bool> Marcher<S, N, QUARTIC> {
             windows[stream] = Window::starting_at(lowest[stream]);
         }
         let mut above = [lowest; 5];
-        for (offset, point) in above.iter_mut().enumerate().take(2 * Self::REACH + 1) {
-            *point = tile.any(at, (tile.points() + offset) as isize);
+        for (offset, point) in above[..=2 * Self::REACH].iter_mut().enumerate() {
+            *point = column.load_any((points + offset) as isize);
         }
         let mut flux = lowest;
         for cell in -reach..reach {
-            let (mid, node) = (tile.any(at, 2 * cell + 1), tile.any(at, 2 * cell + 2));
+            let (mid, node) = (column.load_any(2 * cell + 1), column.load_any(2 * cell + 2));
             [_, _, flux] = Self::push(&mut windows, &weights, mid, node);
         }
-        tile.add_flux(at, 0, flux);
+        column.add_flux(0, flux);
         Self {
-            at,
             weights,
             windows,
             above,
@@ -83,28 +94,28 @@ impl<S: Simd, const N: usize, const QUARTIC: bool> Marcher<S, N, QUARTIC> {
     }
 
     #[inline(always)]
-    fn advance(&mut self, tile: &mut Tile, cells: Range<usize>) {
-        let (at, points, mut windows) = (self.at, tile.points(), self.windows);
+    fn advance(
+        &mut self,
+        mut column: Column<S, N>,
+        cells: Range<usize>,
+        wanted_next: (usize, usize),
+    ) {
+        let (points, mut windows) = (column.own.shared().points(), self.windows);
         for cell in cells {
             let ahead = 2 * (cell + Self::REACH) + 1;
             let (mid, node) = if ahead + 1 < points {
-                (tile.own(at, ahead), tile.own(at, ahead + 1))
+                (column.load(ahead), column.load(ahead + 1))
             } else if ahead < points {
-                (tile.own(at, ahead), self.above[0])
+                (column.load(ahead), self.above[0])
             } else {
                 (self.above[ahead - points], self.above[ahead + 1 - points])
             };
-            let next_segment = ahead + 2 * SEGMENT_CELLS;
-            if next_segment + 1 < points {
-                for plane in 0..N {
-                    prefetch(&tile.values[[next_segment, plane, at.chunk]]);
-                    prefetch(&tile.values[[next_segment + 1, plane, at.chunk]]);
-                }
-            }
+            column.own.shared().prefetch(2 * cell, wanted_next);
+            column.own.shared().prefetch(2 * cell + 1, wanted_next);
             let [node, mid, flux] = Self::push(&mut windows, &self.weights, mid, node);
-            tile.store(at, 2 * cell, node);
-            tile.store(at, 2 * cell + 1, mid);
-            tile.add_flux(at, cell + 1, flux);
+            column.store(2 * cell, node);
+            column.store(2 * cell + 1, mid);
+            column.add_flux(cell + 1, flux);
         }
         self.windows = windows;
     }

@@ -2,6 +2,7 @@
 
 mod march;
 mod stencil;
+mod strided;
 mod sweep;
 #[cfg(test)]
 mod tests;

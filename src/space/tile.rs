@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 use ndarray::{ArrayView3, ArrayViewMut3};
 
+use super::strided::{Strided, StridedMut};
 use crate::simd::{At, Chunk, Vector};
 
 /// The outer nodes of three-point Gauss quadrature are at ±√0.6.
@@ -28,83 +29,96 @@ impl Tile<'_> {
         self.values.dim().0
     }
 
-    /// The Courant number of each of the `N` streams.
+    /// The `N` planes of one vector of velocities.
     #[inline(always)]
-    pub fn courants<S: Simd, const N: usize>(&self, at: At<S>) -> [Vector<S>; N] {
+    pub fn column<S: Simd, const N: usize>(&mut self, at: At<S>) -> Column<'_, S, N> {
         let mut courants = [at.get(self.speeds); N];
         for (stream, courant) in courants.iter_mut().enumerate() {
             let offset = self.spread * (stream as f64 - (N / 2) as f64);
             *courant = (*courant + offset) * self.courant_per_speed;
         }
-        courants
-    }
-
-    /// The streams at one of this rank's points.
-    #[inline(always)]
-    pub fn own<S: Simd, const N: usize>(&self, at: At<S>, point: usize) -> [Vector<S>; N] {
-        streams(at, self.values.view(), point)
-    }
-
-    /// The streams at any point within the halo's reach.
-    #[inline(always)]
-    pub fn any<S: Simd, const N: usize>(&self, at: At<S>, point: isize) -> [Vector<S>; N] {
-        let points = self.points() as isize;
-        match self.halo {
-            _ if (0..points).contains(&point) => self.own(at, point as usize),
-            Some(halo) => {
-                let beyond = if point < 0 { point } else { point - points };
-                streams(at, halo, self.halo_below.wrapping_add_signed(beyond))
-            }
-            None => {
-                let once_round = point - point.signum() * points;
-                let in_range = (0..points).contains(&once_round);
-                let point = if in_range {
-                    once_round
-                } else {
-                    point.rem_euclid(points)
-                };
-                self.own(at, point as usize)
-            }
-        }
-    }
-
-    #[inline(always)]
-    pub fn store<S: Simd, const N: usize>(
-        &mut self,
-        at: At<S>,
-        point: usize,
-        streams: [Vector<S>; N],
-    ) {
-        for (plane, value) in to_planes::<S, N>(streams).into_iter().enumerate() {
-            at.store(&mut self.values[[point, plane, at.chunk]], value);
-        }
-    }
-
-    #[inline(always)]
-    pub fn add_flux<S: Simd, const N: usize>(
-        &mut self,
-        at: At<S>,
-        node: usize,
-        streams: [Vector<S>; N],
-    ) {
-        if let Some(total) = self.fluxes.get_mut(node) {
-            at.store(total, at.load(total) + to_planes::<S, N>(streams)[N - 1]);
+        Column {
+            at,
+            courants,
+            own: StridedMut::new(&mut self.values, at.chunk()),
+            halo: self
+                .halo
+                .as_ref()
+                .map(|halo| Strided::new(halo, at.chunk())),
+            halo_below: self.halo_below,
+            fluxes: self.fluxes,
         }
     }
 }
 
-/// One plane streams as it is. The planes a₂, a₁, a₀ stream as values at the three Gauss speeds.
-#[inline(always)]
-fn streams<S: Simd, const N: usize>(
+/// One vector of each of `N` streams, at every point. One plane streams as it is. The planes
+/// a₂, a₁ and a₀ stream as values at the three Gauss speeds.
+pub struct Column<'a, S: Simd, const N: usize> {
     at: At<S>,
-    values: ArrayView3<Chunk>,
-    point: usize,
-) -> [Vector<S>; N] {
-    let mut streams = [at.load(&values[[point, 0, at.chunk]]); N];
+    pub courants: [Vector<S>; N],
+    pub own: StridedMut<'a, N>,
+    halo: Option<Strided<'a, N>>,
+    halo_below: usize,
+    pub fluxes: &'a mut [Chunk],
+}
+
+impl<S: Simd, const N: usize> Column<'_, S, N> {
+    /// The streams at one of this rank's points.
+    #[inline(always)]
+    pub fn load(&self, point: usize) -> [Vector<S>; N] {
+        streams(self.at, self.own.shared(), point)
+    }
+
+    /// The streams at any point within the halo's reach.
+    #[inline(always)]
+    pub fn load_any(&self, point: isize) -> [Vector<S>; N] {
+        let points = self.own.shared().points() as isize;
+        let is_own = |point: &isize| (0..points).contains(point);
+        let (source, index) = match self.halo {
+            _ if is_own(&point) => (self.own.shared(), point),
+            Some(halo) => (
+                halo,
+                self.halo_below as isize + point.min(0) + (point - points).max(0),
+            ),
+            None => {
+                let once_round = Some(point - point.signum() * points).filter(is_own);
+                (
+                    self.own.shared(),
+                    once_round.unwrap_or_else(|| point.rem_euclid(points)),
+                )
+            }
+        };
+        streams(self.at, source, index as usize)
+    }
+
+    #[inline(always)]
+    pub fn store(&mut self, point: usize, streams: [Vector<S>; N]) {
+        let planes = to_planes::<S, N>(streams);
+        for (plane, &value) in planes.iter().enumerate() {
+            self.at.store(self.own.get_mut(point, plane), value);
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_flux(&mut self, node: usize, streams: [Vector<S>; N]) {
+        if let Some(total) = self.fluxes.get_mut(node) {
+            self.at.store(
+                total,
+                self.at.load(total) + to_planes::<S, N>(streams)[N - 1],
+            );
+        }
+    }
+}
+
+#[inline(always)]
+fn streams<S: Simd, const N: usize>(at: At<S>, values: Strided<N>, point: usize) -> [Vector<S>; N] {
+    let mut streams = [at.load(values.get(point, 0)); N];
     if let [slow, middle, fast] = &mut streams[..] {
-        let a2 = *slow;
-        let a1 = at.load(&values[[point, 1, at.chunk]]);
-        let a0 = at.load(&values[[point, 2, at.chunk]]);
+        let (a2, a1, a0) = (
+            *slow,
+            at.load(values.get(point, 1)),
+            at.load(values.get(point, 2)),
+        );
         let outer = a2.mul_add(0.4, a0);
         *slow = a1.mul_add(-GAUSS_NODE, outer);
         *middle = a2.mul_add(-0.5, a0);

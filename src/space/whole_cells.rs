@@ -11,7 +11,8 @@ pub fn shift<S: Simd, const N: usize>(simd: S, tile: &mut Tile) {
     let (points, zero) = (tile.points() as isize, splat(simd, 0.0));
     let mut line: Vec<[Vector<S>; N]> = Vec::new();
     for at in vectors(simd, 0..tile.speeds.len()) {
-        let mut shifts = tile.courants::<S, N>(at);
+        let mut column = tile.column::<S, N>(at);
+        let mut shifts = column.courants;
         let (mut least, mut most) = (isize::MAX, isize::MIN);
         for shift in &mut shifts {
             *shift = shift.trunc();
@@ -24,7 +25,7 @@ pub fn shift<S: Simd, const N: usize>(simd: S, tile: &mut Tile) {
         let (below, above) = (most.max(0), (-least).max(0));
         line.clear();
         for point in -2 * below..=points + 2 * above {
-            line.push(tile.any(at, point));
+            line.push(column.load_any(point));
         }
         let index = |point: isize| (point + 2 * below) as usize;
 
@@ -37,11 +38,11 @@ pub fn shift<S: Simd, const N: usize>(simd: S, tile: &mut Tile) {
                     moved[stream] = chosen.select(source[stream], moved[stream]);
                 }
             }
-            tile.store(at, point as usize, moved);
+            column.store(point as usize, moved);
         }
 
         // The cell `offset` from a node crosses it if its centre ends up on the other side.
-        for node in 0..tile.fluxes.len() {
+        for node in 0..column.fluxes.len() {
             let mut flux = [zero; N];
             for offset in -below..above {
                 let cell = &line[index(2 * (node as isize + offset))..][..3];
@@ -52,7 +53,7 @@ pub fn shift<S: Simd, const N: usize>(simd: S, tile: &mut Tile) {
                     flux[stream] += crosses.select(mean * sign, zero);
                 }
             }
-            tile.add_flux(at, node, flux);
+            column.add_flux(node, flux);
         }
     }
 }

@@ -12,7 +12,7 @@ use super::{Footprint, Layout, Moments, Push, Sampler, Strand, Survey, VelocityS
 use crate::deck::{Axis, Closure};
 use crate::error::Result;
 use crate::legendre::Profile;
-use crate::simd::{LANES, Vector, dot, planes, row, row_mut, splat, total, vectors};
+use crate::simd::{Chunk, LANES, Vector, dot, planes, row, row_mut, splat, total, vectors};
 use crate::storage::Buffer;
 
 const PLANES: usize = 4;
@@ -75,6 +75,16 @@ impl Mma1d {
         (2 - order) * self.plane_len
     }
 
+    #[inline(always)]
+    fn moment_rows<'a>(&self, block: &'a [f64]) -> [&'a [Chunk]; 3] {
+        let n = self.cell_chunks();
+        [
+            row(block, self.start(0), n),
+            row(block, self.start(1), n),
+            row(block, self.start(2), n),
+        ]
+    }
+
     fn ends_start(&self) -> usize {
         3 * self.plane_len
     }
@@ -132,7 +142,7 @@ fn translate<S: Simd>(simd: S, grid: &Mma1d, block: &mut [f64], shift: f64, scra
 #[simd]
 fn moments<S: Simd>(simd: S, grid: &Mma1d, block: &[f64]) -> Moments {
     let (n, h) = (grid.cell_chunks(), grid.axis.cell_width());
-    let [a0, a1, a2] = [0, 1, 2].map(|order| row(block, grid.start(order), n));
+    let [a0, a1, a2] = grid.moment_rows(block);
     let centres = row(&grid.centres, 0, n);
     let [mut density, mut first, mut second] = [f64x8::splat(simd, 0.0); 3];
     for chunk in 0..n {
@@ -157,8 +167,11 @@ fn moments<S: Simd>(simd: S, grid: &Mma1d, block: &[f64]) -> Moments {
 #[simd]
 fn survey<S: Simd>(simd: S, grid: &Mma1d, block: &[f64]) -> Survey {
     let n = grid.cell_chunks();
-    let [a0, a1, a2] = [0, 1, 2].map(|order| row(block, grid.start(order), n));
-    let [low, high] = [0, 1].map(|end| row(block, grid.ends_start() + end, n));
+    let [a0, a1, a2] = grid.moment_rows(block);
+    let (low, high) = (
+        row(block, grid.ends_start(), n),
+        row(block, grid.ends_start() + 1, n),
+    );
     let inside = row(&grid.inside, 0, n);
     let (mut squares, mut lowest) = ([0.0; LANES], [f64::INFINITY; LANES]);
     for at in vectors(simd, 0..n) {

@@ -82,7 +82,7 @@ pub fn filter<S: Simd>(
                 let (weighted, beyond) = differences[axis].write(n).split_at_mut(count);
                 beyond.fill([0.0; LANES]);
                 if count > 0 {
-                    let points = [0, 1, 2, 3].map(|point| z.beside(point * step, count));
+                    let points = z.all_beside([0, step, 2 * step, 3 * step], count);
                     let weights = row(&weights[axis], 0, count);
                     for at in vectors(simd, 0..count) {
                         at.set(weighted, at.get(weights) * third_difference(at, &points));
@@ -90,9 +90,8 @@ pub fn filter<S: Simd>(
                 }
             }
             // Dᵀ is the same difference, taken backwards.
-            let [x, y] = [0, 1].map(|axis| {
-                [0, 1, 2, 3].map(|point| differences[axis].beside(-point * steps[axis], n))
-            });
+            let x = differences[0].all_beside([0, -steps[0], -2 * steps[0], -3 * steps[0]], n);
+            let y = differences[1].all_beside([0, -1, -2, -3], n);
             let z = z.write(n);
             for at in vectors(simd, 0..n) {
                 let roughness = third_difference(at, &x) + third_difference(at, &y);

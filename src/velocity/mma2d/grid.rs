@@ -95,6 +95,16 @@ impl Plane<'_> {
     }
 
     #[inline(always)]
+    pub fn all_beside(&self, [a, b, c, d]: [isize; 4], chunks: usize) -> [&[Chunk]; 4] {
+        [
+            self.beside(a, chunks),
+            self.beside(b, chunks),
+            self.beside(c, chunks),
+            self.beside(d, chunks),
+        ]
+    }
+
+    #[inline(always)]
     pub fn write(&mut self, chunks: usize) -> &mut [Chunk] {
         row_mut(self.values, self.guard, chunks)
     }

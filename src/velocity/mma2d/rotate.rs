@@ -330,9 +330,11 @@ fn arrive<S: Simd>(
     let pivot = grid.pivot[0] * grid.shape.stride + grid.pivot[1];
     let at_pivot = corners.values()[pivot];
     let (corner_x, corner_y) = (row(&grid.corner_x, 0, n), row(&grid.corner_y, 0, n));
-    let around =
-        |plane| [0, -1, -stride, -stride - 1].map(|offset| Plane::beside(plane, offset, n));
-    let cells = [around(carried[0]), around(carried[1])];
+    let offsets = [0, -1, -stride, -stride - 1];
+    let cells = [
+        carried[0].all_beside(offsets, n),
+        carried[1].all_beside(offsets, n),
+    ];
     let (new, for_second, for_third) = (corners.write(n), second.write(n), third.write(n));
     for at in vectors(simd, 0..n) {
         // On an axis through the pivot, the departure point lies on the pivot's side.

@@ -84,20 +84,21 @@ pub fn translate<S: Simd>(
     }
 
     // r: the moments along ξ after the shift along η. c: the other way round.
-    for (mean, moment, outflow, upwind) in [
-        (&mut r0, old[0], &over_y0, upwind_y),
-        (&mut r1, old[1], &over_y1, upwind_y),
-        (&mut r2, old[2], &over_y2, upwind_y),
-        (&mut c0, old[0], &over_x0, upwind_x),
-        (&mut c1, old[3], &over_x1, upwind_x),
-        (&mut c2, old[4], &over_x2, upwind_x),
-    ] {
-        let (mean, moment) = (mean.write(n), &moment[..n]);
-        let (outflow, inflow) = (outflow.read(n), outflow.beside(upwind, n));
-        for at in vectors(simd, 0..n) {
-            at.set(mean, at.get(moment) + (at.get(inflow) - at.get(outflow)));
-        }
-    }
+    let (along_xi, along_eta) = ([old[0], old[1], old[2]], [old[0], old[3], old[4]]);
+    exchange(
+        simd,
+        [&mut r0, &mut r1, &mut r2],
+        along_xi,
+        [&over_y0, &over_y1, &over_y2],
+        upwind_y,
+    );
+    exchange(
+        simd,
+        [&mut c0, &mut c1, &mut c2],
+        along_eta,
+        [&over_x0, &over_x1, &over_x2],
+        upwind_x,
+    );
 
     // The remaining shift of each, with all three moments.
     let new_x = [Some(a00.write(n)), Some(a10.write(n)), Some(a20.write(n))];
@@ -112,6 +113,34 @@ pub fn translate<S: Simd>(
     }
 }
 
+/// Each moment, less what leaves its cell and plus what comes from upwind.
+#[inline(always)]
+fn exchange<S: Simd>(
+    simd: S,
+    [m0, m1, m2]: [&mut Plane; 3],
+    old: [&[Chunk]; 3],
+    [o0, o1, o2]: [&Plane; 3],
+    upwind: isize,
+) {
+    let n = old[0].len();
+    let new = [m0.write(n), m1.write(n), m2.write(n)];
+    let outflow = [o0.read(n), o1.read(n), o2.read(n)];
+    let inflow = [
+        o0.beside(upwind, n),
+        o1.beside(upwind, n),
+        o2.beside(upwind, n),
+    ];
+    for at in vectors(simd, 0..n) {
+        for k in 0..3 {
+            at.set(
+                new[k],
+                at.get(old[k]) + (at.get(inflow[k]) - at.get(outflow[k])),
+            );
+        }
+    }
+}
+
+/// The shift of three moments along their own axis.
 #[inline(always)]
 fn project<S: Simd>(
     simd: S,
