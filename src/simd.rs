@@ -24,6 +24,11 @@ impl<S: Simd> At<S> {
         self.offset / LANES
     }
 
+    #[inline(always)]
+    pub fn starts_chunk(self) -> bool {
+        self.offset.is_multiple_of(LANES)
+    }
+
     /// The vector's lanes within its chunk.
     #[inline(always)]
     fn lanes(self) -> Range<usize> {

@@ -101,23 +101,51 @@ impl<S: Simd, const N: usize, const QUARTIC: bool> Marcher<S, N, QUARTIC> {
         wanted_next: (usize, usize),
     ) {
         let (points, mut windows) = (column.own.shared().points(), self.windows);
-        for cell in cells {
+        // Two loops, so that the long one has no choice to make.
+        let inner_end = (points / 2)
+            .saturating_sub(Self::REACH + 1)
+            .clamp(cells.start, cells.end);
+        for cell in cells.start..inner_end {
             let ahead = 2 * (cell + Self::REACH) + 1;
-            let (mid, node) = if ahead + 1 < points {
-                (column.load(ahead), column.load(ahead + 1))
-            } else if ahead < points {
-                (column.load(ahead), self.above[0])
+            let read = [column.load(ahead), column.load(ahead + 1)];
+            self.finish(&mut column, &mut windows, cell, read, wanted_next);
+        }
+        for cell in inner_end..cells.end {
+            let ahead = 2 * (cell + Self::REACH) + 1;
+            let mid = if ahead < points {
+                column.load(ahead)
             } else {
-                (self.above[ahead - points], self.above[ahead + 1 - points])
+                self.above[ahead - points]
             };
-            column.own.shared().prefetch(2 * cell, wanted_next);
-            column.own.shared().prefetch(2 * cell + 1, wanted_next);
-            let [node, mid, flux] = Self::push(&mut windows, &self.weights, mid, node);
-            column.store(2 * cell, node);
-            column.store(2 * cell + 1, mid);
-            column.add_flux(cell + 1, flux);
+            self.finish(
+                &mut column,
+                &mut windows,
+                cell,
+                [mid, self.above[ahead + 1 - points]],
+                wanted_next,
+            );
         }
         self.windows = windows;
+    }
+
+    /// Writes `cell`, given the midpoint and the upper node of the cell `REACH` after it.
+    #[inline(always)]
+    fn finish(
+        &self,
+        column: &mut Column<S, N>,
+        windows: &mut [Window<S>; N],
+        cell: usize,
+        [mid, node]: [[Vector<S>; N]; 2],
+        wanted_next: (usize, usize),
+    ) {
+        if column.prefetches {
+            column.own.shared().prefetch(2 * cell, wanted_next);
+            column.own.shared().prefetch(2 * cell + 1, wanted_next);
+        }
+        let [node, mid, flux] = Self::push(windows, &self.weights, mid, node);
+        column.store(2 * cell, node);
+        column.store(2 * cell + 1, mid);
+        column.add_flux(cell + 1, flux);
     }
 
     /// The finished nodes, midpoints and fluxes of all streams.

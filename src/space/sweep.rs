@@ -20,6 +20,9 @@ use crate::velocity::{Layout, Strand};
 /// With fewer values than this on a rank, waking another thread costs more than it saves.
 const SMALLEST_SHARED_SWEEP: usize = 1 << 15;
 
+/// With no more than this, the values are near enough without prefetching.
+const CACHED_VALUES: usize = 1 << 17;
+
 /// The points that a rank fetches from others, at most, for Courant numbers up to `courant`.
 pub fn halo_points(scheme: SpaceScheme, courant: f64) -> f64 {
     let whole = if courant < 1.0 {
@@ -178,6 +181,7 @@ impl Sweep {
                 layout.plane_len / LANES,
             )
         };
+        let outgrows_cache = values.len() > CACHED_VALUES;
         let mut rest = ArrayViewMut3::from_shape(shape(values.len()), values.as_chunks_mut().0)?;
         let halo = pass
             .halo
@@ -206,6 +210,7 @@ impl Sweep {
                     values,
                     halo: halo.map(|halo| halo.slice_move(s![.., planes.clone(), chunks])),
                     halo_below: 2 * pass.reach,
+                    outgrows_cache,
                     speeds,
                     spread: strand.spread.unwrap_or(0.0),
                     courant_per_speed: self.courant_per_speed,

@@ -15,6 +15,7 @@ pub struct Tile<'a> {
     /// The points below this rank's, and then those above. `None` if it has the whole axis.
     pub halo: Option<ArrayView3<'a, Chunk>>,
     pub halo_below: usize,
+    pub outgrows_cache: bool,
     pub speeds: &'a [Chunk],
     pub spread: f64,
     /// Δt/Δx
@@ -40,6 +41,7 @@ impl Tile<'_> {
         Column {
             at,
             courants,
+            prefetches: self.outgrows_cache && at.starts_chunk(),
             own: StridedMut::new(&mut self.values, at.chunk()),
             halo: self
                 .halo
@@ -56,6 +58,7 @@ impl Tile<'_> {
 pub struct Column<'a, S: Simd, const N: usize> {
     at: At<S>,
     pub courants: [Vector<S>; N],
+    pub prefetches: bool,
     pub own: StridedMut<'a, N>,
     halo: Option<Strided<'a, N>>,
     halo_below: usize,
