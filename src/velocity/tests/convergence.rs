@@ -1,0 +1,70 @@
+use std::f64::consts::TAU;
+
+use super::*;
+
+fn bell(x: f64, sigma: f64) -> f64 {
+    (-x * x / (2.0 * sigma * sigma)).exp()
+}
+
+fn order(error: impl Fn(usize) -> f64, cells: usize) -> f64 {
+    (error(cells) / error(2 * cells)).log2()
+}
+
+#[test]
+fn translation_in_1v_is_of_seventh_order() {
+    let error = |cells: usize| {
+        let axes = [axis(-0.2, 1.0, cells)];
+        let mut point = Point::sampled(&axes, |v, _| bell(v, 0.02));
+        let steps = 10 * cells / 3;
+        (0..steps).for_each(|_| point.shift(0.8 / steps as f64, 0.0));
+        let exact = Point::sampled(&axes, |v, _| bell(v - 0.8, 0.02));
+        largest_difference(&point.values()[..cells], &exact.values()[..cells])
+    };
+    let order = order(error, 240);
+    assert!((6.6..7.4).contains(&order), "{order}");
+}
+
+#[test]
+fn rotation_in_2v_is_of_third_order() {
+    let error = |cells: usize| {
+        let axes = [axis(-1.0, 1.0, cells); 2];
+        let f = |x: f64, y: f64| bell(x - 0.1, 0.1) * bell(y, 0.15);
+        let mut point = Point::sampled(&axes, f);
+        point.push(Push {
+            angle: 1.0,
+            ..Push::default()
+        });
+        let exact = Point::sampled(&axes, |x, y| {
+            let [x, y, _] = moments::turn([x, y, 0.0], -1.0);
+            f(x, y)
+        });
+        // The corner values, which are what the paper measures.
+        let corners = 5 * cells * cells;
+        largest_difference(&point.values()[corners..], &exact.values()[corners..])
+    };
+    let order = order(error, 64);
+    assert!((2.7..4.2).contains(&order), "{order}");
+}
+
+#[test]
+fn the_ring_filter_stops_the_slow_instability() {
+    let error = |filter: bool| {
+        let axes = [axis(-0.5, 0.5, 34); 2];
+        let mut point = Point::sampled(&axes, |x, y| bell(x.hypot(y), 0.1));
+        let first = point.values();
+        for step in 1..=600 * 540 {
+            let filter_steps = if filter && step % 8 == 0 { 8 } else { 0 };
+            point.push(Push {
+                angle: TAU / 540.0,
+                filter_steps,
+                ..Push::default()
+            });
+        }
+        largest_difference(&point.values()[..34 * 34], &first[..34 * 34])
+    };
+    let (filtered, bare) = (error(true), error(false));
+    assert!(
+        filtered < 0.02 && bare > 10.0 * filtered,
+        "{filtered} against {bare}"
+    );
+}
