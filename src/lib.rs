@@ -13,6 +13,7 @@ mod legendre;
 mod machine;
 mod output;
 mod parallel;
+mod particles;
 mod random;
 mod run;
 mod simd;

@@ -6,7 +6,7 @@ use fearless_simd::Level;
 
 use super::limits::{bandwidth, peak_flops};
 use super::probe::{Kernel, Probe};
-use crate::deck::SpaceScheme;
+use crate::deck::{Method, SpaceScheme};
 use crate::error::Result;
 
 const BUDGET: Duration = Duration::from_millis(150);
@@ -62,8 +62,8 @@ pub fn bench((name, level): (&str, Level), mut print: impl FnMut(String)) -> Res
         print(format!(
             "\n{title:<32} ns/cell  GFLOP/s  share of limit  gain over portable"
         ));
-        let mut probe = Probe::new(velocity, space, level)?;
-        let mut portable = Probe::new(velocity, space, Level::fallback())?;
+        let mut probe = Probe::new(Method::Mma, velocity, space, level)?;
+        let mut portable = Probe::new(Method::Mma, velocity, space, Level::fallback())?;
         let cells = velocity.iter().product::<usize>() as f64;
         let from_memory = probe.bytes_per_point() * (2 * space) as f64 > LARGE_BYTES as f64 / 2.0;
         for &(name, kernel, operations) in cases {

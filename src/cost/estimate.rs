@@ -5,10 +5,10 @@ use std::time::Duration;
 use fearless_simd::Level;
 
 use super::probe::{Kernel, Probe};
-use crate::deck::{Deck, FieldModel, Scales, Species, SpeciesScales};
+use crate::deck::{Deck, FieldModel, Method, Scales, Species, SpeciesScales};
 use crate::error::Result;
 use crate::space::halo_points;
-use crate::velocity::footprint;
+use crate::velocity::{self, Footprint};
 
 /// The program, its libraries and its output buffers.
 const BASE_BYTES: f64 = 40e6;
@@ -22,6 +22,7 @@ const CACHE_BYTES: f64 = 16e6;
 const MEMORY_BYTES_PER_SECOND: f64 = 15e9;
 const DISK_BYTES_PER_SECOND: f64 = 400e6;
 const SECONDS_PER_FILE: f64 = 2e-3;
+const SECONDS_PER_PARTICLE: f64 = 3e-9;
 const SECONDS_PER_STEP: f64 = 3e-6;
 const SECONDS_PER_POINT: f64 = 8e-8;
 
@@ -39,10 +40,25 @@ fn velocity_cells(species: &Species) -> f64 {
         .product()
 }
 
+fn footprint(deck: &Deck, species: &Species) -> Footprint {
+    if deck.numerics.method != Method::Pic {
+        return velocity::footprint(deck.numerics.method, &species.velocity);
+    }
+    // Four numbers a particle, two points a cell, and for output a copy and its histogram.
+    let values = 4 * deck.numerics.particles_per_cell / (1 + deck.grid.len());
+    let cells = velocity_cells(species) as usize;
+    Footprint {
+        values,
+        block: 5 * values / 2 + 2 * cells,
+        scratch: cells,
+        tables: 0,
+    }
+}
+
 pub fn memory_per_rank(deck: &Deck, ranks: usize, threads: usize) -> f64 {
     let points = points(deck, ranks);
     let of_species = |species: &Species| {
-        let size = footprint(&species.velocity);
+        let size = footprint(deck, species);
         let halo = deck.grid.first().filter(|_| ranks > 1).map_or(0.0, |axis| {
             let courant = species.velocity[0].reach() * deck.time.dt / axis.cell_width();
             halo_points(deck.numerics.space_scheme, courant)
@@ -72,7 +88,7 @@ fn writes(deck: &Deck) -> [(f64, f64); 4] {
     let axes = |species: &Species| species.velocity.len() as f64;
     let columns = 8.0 + 6.0 * output.modes.len() as f64 + sum(&|one| 5.0 + 2.0 * axes(one));
     let profiles = 3.0 + sum(&|one| (axes(one) + 1.0) * (axes(one) + 2.0) / 2.0);
-    let state = 3.0 + sum(&|one| footprint(&one.velocity).values as f64 + 2.0);
+    let state = 3.0 + sum(&|one| footprint(deck, one).values as f64 + 2.0);
     let file = |per_point: f64| 8.0 * per_point * points + FILE_OVERHEAD_BYTES;
     let by_interval = (occasions(deck, deck.checkpoint.interval) - 2.0).max(0.0);
     [
@@ -107,7 +123,7 @@ pub fn wall_seconds(
     let mut step = SECONDS_PER_STEP + SECONDS_PER_POINT * points * (1 + deck.species.len()) as f64;
     let in_memory = memory_per_rank(deck, ranks, threads) - BASE_BYTES > CACHE_BYTES;
     for (species, scales) in deck.species.iter().zip(&scales.species) {
-        let bytes = 8.0 * footprint(&species.velocity).block as f64;
+        let bytes = 8.0 * footprint(deck, species).block as f64;
         let memory = if in_memory {
             2.0 * bytes / MEMORY_BYTES_PER_SECOND
         } else {
@@ -137,6 +153,10 @@ fn seconds_per_point(
     scales: &SpeciesScales,
     level: Level,
 ) -> Result<f64> {
+    if deck.numerics.method == Method::Pic {
+        let particles = footprint(deck, species).values as f64 / 4.0;
+        return Ok(particles * SECONDS_PER_PARTICLE * (1.0 + scales.courant));
+    }
     let most = if species.velocity.len() == 1 {
         2048
     } else {
@@ -148,7 +168,7 @@ fn seconds_per_point(
         .map(|axis| axis.cells.min(most))
         .collect();
     let space_cells = deck.grid.first().map_or(1, |axis| axis.cells.min(16));
-    let mut probe = Probe::new(&cells, space_cells, level)?;
+    let mut probe = Probe::new(deck.numerics.method, &cells, space_cells, level)?;
     let budget = PROBE_BUDGET / (5 * deck.species.len() as u32);
     let mut time = |kernel| probe.time(kernel, budget);
 
@@ -159,7 +179,12 @@ fn seconds_per_point(
         let may_turn = deck.fields.model == FieldModel::Maxwell && !deck.grid.is_empty();
         let sub_steps = scales.sub_steps.max(u64::from(may_turn));
         if species.velocity.len() > 1 && sub_steps > 0 {
-            seconds += (sub_steps as f64 + 0.1) * time(Kernel::Rotate)?;
+            // The other schemes take sub-steps twice as long, and translate in the last one.
+            let turns = match deck.numerics.method {
+                Method::Mma => sub_steps as f64 + 0.1,
+                _ => (sub_steps.div_ceil(2) - 1) as f64,
+            };
+            seconds += turns * time(Kernel::Rotate)?;
         }
     }
     if !deck.grid.is_empty() {

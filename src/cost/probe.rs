@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use fearless_simd::Level;
 
-use crate::deck::{Axis, Closure, SpaceScheme};
+use crate::deck::{Axis, Closure, Method, SpaceScheme};
 use crate::error::Result;
 use crate::legendre::Profile;
 use crate::parallel::World;
@@ -50,14 +50,19 @@ pub fn best_time(budget: Duration, mut task: impl FnMut()) -> f64 {
 
 impl Probe {
     /// A Maxwellian on velocity cells of width 1, at every point of `space_cells` cells.
-    pub fn new(velocity_cells: &[usize], space_cells: usize, level: Level) -> Result<Self> {
+    pub fn new(
+        method: Method,
+        velocity_cells: &[usize],
+        space_cells: usize,
+        level: Level,
+    ) -> Result<Self> {
         let centred = |&cells: &usize| Axis {
             lower: -((cells / 2) as f64),
             upper: cells.div_ceil(2) as f64,
             cells,
         };
         let axes: Vec<Axis> = velocity_cells.iter().map(centred).collect();
-        let scheme = velocity::scheme(&axes, level)?;
+        let scheme = velocity::scheme(method, &axes, level)?;
         let bell = |axis: &Axis| {
             Profile::of(axis, |speeds, values| {
                 for (value, speed) in values.iter_mut().zip(speeds) {
@@ -102,7 +107,7 @@ impl Probe {
             for block in self.values.chunks_mut(block_len) {
                 match kernel {
                     Kernel::Moments => _ = black_box(self.scheme.moments(block)),
-                    _ => self.scheme.accelerate(block, &push, &mut self.scratch),
+                    _ => _ = self.scheme.accelerate(block, &push, &mut self.scratch),
                 }
             }
         };

@@ -168,12 +168,12 @@ const MAXWELLIAN: &[Key] = &[
 
 #[rustfmt::skip]
 const NUMERICS: &[Key] = &[
-    key("velocity_scheme", Choice(&["mma"], &["csl2", "pfc", "pic"]), Default("\"mma\""), "The scheme in velocity space"),
+    key("velocity_scheme", Choice(&["mma", "csl2", "pfc", "pic"], &[]), Default("\"mma\""), "The scheme in velocity space"),
     key("space_scheme", Choice(&["csl2", "quartic"], &[]), Default("\"csl2\""), "The scheme for streaming in space"),
     key("closure", Choice(&["gauss", "midpoint"], &[]), Default("\"gauss\""), "The speeds at which a velocity cell's moments stream"),
     key("ring_filter", Flag, Default("true"), "Damp the slow instability of the magnetic rotation"),
     key("seed", Whole(0, i64::MAX), Default("0"), "The seed of the density noise"),
-    unsupported("particles_per_cell"),
+    key("particles_per_cell", Whole(1, limits::PARTICLES_PER_CELL), Default("1000"), "Particles of each species in each cell, under the pic scheme"),
 ];
 
 #[rustfmt::skip]

@@ -10,6 +10,7 @@ pub const MAXWELLIANS: usize = 64;
 pub const MODES: usize = 4096;
 pub const SPACE_CELLS: i64 = 1_000_000_000;
 pub const VELOCITY_CELLS: i64 = 1_000_000;
+pub const PARTICLES_PER_CELL: i64 = 100_000_000;
 /// For one species. The bytes of all species together then fit in 63 bits.
 pub const PHASE_SPACE_CELLS: f64 = 1e14;
 /// On bounds, and inversely on cell widths, so that their products and squares stay finite.

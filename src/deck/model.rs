@@ -105,6 +105,15 @@ pub struct Maxwellian {
     pub noise: f64,
 }
 
+/// The `velocity_scheme`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    Mma,
+    Csl2,
+    Pfc,
+    Pic,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SpaceScheme {
     Csl2,
@@ -119,6 +128,8 @@ pub enum Closure {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Numerics {
+    pub method: Method,
+    pub particles_per_cell: usize,
     pub space_scheme: SpaceScheme,
     pub closure: Closure,
     pub ring_filter: bool,

@@ -38,7 +38,7 @@ impl Baseline {
         let mut peaks: Vec<f64> = simulation
             .species
             .iter()
-            .map(|species| species.peak())
+            .map(|species| species.peak(simulation.world))
             .collect();
         simulation.world.maximise(&mut peaks);
         Self {

@@ -99,8 +99,7 @@ pub fn write_distribution(simulation: &Simulation, folder: &Folder) -> Result<()
                     total: space.axis.map(|_| space.total_points),
                     row_shape: velocity.iter().map(|axis| axis.cells).collect(),
                 };
-                let means =
-                    |points, out: &mut [f64]| species.cell_means_after(force.as_ref(), points, out);
+                let means = species.cell_means_after(simulation.world, force);
                 let dataset =
                     writer.dataset(parent, &format!("{}_f", species.kind.name), rows, means)?;
                 let speeds = velocity.len() as f64;

@@ -11,12 +11,14 @@ use super::{Partition, World};
 const LONGEST_MESSAGE: usize = 1 << 28;
 
 /// A run of items on one rank, by that rank's own indices.
+#[derive(Clone)]
 struct Piece {
     rank: usize,
     items: Range<usize>,
 }
 
 /// A plan, made once, of who sends what to whom.
+#[derive(Clone)]
 pub struct Transfer {
     /// Where each part of the result comes from, in order.
     sources: Vec<Piece>,
@@ -101,20 +103,53 @@ impl Transfer {
                 }
             }
             if let Some(others) = &world.others {
-                let mut traffic = world.traffic.get();
                 for piece in &self.sends {
                     for part in own[numbers(piece)].chunks(LONGEST_MESSAGE) {
                         let destination = others.process_at_rank(piece.rank as i32);
                         pending.push(destination.immediate_send(scope, part));
-                        traffic.messages += 1;
-                        traffic.bytes += size_of_val(part) as u64;
+                        world.count_message(part);
                     }
                 }
-                world.traffic.set(traffic);
             }
             for request in pending {
                 request.wait();
             }
         });
+    }
+}
+
+impl World {
+    /// Sends numbers to the rank below and the rank above, round the ring, and returns what came
+    /// from those two. The lengths need not be known.
+    pub fn pass_along(&self, [down, up]: [&[f64]; 2]) -> [Vec<f64>; 2] {
+        let Some(others) = &self.others else {
+            return [up.to_vec(), down.to_vec()];
+        };
+        let [below, above] = [self.size - 1, 1]
+            .map(|by| others.process_at_rank(((self.rank + by) % self.size) as i32));
+        self.count_message(down);
+        self.count_message(up);
+        // With two ranks both neighbours are the same one, so tags give the direction.
+        scope(|scope| {
+            let sent = [
+                below.immediate_send_with_tag(scope, down, 1),
+                above.immediate_send_with_tag(scope, up, 2),
+            ];
+            let received = [
+                below.receive_vec_with_tag(2).0,
+                above.receive_vec_with_tag(1).0,
+            ];
+            for request in sent {
+                request.wait();
+            }
+            received
+        })
+    }
+
+    fn count_message(&self, numbers: &[f64]) {
+        let mut traffic = self.traffic.get();
+        traffic.messages += 1;
+        traffic.bytes += size_of_val(numbers) as u64;
+        self.traffic.set(traffic);
     }
 }

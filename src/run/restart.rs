@@ -11,7 +11,15 @@ use crate::simulation::Simulation;
 
 /// The keys, or tables of keys, that may change.
 const ON_RESUME: &[&str] = &["time.end", "output", "checkpoint"];
-const ON_BRANCH: &[&str] = &["time", "output", "checkpoint", "numerics"];
+const ON_BRANCH: &[&str] = &[
+    "time",
+    "output",
+    "checkpoint",
+    "numerics.space_scheme",
+    "numerics.closure",
+    "numerics.ring_filter",
+    "numerics.seed",
+];
 
 pub struct Restored<'a> {
     pub simulation: Simulation<'a>,

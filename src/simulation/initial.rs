@@ -1,16 +1,18 @@
 //! The distribution at time zero, from the deck's expressions.
 
 use std::f64::consts::TAU;
-use std::sync::{Mutex, PoisonError};
 
-use super::species::{Kind, Species};
-use crate::deck::{self, Expression, Maxwellian, Place, Variable};
+use rayon::prelude::*;
+
+use super::species::{Body, Species};
+use crate::deck::{self, Expression, Place, Variable};
 use crate::legendre::Profile;
-use crate::random;
 use crate::space::Space;
+use crate::velocity::{Velocity, VelocityScheme};
+use crate::{particles, random};
 
 /// A value that no plasma can have. The deck's reader samples profiles; this sees every point.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct BadValue {
     pub key: String,
     pub message: String,
@@ -20,104 +22,183 @@ pub fn fill(
     species: &mut Species,
     given: &deck::Species,
     space: &Space,
+    particles_per_cell: usize,
     seed: u64,
 ) -> Result<(), BadValue> {
-    let first_bad: Mutex<Option<(usize, BadValue)>> = Mutex::new(None);
-    species.update(|kind, index, block, _, _| {
-        let point = space.points.start + index;
-        let x = space.position(point);
-        let mut maxwellians = given.maxwellians.iter().zip(0..);
-        let filled = maxwellians
-            .try_for_each(|(maxwellian, number)| {
-                let noise = random::uniform(random::derive(seed, number), point as u64);
-                add_maxwellian(kind, block, maxwellian, x, 1.0 + maxwellian.noise * noise)
-                    .map_err(|(key, problem)| (format!("maxwellian.{number}.{key}"), problem))
-            })
-            .and_then(|()| {
-                given
-                    .f
-                    .iter()
-                    .try_for_each(|f| add_expression(kind, block, f, x))
+    match &mut species.body {
+        Body::Grids(grids) => {
+            let mut outcomes = vec![Ok(()); space.points.len()];
+            grids.update(&mut outcomes, |scheme, index, block, outcome, _| {
+                let point = space.points.start + index;
+                let local = Local::at(given, space.position(point), seed, point);
+                *outcome = local.and_then(|local| local.fill(scheme, block));
             });
-        if let Err((key, problem)) = filled {
-            let mut first = first_bad.lock().unwrap_or_else(PoisonError::into_inner);
-            if first.as_ref().is_none_or(|(earlier, _)| point < *earlier) {
-                let key = format!("species.{}.{key}", kind.name);
-                let message = format!("{}, {problem}", space.describe(point));
-                *first = Some((point, BadValue { key, message }));
-            }
+            outcomes.into_iter().collect()
         }
-    });
-    let first_bad = first_bad
-        .into_inner()
-        .unwrap_or_else(PoisonError::into_inner);
-    first_bad.map_or(Ok(()), |(_, bad)| Err(bad))
-}
-
-fn add_maxwellian(
-    kind: &Kind,
-    block: &mut [f64],
-    maxwellian: &Maxwellian,
-    x: f64,
-    noise_factor: f64,
-) -> Result<(), (&'static str, String)> {
-    let value = |key, expression: &Expression, allowed: fn(f64) -> bool, rule: &str| {
-        let value = expression.eval(&Place { x, v: [0.0; 3] });
-        let problem = || (key, format!("the {key} is {value:e}; it must be {rule}"));
-        (value.is_finite() && allowed(value))
-            .then_some(value)
-            .ok_or_else(problem)
-    };
-    let density = value(
-        "density",
-        &maxwellian.density,
-        |n| n >= 0.0,
-        "finite and not negative",
-    )?;
-    let mut factors = Vec::new();
-    for (index, axis) in kind.axes.iter().enumerate() {
-        let temperature = &maxwellian.temperature[index];
-        let variance = value(
-            "temperature",
-            temperature,
-            |t| t > 0.0,
-            "finite and positive",
-        )? / kind.mass;
-        let drift = value("drift", &maxwellian.drift[index], |_| true, "finite")?;
-        let peak = 1.0 / (TAU * variance).sqrt();
-        factors.push(Profile::of(axis, |speeds, values| {
-            for (value, speed) in values.iter_mut().zip(speeds) {
-                *value = peak * (-(speed - drift).powi(2) / (2.0 * variance)).exp();
-            }
-        }));
+        Body::Particles(swarm) => {
+            let width = space.volume() / space.partition.cells as f64;
+            let load = |index: usize| {
+                let mid = space.points.start + 2 * index + 1;
+                let f_at = |offset: f64| {
+                    let local = Local::at(given, space.position(mid) + offset * width, seed, mid)?;
+                    Ok(move |v| local.value(v))
+                };
+                let sequence = random::derive(!seed, mid as u64);
+                particles::load(&given.velocity, (particles_per_cell, width, sequence), f_at)
+            };
+            let cells: Vec<_> = (0..swarm.cells.len()).into_par_iter().map(load).collect();
+            swarm.cells = cells.into_iter().collect::<Result<_, _>>()?;
+            Ok(())
+        }
     }
-    kind.scheme
-        .add_product(block, density * noise_factor, &factors);
-    Ok(())
 }
 
-fn add_expression(
-    kind: &Kind,
-    block: &mut [f64],
-    f: &Expression,
+#[derive(Clone, Copy)]
+struct Bell {
+    drift: f64,
+    variance: f64,
+    peak: f64,
+}
+
+impl Bell {
+    fn value(&self, speed: f64) -> f64 {
+        self.peak * (-(speed - self.drift).powi(2) / (2.0 * self.variance)).exp()
+    }
+}
+
+/// A species' f at one position.
+struct Local<'a> {
+    given: &'a deck::Species,
     x: f64,
-) -> Result<(), (String, String)> {
-    let last = kind.axes.len() - 1;
-    let variable = [Variable::Vx, Variable::Vy][last];
-    let mut problem = None;
-    kind.scheme
-        .add_sampled(block, &mut |mut v, speeds, values| {
-            f.eval_along(&Place { x, v }, variable, speeds, values);
-            let bad = values
+    /// The density of each Maxwellian, and its factor along each axis.
+    maxwellians: Vec<(f64, Vec<Bell>)>,
+}
+
+impl<'a> Local<'a> {
+    /// The noise is that of the point with this global index.
+    fn at(given: &'a deck::Species, x: f64, seed: u64, point: usize) -> Result<Self, BadValue> {
+        let mut local = Self {
+            given,
+            x,
+            maxwellians: Vec::new(),
+        };
+        for (maxwellian, number) in given.maxwellians.iter().zip(0..) {
+            let value = |key, expression: &Expression, allowed: fn(f64) -> bool, rule: &str| {
+                let value = expression.eval(&Place { x, v: [0.0; 3] });
+                let bad = || {
+                    local.bad(
+                        &format!("maxwellian.{number}.{key}"),
+                        &format!("the {key} is {value:e}; it must be {rule}"),
+                    )
+                };
+                (value.is_finite() && allowed(value))
+                    .then_some(value)
+                    .ok_or_else(bad)
+            };
+            let density = value(
+                "density",
+                &maxwellian.density,
+                |n| n >= 0.0,
+                "finite and not negative",
+            )?;
+            let bell = |(temperature, drift)| {
+                let variance = value(
+                    "temperature",
+                    temperature,
+                    |t| t > 0.0,
+                    "finite and positive",
+                )? / given.mass;
+                Ok(Bell {
+                    drift: value("drift", drift, |_| true, "finite")?,
+                    variance,
+                    peak: 1.0 / (TAU * variance).sqrt(),
+                })
+            };
+            let bells = maxwellian
+                .temperature
                 .iter()
-                .position(|value| !value.is_finite() || *value < 0.0);
-            if let Some(bad) = bad.filter(|_| problem.is_none()) {
-                v[last] = speeds[bad];
-                let (v, value) = (&v[..=last], values[bad]);
-                problem = Some(format!(
-                    "f is {value:e} at v = {v:.6?}; it must be finite and not negative"
-                ));
-            }
-        });
-    problem.map_or(Ok(()), |problem| Err(("f".into(), problem)))
+                .zip(&maxwellian.drift)
+                .map(bell)
+                .collect::<Result<_, _>>()?;
+            let noise =
+                maxwellian.noise * random::uniform(random::derive(seed, number), point as u64);
+            local.maxwellians.push((density * (1.0 + noise), bells));
+        }
+        Ok(local)
+    }
+
+    fn bad(&self, key: &str, problem: &str) -> BadValue {
+        BadValue {
+            key: format!("species.{}.{key}", self.given.name),
+            message: format!("at x = {:.6}, {problem}", self.x),
+        }
+    }
+
+    fn checked(&self, f: f64, v: Velocity) -> Result<f64, BadValue> {
+        let v = &v[..self.given.velocity.len()];
+        let bad = || {
+            self.bad(
+                "f",
+                &format!("f is {f:e} at v = {v:.6?}; it must be finite and not negative"),
+            )
+        };
+        (f.is_finite() && f >= 0.0).then_some(f).ok_or_else(bad)
+    }
+
+    fn value(&self, v: Velocity) -> Result<f64, BadValue> {
+        let part = |(density, bells): &(f64, Vec<Bell>)| {
+            density
+                * bells
+                    .iter()
+                    .zip(v)
+                    .map(|(bell, speed)| bell.value(speed))
+                    .product::<f64>()
+        };
+        let f = self
+            .given
+            .f
+            .as_ref()
+            .map_or(0.0, |f| f.eval(&Place { x: self.x, v }));
+        Ok(self.checked(f, v)? + self.maxwellians.iter().map(part).sum::<f64>())
+    }
+
+    fn fill(&self, scheme: &dyn VelocityScheme, block: &mut [f64]) -> Result<(), BadValue> {
+        let axes = &self.given.velocity;
+        for (density, bells) in &self.maxwellians {
+            let factor = |(axis, bell): (_, &Bell)| {
+                Profile::of(axis, |speeds, values| {
+                    values
+                        .iter_mut()
+                        .zip(speeds)
+                        .for_each(|(value, &speed)| *value = bell.value(speed));
+                })
+            };
+            scheme.add_product(
+                block,
+                *density,
+                &Vec::from_iter(axes.iter().zip(bells).map(factor)),
+            );
+        }
+        let (last, mut outcome) = (axes.len() - 1, Ok(()));
+        if let Some(f) = &self.given.f {
+            scheme.add_sampled(block, &mut |mut v, speeds, values| {
+                f.eval_along(
+                    &Place { x: self.x, v },
+                    [Variable::Vx, Variable::Vy][last],
+                    speeds,
+                    values,
+                );
+                if outcome.is_ok() {
+                    outcome = speeds
+                        .iter()
+                        .zip(values)
+                        .try_for_each(|(&speed, &mut value)| {
+                            v[last] = speed;
+                            self.checked(value, v).map(drop)
+                        });
+                }
+            });
+        }
+        outcome
+    }
 }

@@ -1,6 +1,8 @@
 //! The state of a run, and the time step.
 
 mod clock;
+mod distribution;
+mod force;
 mod initial;
 mod phases;
 mod species;
@@ -8,9 +10,10 @@ mod species;
 use fearless_simd::Level;
 
 pub use self::clock::Clock;
+use self::force::{Force, Stage};
 use self::initial::BadValue;
 pub use self::phases::{Phase, Stopwatch};
-pub use self::species::{Force, Species, Stage};
+pub use self::species::{Body, Species};
 use crate::deck::{Deck, Parsed};
 use crate::error::{Error, Result};
 use crate::fields::{Fields, Sources};
@@ -33,6 +36,7 @@ pub struct Simulation<'a> {
     ring_filter: bool,
     /// Whether the points' surveys are of the present state.
     surveyed: bool,
+    stored_values: u64,
     sources: Sources,
 }
 
@@ -51,6 +55,7 @@ impl<'a> Simulation<'a> {
             background: 0.0,
             ring_filter: deck.numerics.ring_filter,
             surveyed: false,
+            stored_values: 0,
             sources: Sources {
                 charge: zeros(),
                 crossed: vec![0.0; space.points.len() / 2],
@@ -84,6 +89,7 @@ impl<'a> Simulation<'a> {
                 species,
                 given,
                 &self.space,
+                deck.numerics.particles_per_cell,
                 random::derive(deck.numerics.seed, index),
             )?;
         }
@@ -101,7 +107,16 @@ impl<'a> Simulation<'a> {
 
     /// Works out again all that follows from the stored state.
     pub fn refresh(&mut self) {
-        self.surveyed = false;
+        self.species
+            .iter_mut()
+            .for_each(|species| species.settle(self.world));
+        let mut count = [self
+            .species
+            .iter()
+            .map(Species::stored_values)
+            .sum::<usize>() as u64];
+        self.world.sum_counts(&mut count);
+        (self.stored_values, self.surveyed) = (count[0], false);
         self.survey();
         self.fields.gather(self.world);
         self.collect_charge();
@@ -128,7 +143,7 @@ impl<'a> Simulation<'a> {
             .for_each(|current| current.fill(0.0));
 
         for species in &mut self.species {
-            species.accelerate(&force);
+            species.accelerate(self.world, &force);
             add_half_current(&mut sources.current, species);
             watch.lap(Phase::Accelerate);
 
@@ -168,7 +183,7 @@ impl<'a> Simulation<'a> {
         if let Some(force) = catching_up(&self.fields, &self.clock) {
             self.species
                 .iter_mut()
-                .for_each(|species| species.accelerate(&force));
+                .for_each(|species| species.accelerate(self.world, &force));
         }
         self.clock = Clock {
             dt,
@@ -179,10 +194,9 @@ impl<'a> Simulation<'a> {
         self.refresh();
     }
 
-    /// The numbers that hold the distributions, on all ranks.
+    /// The numbers that hold the species, on all ranks.
     pub fn stored_values(&self) -> u64 {
-        let per_point: usize = self.species.iter().map(Species::values_per_point).sum();
-        (per_point * self.space.total_points) as u64
+        self.stored_values
     }
 
     /// At each point, with the background and what has left the velocity boxes.

@@ -1,23 +1,18 @@
-//! One species' distribution on this rank's points, and its ledger.
+//! One species on this rank's points: what the time step and the output ask of it.
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use fearless_simd::Level;
-use rayon::prelude::*;
 
-use crate::deck::{self, Deck};
+use super::distribution::Distribution;
+use super::force::Force;
+use crate::deck::{self, Deck, Method};
 use crate::error::Result;
-use crate::fields::Fields;
 use crate::parallel::World;
-use crate::simd::flushing_subnormals;
-use crate::space::{Space, Sweep};
-use crate::storage::Buffer;
-use crate::velocity::{self, Moments, Push, Survey, VelocityScheme};
-
-/// Points go to a thread in batches of at least this many values, which outweigh the hand-over.
-const BATCH_VALUES: usize = 1 << 14;
+use crate::particles::Swarm;
+use crate::space::Space;
+use crate::velocity::{Moments, Survey};
 
 /// What is known of a point beside its distribution.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,67 +24,26 @@ pub struct Point {
     pub lost_energy: f64,
 }
 
-/// Velocities are half a step behind positions and fields, except at the start.
-#[derive(Clone, Copy, Debug)]
-pub enum Stage {
-    /// From a whole step to the half step after it.
-    Leave,
-    /// From one half step to the next.
-    Cross,
-    /// From a half step to the whole step after it.
-    Arrive,
-}
-
-/// An acceleration in the present fields.
-#[derive(Clone, Copy)]
-pub struct Force<'a> {
-    pub fields: &'a Fields,
-    pub dt: f64,
-    pub stage: Stage,
-    pub filter_steps: u64,
-}
-
-/// What a species' values mean.
 pub struct Kind {
     pub name: String,
     pub charge: f64,
     pub mass: f64,
     pub axes: Vec<deck::Axis>,
-    pub scheme: Box<dyn VelocityScheme>,
 }
 
-impl Kind {
-    pub fn push(&self, force: &Force, point: usize) -> Push {
-        let rate = self.charge * force.dt / self.mass;
-        let (ex, fields) = (force.fields.ex[point], force.fields);
-        let (ey, bz) = match self.axes.len() {
-            1 => (0.0, 0.0),
-            _ => (fields.ey[point], fields.bz[point]),
-        };
-        let (kick, angle) = ([rate * ex / 2.0, rate * ey / 2.0, 0.0], -rate * bz);
-        let (before, angle, after) = match force.stage {
-            Stage::Leave => ([0.0; 3], angle / 2.0, kick),
-            Stage::Cross => (kick, angle, kick),
-            Stage::Arrive => (kick, angle / 2.0, [0.0; 3]),
-        };
-        Push {
-            before,
-            angle,
-            after,
-            filter_steps: force.filter_steps,
-        }
-    }
+pub enum Body {
+    Grids(Distribution),
+    Particles(Swarm),
 }
 
 pub struct Species {
     pub kind: Kind,
-    /// One block for each point.
-    pub values: Buffer,
+    pub body: Body,
     pub points: Vec<Point>,
-    sweep: Option<Sweep>,
-    /// For each thread: the scheme's scratch, then room for a copy of a block.
-    scratch: Vec<Mutex<Buffer>>,
 }
+
+/// Fills its second argument with the cell means of the points in its first.
+pub type CellMeans<'a> = Box<dyn Fn(Range<usize>, &mut [f64]) + 'a>;
 
 impl Species {
     /// A species with f = 0.
@@ -100,121 +54,125 @@ impl Species {
         given: &deck::Species,
         level: Level,
     ) -> Result<Self> {
-        let scheme = velocity::scheme(&given.velocity, level)?;
-        let layout = scheme.layout();
-        let sweep = |axis| {
-            let strands = (layout, scheme.strands(deck.numerics.closure)?);
-            Sweep::new(
-                world,
-                axis,
-                strands,
-                deck.numerics.space_scheme,
-                deck.time.dt,
-                level,
-            )
-        };
-        let scratch = |_| Buffer::zeros(scheme.scratch_len() + layout.block_len()).map(Mutex::new);
+        let axes = &given.velocity;
         Ok(Self {
-            values: Buffer::zeros(space.points.len().saturating_mul(layout.block_len()))?,
+            body: match deck.numerics.method {
+                Method::Pic => {
+                    Body::Particles(Swarm::empty(world, space, axes, deck.time.dt, level))
+                }
+                _ => Body::Grids(Distribution::empty(world, space, deck, axes, level)?),
+            },
             points: vec![Point::default(); space.points.len()],
-            sweep: space.axis.as_ref().map(sweep).transpose()?,
-            scratch: (0..rayon::current_num_threads())
-                .map(scratch)
-                .collect::<Result<_>>()?,
             kind: Kind {
                 name: given.name.clone(),
                 charge: given.charge,
                 mass: given.mass,
-                axes: given.velocity.clone(),
-                scheme,
+                axes: axes.clone(),
             },
         })
     }
 
-    pub fn block_len(&self) -> usize {
-        self.kind.scheme.layout().block_len()
-    }
-
-    /// Runs `task` on every point, in parallel, with the point's index, block and scratch.
-    pub fn update(
-        &mut self,
-        task: impl Fn(&Kind, usize, &mut [f64], &mut Point, &mut [f64]) + Sync,
-    ) {
-        let block_len = self.block_len();
-        let batch = BATCH_VALUES.div_ceil(block_len);
-        let batches = self.values.par_chunks_mut(batch * block_len);
-        let batches = batches.zip(self.points.par_chunks_mut(batch)).enumerate();
-        // Small jobs let a thread that is ahead take over from one that has more sub-steps.
-        batches
-            .with_max_len(8)
-            .for_each(|(index, (blocks, points))| {
-                with_scratch(&self.scratch, |scratch| {
-                    for (offset, (block, point)) in
-                        blocks.chunks_mut(block_len).zip(points).enumerate()
-                    {
-                        task(&self.kind, index * batch + offset, block, point, scratch);
-                    }
-                });
-            });
-    }
-
     /// Takes the moments of every point, and with `survey` also what only output needs.
     pub fn measure(&mut self, survey: bool) {
-        self.update(|kind, _, block, point, _| {
-            point.moments = kind.scheme.moments(block);
-            if survey {
-                point.survey = kind.scheme.survey(block);
+        match &mut self.body {
+            Body::Grids(grids) => grids.update(&mut self.points, |scheme, _, block, point, _| {
+                point.moments = scheme.moments(block);
+                if survey {
+                    point.survey = scheme.survey(block);
+                }
+            }),
+            Body::Particles(swarm) => {
+                let surveys = if survey { swarm.surveys() } else { Vec::new() };
+                for (index, point) in self.points.iter_mut().enumerate() {
+                    point.moments = swarm.moments(index);
+                    point.survey = surveys.get(index).copied().unwrap_or_default();
+                }
             }
-        });
+        }
     }
 
-    pub fn accelerate(&mut self, force: &Force) {
-        if self.kind.charge == 0.0 {
-            return;
+    /// To be called when the state has been filled or read.
+    pub fn settle(&mut self, world: &World) {
+        if let Body::Particles(swarm) = &mut self.body {
+            swarm.deposit(world);
         }
-        self.update(|kind, index, block, point, scratch| {
-            let push = kind.push(force, index);
-            kind.scheme.accelerate(block, &push, scratch);
-            // A turn keeps the energy, so what is missing between the two kicks has left the box.
-            let (before, after) = (point.moments, kind.scheme.moments(block));
-            let missing =
-                before.energy_after(push.before) - after.energy_after(push.after.map(|v| -v));
-            point.lost_density += before.density - after.density;
-            point.lost_energy += kind.mass * missing;
-            point.moments = after;
-        });
+    }
+
+    pub fn accelerate(&mut self, world: &World, force: &Force) {
+        let kind = &self.kind;
+        match &mut self.body {
+            _ if kind.charge == 0.0 => {}
+            Body::Grids(grids) => {
+                grids.update(&mut self.points, |scheme, index, block, point, scratch| {
+                    let push = force.push(kind, index);
+                    let escaped = scheme.accelerate(block, &push, scratch);
+                    let (before, after) = (point.moments, scheme.moments(block));
+                    // A turn keeps the energy, so what is missing between the kicks has left the box.
+                    let missing = || {
+                        before.energy_after(push.before)
+                            - after.energy_after(push.after.map(|v| -v))
+                    };
+                    point.lost_density += before.density - after.density;
+                    point.lost_energy += kind.mass * escaped.unwrap_or_else(missing);
+                    point.moments = after;
+                })
+            }
+            Body::Particles(swarm) => {
+                push_particles(world, swarm, kind, force, self.points.len());
+                self.measure(false);
+            }
+        }
     }
 
     /// Streams through a step, adds the charge through each node to `crossed`, and returns the
     /// time spent on halos.
     pub fn stream(&mut self, world: &World, crossed: &mut [f64]) -> Result<Duration> {
-        let Some(sweep) = &mut self.sweep else {
-            return Ok(Duration::ZERO);
+        let mut add = |number: &dyn Fn(usize) -> f64| {
+            for (node, crossed) in crossed.iter_mut().enumerate() {
+                *crossed += self.kind.charge * number(node);
+            }
         };
-        let exchanging = sweep.advance(world, &mut self.values)?;
-        for (node, crossed) in crossed.iter_mut().enumerate() {
-            *crossed += self.kind.charge * sweep.crossed(node);
+        let mut exchanging = Duration::ZERO;
+        match &mut self.body {
+            Body::Grids(Distribution { sweep: None, .. }) => {}
+            Body::Grids(Distribution {
+                sweep: Some(sweep),
+                values,
+                ..
+            }) => {
+                exchanging = sweep.advance(world, values)?;
+                add(&|node| sweep.crossed(node));
+            }
+            Body::Particles(swarm) => {
+                let numbers = swarm.stream(world);
+                add(&|node| numbers[node]);
+            }
         }
         Ok(exchanging)
     }
 
-    pub fn values_per_point(&self) -> usize {
-        velocity::footprint(&self.kind.axes).values
+    /// The numbers that hold the state on this rank.
+    pub fn stored_values(&self) -> usize {
+        match &self.body {
+            Body::Grids(grids) => grids.values_per_point() * self.points.len(),
+            Body::Particles(swarm) => swarm.cells.iter().map(|cell| 4 * cell.len()).sum(),
+        }
     }
 
     pub fn velocity_cells(&self) -> usize {
         self.kind.axes.iter().map(|axis| axis.cells).product()
     }
 
-    /// The largest cell mean on this rank.
-    pub fn peak(&self) -> f64 {
-        let mut means = vec![0.0; self.velocity_cells()];
-        self.values
-            .chunks(self.block_len())
-            .fold(0.0, |peak, block| {
-                self.kind.scheme.cell_means(block, &mut means);
-                means.iter().copied().fold(peak, f64::max)
-            })
+    /// The largest cell mean on this rank. All ranks must ask together.
+    pub fn peak(&self, world: &World) -> f64 {
+        let (mut means, fill) = (
+            vec![0.0; self.velocity_cells()],
+            self.cell_means_after(world, None),
+        );
+        (0..self.points.len()).fold(0.0, |peak, point| {
+            fill(point..point + 1, &mut means);
+            means.iter().copied().fold(peak, f64::max)
+        })
     }
 
     /// The moments of a point as they would be after `force`, without touching the state.
@@ -225,7 +183,7 @@ impl Species {
             ..
         } = self.points[index];
         (moments.second[0][1], moments.second[1][0]) = (survey.mixed, survey.mixed);
-        let Some(push) = force.map(|force| self.kind.push(force, index)) else {
+        let Some(push) = force.map(|force| force.push(&self.kind, index)) else {
             return moments;
         };
         let kicked = moments.shifted(push.before);
@@ -236,27 +194,38 @@ impl Species {
         }
     }
 
-    /// The cell means of some points as they would be after `force`, without touching the state.
-    pub fn cell_means_after(&self, force: Option<&Force>, points: Range<usize>, means: &mut [f64]) {
-        let (scheme, block_len) = (&self.kind.scheme, self.block_len());
-        means
-            .par_chunks_mut(self.velocity_cells())
-            .zip(points)
-            .for_each(|(means, index)| {
-                with_scratch(&self.scratch, |scratch| {
-                    let (scratch, copy) = scratch.split_at_mut(scheme.scratch_len());
-                    copy.copy_from_slice(&self.values[index * block_len..][..block_len]);
-                    if let Some(force) = force {
-                        scheme.accelerate(copy, &self.kind.push(force, index), scratch);
-                    }
-                    scheme.cell_means(copy, means);
+    /// The cell means as they would be after `force`. All ranks must ask together.
+    pub fn cell_means_after<'a>(
+        &'a self,
+        world: &World,
+        force: Option<Force<'a>>,
+    ) -> CellMeans<'a> {
+        let (kind, cells) = (&self.kind, self.velocity_cells());
+        match &self.body {
+            Body::Grids(grids) => Box::new(move |points, means| {
+                grids.cell_means(
+                    points,
+                    |point| force.map(|force| force.push(kind, point)),
+                    means,
+                );
+            }),
+            Body::Particles(swarm) => {
+                let mut copy = swarm.clone();
+                force.inspect(|force| {
+                    push_particles(world, &mut copy, kind, force, self.points.len())
                 });
-            });
+                let all = copy.cell_means(world);
+                Box::new(move |points, means| {
+                    means.copy_from_slice(&all[points.start * cells..points.end * cells])
+                })
+            }
+        }
     }
 }
 
-fn with_scratch(all: &[Mutex<Buffer>], kernel: impl FnOnce(&mut [f64])) {
-    let own = &all[rayon::current_thread_index().unwrap_or(0) % all.len()];
-    let mut scratch = own.lock().unwrap_or_else(PoisonError::into_inner);
-    flushing_subnormals(|| kernel(&mut scratch));
+fn push_particles(world: &World, swarm: &mut Swarm, kind: &Kind, force: &Force, points: usize) {
+    let impulses: Vec<_> = (0..points)
+        .map(|point| force.impulse(kind, point))
+        .collect();
+    swarm.accelerate(world, &impulses, force.stage.shares());
 }

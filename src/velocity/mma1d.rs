@@ -240,11 +240,12 @@ impl VelocityScheme for Mma1d {
         footprint(self.axis.cells).scratch
     }
 
-    fn accelerate(&self, block: &mut [f64], push: &Push, scratch: &mut [f64]) {
+    fn accelerate(&self, block: &mut [f64], push: &Push, scratch: &mut [f64]) -> Option<f64> {
         let shift = (push.before[0] + push.after[0]) / self.axis.cell_width();
         if shift != 0.0 {
             dispatch!(self.level, simd => translate(simd, self, block, shift, scratch));
         }
+        None
     }
 
     fn moments(&self, block: &[f64]) -> Moments {

@@ -1,5 +1,6 @@
 //! One spatial point's velocity grid, held as a flat block of numbers.
 
+mod classic;
 mod mma1d;
 mod mma2d;
 mod moments;
@@ -13,7 +14,7 @@ use fearless_simd::Level;
 
 pub use moments::{Moments, Survey};
 
-use crate::deck::{Axis, Closure};
+use crate::deck::{Axis, Closure, Method};
 use crate::error::Result;
 use crate::legendre::Profile;
 use crate::storage::Buffer;
@@ -104,8 +105,9 @@ pub trait VelocityScheme: Send + Sync {
     /// The size of the `scratch` of `accelerate`, which must start as zeros.
     fn scratch_len(&self) -> usize;
 
-    /// What is pushed out of the box is lost, and nothing comes in.
-    fn accelerate(&self, block: &mut [f64], push: &Push, scratch: &mut [f64]);
+    /// What is pushed out of the box is lost, and nothing comes in. A scheme that does not keep
+    /// energy returns the ½∫v²f that left; for one that does, that is all that is missing.
+    fn accelerate(&self, block: &mut [f64], push: &Push, scratch: &mut [f64]) -> Option<f64>;
 
     /// The moments that a time step needs. Those that mix two axes are left at zero.
     fn moments(&self, block: &[f64]) -> Moments;
@@ -117,8 +119,9 @@ pub trait VelocityScheme: Send + Sync {
     fn cell_means(&self, block: &[f64], means: &mut [f64]);
 }
 
-pub fn scheme(axes: &[Axis], level: Level) -> Result<Box<dyn VelocityScheme>> {
+pub fn scheme(method: Method, axes: &[Axis], level: Level) -> Result<Box<dyn VelocityScheme>> {
     Ok(match *axes {
+        _ if method != Method::Mma => Box::new(classic::Classic::new(method, axes, level)?),
         [vx, vy] => Box::new(mma2d::Mma2d::new(vx, vy, level)?),
         _ => Box::new(mma1d::Mma1d::new(axes[0], level)?),
     })
@@ -136,8 +139,9 @@ pub struct Footprint {
     pub tables: usize,
 }
 
-pub fn footprint(axes: &[Axis]) -> Footprint {
+pub fn footprint(method: Method, axes: &[Axis]) -> Footprint {
     match axes {
+        _ if method != Method::Mma => classic::footprint(method, axes),
         [vx, vy] => mma2d::footprint(vx.cells, vy.cells),
         _ => mma1d::footprint(axes[0].cells),
     }

@@ -245,6 +245,13 @@ impl Builder<'_, '_> {
 
 fn numerics(table: &Node) -> Option<Numerics> {
     Some(Numerics {
+        method: match meaning!(table.get("velocity_scheme"), Word)?.as_str() {
+            "csl2" => Method::Csl2,
+            "pfc" => Method::Pfc,
+            "pic" => Method::Pic,
+            _ => Method::Mma,
+        },
+        particles_per_cell: meaning!(table.get("particles_per_cell"), Whole)? as usize,
         space_scheme: match meaning!(table.get("space_scheme"), Word)?.as_str() {
             "quartic" => SpaceScheme::Quartic,
             _ => SpaceScheme::Csl2,

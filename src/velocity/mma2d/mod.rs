@@ -148,7 +148,7 @@ impl VelocityScheme for Mma2d {
         self.grid.shape.scratch_len()
     }
 
-    fn accelerate(&self, block: &mut [f64], push: &Push, scratch: &mut [f64]) {
+    fn accelerate(&self, block: &mut [f64], push: &Push, scratch: &mut [f64]) -> Option<f64> {
         let (grid, level) = (&self.grid, self.level);
         // Whole turns change nothing, so a runaway field cannot ask for endless sub-steps.
         let angle = push.angle - TAU * (push.angle / TAU).round();
@@ -173,6 +173,7 @@ impl VelocityScheme for Mma2d {
             let (ring, angle) = (&self.ring_filter, angle * push.filter_steps as f64);
             dispatch!(level, simd => filter::filter(simd, grid, ring, block, angle, scratch));
         }
+        None
     }
 
     fn moments(&self, block: &[f64]) -> Moments {

@@ -1,17 +1,18 @@
 //! The whole state in one file, free of padding and of the layout. `docs/checkpoints.md` gives
 //! the format; every later release must read what this one writes.
 
+mod arrays;
+
 use std::path::Path;
 
 use hdf5::{File, Group, H5Type, Location};
 
-use super::h5_reader::{self, Rows, reason};
+use super::h5_reader::{self, reason};
 use super::h5_writer::{Care, Writer, set_number, set_text, write_file};
 use crate::diagnostics::{Baseline, Errors};
 use crate::error::{Error, FileContext, Result};
 use crate::parallel::World;
 use crate::simulation::{Clock, Simulation};
-use crate::space::Space;
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -33,67 +34,21 @@ pub enum Unreadable {
     Refused(Error),
 }
 
-fn rows(space: &Space, row_shape: &[usize]) -> Rows {
-    Rows {
-        own: space.points.clone(),
-        total: Some(space.total_points),
-        row_shape: row_shape.to_vec(),
-    }
-}
-
 pub fn write(simulation: &Simulation, header: &Header, path: &Path) -> Result<()> {
-    let space = &simulation.space;
     let bytes = size_of::<f64>() as u64 * simulation.stored_values() + header.deck.len() as u64;
-    write_file(
-        simulation.world,
-        path,
-        bytes,
-        Care::Durable,
-        |writer, root| {
-            write_header(writer, root, header)?;
-            let mut array =
-                |group: &Group, name, row_shape: &[usize], fill: &dyn Fn(usize, &mut [f64])| {
-                    let rows = rows(space, row_shape);
-                    let row_len = rows.row_len();
-                    let dataset = writer.dataset(group, name, rows, |points, out| {
-                        points
-                            .zip(out.chunks_mut(row_len))
-                            .for_each(|(point, row)| fill(point, row));
-                    })?;
-                    set_number(&dataset, "checksum", writer.checksum())
-                };
-
-            let fields = root.create_group("fields")?;
-            for (name, values) in simulation.fields.state() {
-                array(&fields, name, &[], &|point, row| row[0] = values[point])?;
-            }
-            let all_species = root.create_group("species")?;
-            for (index, species) in simulation.species.iter().enumerate() {
-                let group = all_species.create_group(&index.to_string())?;
-                set_number(&group, "initial_number", header.baseline.numbers[index])?;
-                set_number(&group, "initial_peak", header.baseline.peaks[index])?;
-                let (runs, block_len) = (species.kind.scheme.value_runs(), species.block_len());
-                array(
-                    &group,
-                    "values",
-                    &[species.values_per_point()],
-                    &|point, mut row| {
-                        let block = &species.values[point * block_len..];
-                        for run in &runs {
-                            let packed;
-                            (packed, row) = row.split_at_mut(run.len());
-                            packed.copy_from_slice(&block[run.clone()]);
-                        }
-                    },
-                )?;
-                array(&group, "lost", &[2], &|point, row| {
-                    let point = &species.points[point];
-                    row.copy_from_slice(&[point.lost_density, point.lost_energy]);
-                })?;
-            }
-            Ok(())
-        },
-    )
+    let fill = |writer: &mut Writer, root: &Group| {
+        write_header(writer, root, header)?;
+        arrays::write_fields(writer, &root.create_group("fields")?, simulation)?;
+        let all_species = root.create_group("species")?;
+        for (index, species) in simulation.species.iter().enumerate() {
+            let group = all_species.create_group(&index.to_string())?;
+            set_number(&group, "initial_number", header.baseline.numbers[index])?;
+            set_number(&group, "initial_peak", header.baseline.peaks[index])?;
+            arrays::write_species(writer, &group, simulation, species)?;
+        }
+        Ok(())
+    };
+    write_file(simulation.world, path, bytes, Care::Durable, fill)
 }
 
 fn write_header(writer: &mut Writer, root: &Group, header: &Header) -> hdf5::Result<()> {
@@ -166,50 +121,7 @@ impl Checkpoint {
 
     /// Fills a simulation that was built from the same deck.
     pub fn load(&self, simulation: &mut Simulation) -> std::result::Result<(), Unreadable> {
-        let (world, space) = (simulation.world, &simulation.space);
-        let array = |name: &str, row_shape: &[usize], take: &mut dyn FnMut(usize, &[f64])| {
-            let rows = rows(space, row_shape);
-            let read = self.file.dataset(name).and_then(|dataset| {
-                let found = rows.read(&dataset, |points, values| {
-                    points
-                        .zip(values.chunks(rows.row_len()))
-                        .for_each(|(point, row)| take(point, row));
-                })?;
-                Ok(([found], number::<u64>(&dataset, "checksum")?))
-            });
-            let (mut found, expected) = whole(world, read)?;
-            world.sum_counts(&mut found);
-            let wrong = || Unreadable::Damaged(format!("the checksum of {name} is wrong"));
-            (found == [expected]).then_some(()).ok_or_else(wrong)
-        };
-
-        for (name, values) in simulation.fields.state_mut() {
-            array(&format!("fields/{name}"), &[], &mut |point, row| {
-                values[point] = row[0]
-            })?;
-        }
-        for (index, species) in simulation.species.iter_mut().enumerate() {
-            // Each thread touches its share of the memory first, which places it nearby.
-            species.update(|_, _, block, _, _| block.fill(0.0));
-            let (runs, block_len) = (species.kind.scheme.value_runs(), species.block_len());
-            let row_shape = [species.values_per_point()];
-            array(
-                &format!("species/{index}/values"),
-                &row_shape,
-                &mut |point, mut row| {
-                    let block = &mut species.values[point * block_len..];
-                    for run in &runs {
-                        let packed;
-                        (packed, row) = row.split_at(run.len());
-                        block[run.clone()].copy_from_slice(packed);
-                    }
-                },
-            )?;
-            array(&format!("species/{index}/lost"), &[2], &mut |point, row| {
-                let point = &mut species.points[point];
-                (point.lost_density, point.lost_energy) = (row[0], row[1]);
-            })?;
-        }
+        arrays::read_state(&self.file, simulation)?;
         (simulation.clock, simulation.background) = (self.header.clock, self.header.background);
         simulation.refresh();
         Ok(())

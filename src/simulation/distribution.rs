@@ -1,0 +1,151 @@
+//! A species held on velocity grids, one block of values for each of this rank's points.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use fearless_simd::Level;
+use rayon::prelude::*;
+
+use crate::deck::{Axis, Deck};
+use crate::error::Result;
+use crate::parallel::World;
+use crate::simd::flushing_subnormals;
+use crate::space::{Space, Sweep};
+use crate::storage::Buffer;
+use crate::velocity::{self, Push, VelocityScheme};
+
+/// Points go to a thread in batches of at least this many values, which outweigh the hand-over.
+const BATCH_VALUES: usize = 1 << 14;
+
+pub struct Distribution {
+    pub scheme: Box<dyn VelocityScheme>,
+    pub values: Buffer,
+    pub sweep: Option<Sweep>,
+    runs: Vec<Range<usize>>,
+    /// For each thread: the scheme's scratch, then room for a copy of a block.
+    scratch: Vec<Mutex<Buffer>>,
+}
+
+impl Distribution {
+    /// With f = 0.
+    pub fn empty(
+        world: &World,
+        space: &Space,
+        deck: &Deck,
+        axes: &[Axis],
+        level: Level,
+    ) -> Result<Self> {
+        let numerics = &deck.numerics;
+        let scheme = velocity::scheme(numerics.method, axes, level)?;
+        let layout = scheme.layout();
+        let sweep = |axis| {
+            let strands = (layout, scheme.strands(numerics.closure)?);
+            Sweep::new(
+                world,
+                axis,
+                strands,
+                numerics.space_scheme,
+                deck.time.dt,
+                level,
+            )
+        };
+        let scratch = |_| Buffer::zeros(scheme.scratch_len() + layout.block_len()).map(Mutex::new);
+        Ok(Self {
+            values: Buffer::zeros(space.points.len().saturating_mul(layout.block_len()))?,
+            sweep: space.axis.as_ref().map(sweep).transpose()?,
+            runs: scheme.value_runs(),
+            scratch: (0..rayon::current_num_threads())
+                .map(scratch)
+                .collect::<Result<_>>()?,
+            scheme,
+        })
+    }
+
+    fn block_len(&self) -> usize {
+        self.scheme.layout().block_len()
+    }
+
+    fn block(&self, point: usize) -> &[f64] {
+        &self.values[point * self.block_len()..][..self.block_len()]
+    }
+
+    /// Runs `task` on every point in parallel, with its index, its block, its item, and scratch.
+    pub fn update<T: Send>(
+        &mut self,
+        items: &mut [T],
+        task: impl Fn(&dyn VelocityScheme, usize, &mut [f64], &mut T, &mut [f64]) + Sync,
+    ) {
+        let block_len = self.block_len();
+        let batch = BATCH_VALUES.div_ceil(block_len);
+        let batches = self.values.par_chunks_mut(batch * block_len);
+        let batches = batches.zip(items.par_chunks_mut(batch)).enumerate();
+        // Small jobs let a thread that is ahead take over from one that has more sub-steps.
+        batches
+            .with_max_len(8)
+            .for_each(|(index, (blocks, items))| {
+                with_scratch(&self.scratch, |scratch| {
+                    for (offset, (block, item)) in
+                        blocks.chunks_mut(block_len).zip(items).enumerate()
+                    {
+                        task(&*self.scheme, index * batch + offset, block, item, scratch);
+                    }
+                });
+            });
+    }
+
+    /// The cell means of some points as they would be after a push, without touching the state.
+    pub fn cell_means(
+        &self,
+        points: Range<usize>,
+        push: impl Fn(usize) -> Option<Push> + Sync,
+        means: &mut [f64],
+    ) {
+        let (scheme, scratch, block_len, values) =
+            (&self.scheme, &self.scratch, self.block_len(), &*self.values);
+        let cells = means.len() / points.len();
+        means
+            .par_chunks_mut(cells)
+            .zip(points)
+            .for_each(|(means, point)| {
+                let block = &values[point * block_len..][..block_len];
+                let Some(push) = push(point) else {
+                    return scheme.cell_means(block, means);
+                };
+                with_scratch(scratch, |scratch| {
+                    let (scratch, copy) = scratch.split_at_mut(scheme.scratch_len());
+                    copy.copy_from_slice(block);
+                    scheme.accelerate(copy, &push, scratch);
+                    scheme.cell_means(copy, means);
+                });
+            });
+    }
+
+    pub fn values_per_point(&self) -> usize {
+        self.runs.iter().map(Range::len).sum()
+    }
+
+    /// Copies out a point's values without their padding.
+    pub fn pack(&self, point: usize, mut packed: &mut [f64]) {
+        let block = self.block(point);
+        for run in &self.runs {
+            let part;
+            (part, packed) = packed.split_at_mut(run.len());
+            part.copy_from_slice(&block[run.clone()]);
+        }
+    }
+
+    pub fn unpack(&mut self, point: usize, mut packed: &[f64]) {
+        let start = point * self.block_len();
+        for run in &self.runs {
+            let part;
+            (part, packed) = packed.split_at(run.len());
+            self.values[start..][run.clone()].copy_from_slice(part);
+        }
+    }
+}
+
+fn with_scratch(all: &[Mutex<Buffer>], kernel: impl FnOnce(&mut [f64])) {
+    let own = &all[rayon::current_thread_index().unwrap_or(0) % all.len()];
+    let mut scratch = own.lock().unwrap_or_else(PoisonError::into_inner);
+    flushing_subnormals(|| kernel(&mut scratch));
+}
