@@ -57,6 +57,14 @@ pub fn write_file(
             fs::create_dir_all(folder).cannot("create", folder)?;
             check_room(&temporary, data_bytes + METADATA_BYTES).cannot("write", path)
         })?;
+        if world.size > 1 {
+            // MPI's open hangs if it fails on only some ranks, as where a node lacks the disk.
+            let opened = fs::File::options()
+                .append(true)
+                .create(true)
+                .open(&temporary);
+            world.agree(opened.map(drop).cannot("write", path))?;
+        }
         let file = world.agree(create(world, &temporary).map_err(failed))?;
         let mut writer = Writer {
             world,
@@ -69,13 +77,18 @@ pub fn write_file(
             log::error!("rank {}: {}", world.rank, failed(error.clone()));
             parallel::abort();
         }
+        let filled = world.agree(writer.failure.map_or(filled, Err).map_err(failed));
+        if let Some(error) = filled.as_ref().err().filter(|_| world.size > 1) {
+            // Closing writes too, and hangs if that fails on only some ranks.
+            let _ = world.on_root(|| {
+                log::error!("{error}");
+                remove(&temporary)
+            });
+            parallel::abort();
+        }
         let closed = file.close();
-        world.agree(
-            writer
-                .failure
-                .map_or(filled.and(closed), Err)
-                .map_err(failed),
-        )?;
+        filled?;
+        world.agree(closed.map_err(failed))?;
         if care == Care::Durable {
             world.agree(sync(&temporary))?;
         }

@@ -56,6 +56,21 @@ pub fn mismatch(ranks_joined: usize) -> Option<String> {
     ))
 }
 
+/// What is wrong if this process has loaded two MPI libraries, whose handles do not mix.
+pub fn second_library() -> Option<String> {
+    let maps = std::fs::read_to_string("/proc/self/maps").ok()?;
+    let mut paths = maps
+        .lines()
+        .filter_map(|line| Some(&line[line.find('/')?..]))
+        .filter(|path| path.contains("/libmpi.so") || path.contains("/libmpich.so"));
+    let first = paths.next()?;
+    let second = paths.find(|path| *path != first)?;
+    Some(format!(
+        "two MPI libraries are loaded, {first} and {second}, so HDF5 was probably built with \
+         another MPI and may crash. Load the MPI and HDF5 modules that vlamma was built with"
+    ))
+}
+
 /// The MPI library's name and version, which can be had without starting it.
 pub fn library_version() -> String {
     let text = mpi::environment::library_version().unwrap_or_default();

@@ -73,6 +73,10 @@ impl World {
         if !launcher::is_launched() {
             return Ok(Self::alone());
         }
+        if let Some(problem) = launcher::second_library().filter(|_| launcher::intended_rank() == 0)
+        {
+            log::warn!("{problem}");
+        }
         let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
             .ok_or_else(|| Error::Failure("MPI was already started".into()))?;
         let all = universe.world();
@@ -164,7 +168,10 @@ impl World {
             let mut len = bytes.len() as u64;
             source.broadcast_into(&mut len);
             bytes.resize(len as usize, 0);
-            source.broadcast_into(&mut bytes[..]);
+            // No bytes have the address 1, which Open MPI takes for MPI_IN_PLACE.
+            if len > 0 {
+                source.broadcast_into(&mut bytes[..]);
+            }
         }
         bytes
     }

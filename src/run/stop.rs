@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
@@ -43,30 +43,39 @@ impl Reason {
     }
 }
 
-/// The code of the last signal that arrived.
-pub struct Signals(Arc<AtomicUsize>);
+/// A flag for each signal, so that a later one cannot hide an earlier.
+pub struct Signals([(Reason, Arc<AtomicBool>); 4]);
 
 impl Signals {
     pub fn catch() -> Result<Self> {
-        let (received, pressed) = (Arc::default(), Arc::<AtomicBool>::default());
-        let register = || -> std::io::Result<()> {
-            // A second Ctrl-C ends the run at once.
-            flag::register_conditional_default(SIGINT, Arc::clone(&pressed))?;
-            flag::register(SIGINT, Arc::clone(&pressed))?;
+        let catch = |signal, reason| -> std::io::Result<_> {
+            let arrived = Arc::<AtomicBool>::default();
+            if signal == SIGINT {
+                // A second Ctrl-C ends the run at once.
+                flag::register_conditional_default(SIGINT, Arc::clone(&arrived))?;
+            }
+            flag::register(signal, Arc::clone(&arrived))?;
+            Ok((reason, arrived))
+        };
+        let register = || -> std::io::Result<_> {
             // Caught, a limit on file size is an error that we can report.
             flag::register(SIGXFSZ, Arc::default())?;
-            for (signal, reason) in [
-                (SIGUSR1, Reason::Usr1),
-                (SIGUSR2, Reason::Usr2),
-                (SIGTERM, Reason::Term),
-                (SIGINT, Reason::Interrupt),
-            ] {
-                flag::register_usize(signal, Arc::clone(&received), reason as usize)?;
-            }
-            Ok(())
+            Ok(Self([
+                catch(SIGUSR1, Reason::Usr1)?,
+                catch(SIGUSR2, Reason::Usr2)?,
+                catch(SIGTERM, Reason::Term)?,
+                catch(SIGINT, Reason::Interrupt)?,
+            ]))
         };
-        register().map_err(|error| Error::Failure(format!("cannot catch signals: {error}")))?;
-        Ok(Self(received))
+        register().map_err(|error| Error::Failure(format!("cannot catch signals: {error}")))
+    }
+
+    fn code(&self) -> u64 {
+        let arrived = self
+            .0
+            .iter()
+            .filter(|(_, flag)| flag.load(Ordering::Relaxed));
+        arrived.map(|(reason, _)| *reason as u64).max().unwrap_or(0)
     }
 }
 
@@ -112,7 +121,7 @@ impl Watch {
     /// Called once a step: this rank's code of a reason to stop, and whether a checkpoint is due.
     pub fn poll(&mut self) -> (u64, bool) {
         let now = Instant::now();
-        let mut code = self.signals.0.load(Ordering::Relaxed) as u64;
+        let mut code = self.signals.code();
         // Every sitting takes at least one step, so a short limit cannot requeue for ever.
         if let Some(last) = self.last_poll.replace(now) {
             self.longest_step = self.longest_step.max(now.saturating_duration_since(last));
