@@ -1,7 +1,55 @@
-//! Records the commit for `--version`.
+//! Refuses an HDF5 that cannot work, naming the cure, and records the commit for `--version`.
 
-use std::fs;
+use std::path::PathBuf;
 use std::process::Command;
+use std::{env, fs};
+
+const CURE: &str = "\
+Set HDF5_DIR to a parallel HDF5 that was built with your MPI, and build again.
+On Debian or Ubuntu, with openmpi or mpich as your MPI:
+  sudo apt install libhdf5-openmpi-dev
+  export HDF5_DIR=/usr/lib/$(gcc -dumpmachine)/hdf5/openmpi
+On a cluster, load the parallel HDF5 module that belongs to your MPI module.";
+
+/// Whether the first file of one of these names holds `word`, if any can be read.
+fn mentions(folders: &[PathBuf], names: &[&str], word: &str) -> Option<bool> {
+    let bytes = folders
+        .iter()
+        .flat_map(|folder| names.iter().map(|name| folder.join(name)))
+        .find_map(|path| fs::read(path).ok())?;
+    Some(String::from_utf8_lossy(&bytes).contains(word))
+}
+
+/// Whether HDF5, and then MPI, is of Open MPI's family. The other is MPICH's, and their handles
+/// differ, so a mixture links and then crashes.
+fn are_open_mpi() -> Option<(bool, bool)> {
+    let folders = match env::var_os("HDF5_DIR") {
+        Some(root) => vec![PathBuf::from(root).join("lib")],
+        None => {
+            let mut search = pkg_config::Config::new();
+            search.cargo_metadata(false).probe("hdf5").ok()?.link_paths
+        }
+    };
+    let headers = build_probe_mpi::probe().ok()?.include_paths;
+    Some((
+        mentions(&folders, &["libhdf5.so", "libhdf5.dylib"], "ompi_mpi_")?,
+        mentions(&headers, &["mpi.h"], "ompi_mpi_")?,
+    ))
+}
+
+fn hdf5_problem() -> Option<String> {
+    let place = env::var("DEP_HDF5_INCLUDE").ok()?;
+    if env::var_os("DEP_HDF5_HAVE_PARALLEL").is_none() {
+        return Some(format!(
+            "the HDF5 in {place} is serial, and vlamma needs a parallel one."
+        ));
+    }
+    let (hdf5, mpi) = are_open_mpi().filter(|(hdf5, mpi)| hdf5 != mpi)?;
+    let [hdf5, mpi] = [hdf5, mpi].map(|open| if open { "Open MPI" } else { "an MPICH" });
+    Some(format!(
+        "the HDF5 in {place} was built with {hdf5}, but your MPI is {mpi}."
+    ))
+}
 
 fn git(arguments: &[&str]) -> Option<String> {
     let output = Command::new("git").args(arguments).output().ok()?;
@@ -33,6 +81,11 @@ fn commit() -> Option<String> {
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    if let Some(problem) = hdf5_problem() {
+        for line in [&problem[..]].into_iter().chain(CURE.lines()) {
+            println!("cargo::error={line}");
+        }
+    }
     println!(
         "cargo::rustc-env=VLAMMA_COMMIT={}",
         commit().unwrap_or("unknown".into())

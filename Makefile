@@ -1,0 +1,36 @@
+# Each target first installs the system packages that it needs and that are missing.
+SHELL := bash
+CARGO := source scripts/environment.sh && cargo
+BUILT := $(or $(CARGO_TARGET_DIR),target)
+
+.PHONY: build install demo test test-slurm lint
+
+build:
+	@scripts/setup.sh build
+	@$(CARGO) build --release --locked
+
+install:
+	@scripts/setup.sh build
+	@$(CARGO) install --locked --path .
+
+demo:
+	@scripts/setup.sh build
+	@$(CARGO) build --release --locked --bins --example demo
+	@scripts/local-mpirun.sh -n 2 "$(BUILT)/release/vlamma" run inputs/bernstein.toml \
+		--set 'time.end=20*period' --threads 1 --output "$(BUILT)/demo" --overwrite
+	@"$(BUILT)/release/examples/demo" "$(BUILT)/demo"
+
+test:
+	@scripts/setup.sh build python
+	@scripts/python.sh -c pass
+	@$(CARGO) test --release --locked
+
+test-slurm: build
+	@scripts/setup.sh python slurm
+	@PATH="$$(cd "$(BUILT)/release" && pwd):$$PATH" tests/slurm/jobs.sh
+
+lint:
+	@scripts/setup.sh build python
+	$(CARGO) fmt --check
+	$(CARGO) clippy --all-targets --locked -- -D warnings
+	scripts/lint-scripts.sh

@@ -1,0 +1,13 @@
+#!/usr/bin/env bash
+# Runs Python with the packages of requirements.txt, which it keeps in target/venv.
+set -euo pipefail
+scripts=$(cd "$(dirname "$0")" && pwd)
+venv=$scripts/../target/venv
+
+if ! cmp -s "$scripts/requirements.txt" "$venv/requirements.txt"; then
+    echo "Installing Python packages into target/venv" >&2
+    python3 -m venv "$venv"
+    "$venv/bin/python" -m pip install --quiet --requirement "$scripts/requirements.txt" >&2
+    cp "$scripts/requirements.txt" "$venv/requirements.txt"
+fi
+PATH=$venv/bin:$PATH exec "$venv/bin/python" "$@"
