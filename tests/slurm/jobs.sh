@@ -1,0 +1,141 @@
+#!/usr/bin/env bash
+# Submits each jobscript, unchanged, to a private Slurm. `make test-slurm` runs this.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/../.." && pwd)
+# shellcheck source=tests/slurm/cluster.sh
+source "$root/tests/slurm/cluster.sh"
+cd "$cluster/work"
+
+# The node claims four cores, and may have fewer.
+export OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1
+[[ $(vlamma --version) == *"Open MPI"* ]] || export SLURM_MPI_TYPE=pmi2
+cp "$root/tests/program/small.toml" "small deck.toml"
+vlamma example landau >landau.toml
+two_ranks=(--nodes=1 --ntasks-per-node=2 --cpus-per-task=1)
+endless=(--set 'time.end=1e7*dt' --set 'output.fields_interval=1001*dt' --set output.distribution_interval=0)
+
+# Usage: submit SCRIPT [sbatch's flags] -- ARGUMENTS. Sets `job`.
+submit() {
+    local script=$1 flags=()
+    while shift && [[ $1 != -- ]]; do flags+=("$1"); done
+    job=$(sbatch --parsable "${flags[@]}" "$root/jobscripts/$script" "${@:2}")
+}
+
+expect() {
+    [[ $1 == "$2" ]] || { echo "line ${BASH_LINENO[0]}: expected '$2', but got '$1'" >&2 && exit 1; }
+}
+
+summary() { sed -n "s/^$2 = //p" "$1/summary.toml" | tr -d '"'; }
+of_job() { scontrol --oneliner show job "$job" | grep -o " $1=[^ ]*" | cut -d= -f2; }
+is_waiting_after() { [[ $(of_job Restarts) == "$1" && $(of_job JobState) == PENDING ]]; }
+has_passed() { (($(grep -s , "$1/history.csv" | tail -n 1 | grep -o '^[0-9]*' || echo 0) > $2)); }
+has_started() { scontrol update JobId="$job" StartTime=now 2>/dev/null; [[ $(of_job JobState) != PENDING ]]; }
+
+ends_as() {
+    wait_until queue_is_empty
+    expect "$(of_job JobState) after $(of_job Restarts) requeues" "$1 after $2 requeues"
+}
+
+# Usage: equals_unbroken FOLDER. The history has every bit of the energies and the field modes, and
+# a checkpoint has all the rest.
+equals_unbroken() {
+    vlamma run "$1/deck.toml" --output unbroken --overwrite --threads 1 2>unbroken.out
+    cmp "$1/history.csv" unbroken/history.csv
+    expect "$(ls "$1/fields")" "$(ls unbroken/fields)"
+    "$root/scripts/python.sh" "$root/tests/python/same_state.py" "$1" unbroken
+}
+
+one_node() {
+    submit one_node.sh --cpus-per-task=2 -- "small deck.toml" -o one "${endless[@]}"
+    wait_until has_passed one 0
+    scancel --batch --signal=USR1 "$job"
+    ends_as COMPLETED 0
+    expect "$(summary one stop_reason) on $(summary one threads)" "SIGUSR1 on 2"
+}
+
+many_nodes() {
+    submit many_nodes.sh --nodes=1 --cpus-per-task=2 -- "small deck.toml" -o many
+    ends_as COMPLETED 0
+    expect "$(summary many status) on $(summary many ranks) × $(summary many threads)" "finished on 2 × 2"
+    equals_unbroken many
+}
+
+scan() {
+    submit scan.sh --cpus-per-task=1 -- landau.toml --set time.end=1
+    wait_until queue_is_empty
+    for k in 0.3 0.4 0.5 0.6; do
+        expect "$(summary "scan/k=$k" status), $(grep '^k = ' "scan/k=$k/deck.toml")" "finished, k = $k"
+    done
+}
+
+requeued_twice() {
+    # The end is far off until both interruptions are over, whatever the machine's speed.
+    vlamma run "small deck.toml" -o long "${endless[@]}" --max-wall-time 00:00:01 2>long.out
+    mv long/deck.toml long.toml && rm -r long
+    submit requeue.sh "${two_ranks[@]}" -- long.toml "long run"
+    local step=0
+    for requeues in 1 2; do
+        wait_until has_started
+        wait_until has_passed "long run" "$step"
+        scancel --signal=USR1 "$job"
+        wait_until is_waiting_after "$requeues"
+        step=$(summary "long run" steps)
+    done
+    sed -i "s/^end = .*/end = \"$((step + 50)) * dt\"/" long.toml
+    wait_until has_started
+    ends_as COMPLETED 2
+    expect "$(summary "long run" status) at $(summary "long run" steps)" "finished at $((step + 50))"
+    equals_unbroken "long run"
+}
+
+requeued_by_the_wall_time_until_stopped() {
+    submit requeue.sh "${two_ranks[@]}" -- "small deck.toml" timed "${endless[@]}" --max-wall-time 00:00:01
+    wait_until is_waiting_after 1
+    touch timed/STOP
+    wait_until has_started
+    ends_as COMPLETED 1
+    expect "$(summary timed stop_reason)" stop_file
+}
+
+not_requeued_after_a_users_signal() {
+    submit requeue.sh "${two_ranks[@]}" -- "small deck.toml" signalled "${endless[@]}"
+    wait_until has_passed signalled 0
+    scancel --signal=USR2 "$job"
+    ends_as COMPLETED 0
+    expect "$(summary signalled stop_reason)" SIGUSR2
+}
+
+not_requeued_by_an_old_summary() {
+    vlamma run "small deck.toml" -o old "${endless[@]}" --max-wall-time 00:00:01 2>old.out
+    expect "$(summary old stop_reason)" max_wall_time
+    # A refused change, and an end that the run is already past.
+    for setting in grid.x.cells=8 time.end=dt; do
+        submit requeue.sh "${two_ranks[@]}" -- old/deck.toml old --set "$setting"
+        ends_as FAILED 0
+    done
+}
+
+not_requeued_after_a_failure() {
+    mkdir failed && touch failed/checkpoints
+    submit requeue.sh "${two_ranks[@]}" -- "small deck.toml" failed "${endless[@]}" --max-wall-time 00:00:01
+    ends_as FAILED 0
+    expect "$(summary failed status)" failed
+}
+
+wrong_launcher() {
+    SLURM_MPI_TYPE=none submit many_nodes.sh "${two_ranks[@]}" -- "small deck.toml" -o copies
+    ends_as FAILED 0
+    grep -q -e --mpi=pmix "slurm-$job.out"
+    test ! -e copies
+}
+
+passed=0
+for name in one_node many_nodes scan requeued_twice requeued_by_the_wall_time_until_stopped \
+    not_requeued_after_a_users_signal not_requeued_by_an_old_summary not_requeued_after_a_failure \
+    wrong_launcher; do
+    rm -f ./*.out
+    "$name"
+    echo "ok: $name"
+    passed=$((passed + 1))
+done
+echo "slurm: $passed passed, 0 failed"
