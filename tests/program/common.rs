@@ -1,27 +1,16 @@
 //! Runs the real binary on a deck in a temporary folder, alone or under `mpirun`.
 
-use std::fs::{self, File};
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::sync::Arc;
 
 use tempfile::TempDir;
 
+use crate::process::{Outcome, Process};
 pub use crate::results::Results;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_vlamma");
-
-/// Lets Open MPI run as root and on more ranks than cores. Other MPIs ignore these.
-const MPI_SETTINGS: [(&str, &str); 7] = [
-    ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
-    ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
-    ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
-    ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
-    ("OMPI_MCA_mpi_yield_when_idle", "1"),
-    ("OMPI_MCA_hwloc_base_binding_policy", "none"),
-    // Skips the search for network cards, which is most of the start-up.
-    ("OMPI_MCA_pml", "ob1"),
-];
 
 /// A path in the repository.
 pub fn source(path: &str) -> PathBuf {
@@ -34,6 +23,9 @@ pub struct Run {
     place: Arc<TempDir>,
     ranks: usize,
     flags: Vec<String>,
+    output: Option<String>,
+    prelude: String,
+    wrapper: Vec<String>,
 }
 
 impl Run {
@@ -45,6 +37,9 @@ impl Run {
             place: Arc::new(place),
             ranks: 1,
             flags: Vec::new(),
+            output: None,
+            prelude: String::new(),
+            wrapper: Vec::new(),
         }
     }
 
@@ -53,18 +48,30 @@ impl Run {
         Self::new(&fs::read_to_string(source(&format!("inputs/{name}.toml"))).unwrap())
     }
 
+    /// Twenty quick steps that use all of the state and write every kind of file.
+    pub fn small() -> Self {
+        Self::new(include_str!("small.toml"))
+    }
+
+    /// The same, without a grid.
+    pub fn single_point() -> Self {
+        let deck = include_str!("small.toml").replace("[grid]\nx =", "#");
+        Self::new(&deck.replace("(x)", "(1)").replace("modes = [1]", ""))
+    }
+
+    fn changed(&self, change: impl FnOnce(&mut Self)) -> Self {
+        let mut run = self.clone();
+        change(&mut run);
+        run
+    }
+
     /// More than one rank runs under `mpirun`.
     pub fn ranks(&self, ranks: usize) -> Self {
-        Self {
-            ranks,
-            ..self.clone()
-        }
+        self.changed(|run| run.ranks = ranks)
     }
 
     pub fn flags(&self, flags: &[&str]) -> Self {
-        let mut run = self.clone();
-        run.flags.extend(flags.iter().map(|&flag| flag.into()));
-        run
+        self.changed(|run| run.flags.extend(flags.iter().map(|&flag| flag.into())))
     }
 
     /// Adds `--set` for each `KEY=VALUE`.
@@ -73,29 +80,82 @@ impl Run {
         settings.iter().fold(self.clone(), add)
     }
 
-    /// Runs to a clean exit, into a new folder.
+    /// Ends at this step, in a deck that has the constant `dt`.
+    pub fn steps(&self, steps: u64) -> Self {
+        self.set(&[&format!("time.end={steps} * dt")])
+    }
+
+    pub fn resume(&self) -> Self {
+        self.flags(&["--resume"])
+    }
+
+    /// Names the output folder. Without a name, each start gets a new one.
+    pub fn output(&self, name: &str) -> Self {
+        self.changed(|run| run.output = Some(name.into()))
+    }
+
+    /// Shell commands that each rank runs first, with `$rank` set.
+    pub fn after(&self, prelude: &str) -> Self {
+        self.changed(|run| run.prelude = prelude.into())
+    }
+
+    /// A command that is given the whole command line as its last arguments.
+    pub fn inside(&self, wrapper: &[&str]) -> Self {
+        self.changed(|run| run.wrapper = wrapper.iter().map(|&word| word.into()).collect())
+    }
+
+    /// A path in the folder where the command runs.
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.place.path().join(name)
+    }
+
+    /// The named output folder, as it is now.
+    pub fn results(&self) -> Results {
+        let name = self.output.as_ref().expect("a named output folder");
+        Results::new(self.path(name), Arc::clone(&self.place))
+    }
+
+    fn named(&self) -> Self {
+        let new = || TempDir::new_in(self.path("")).unwrap().path().to_owned();
+        match self.output {
+            Some(_) => self.clone(),
+            None => self.output(new().to_str().unwrap()),
+        }
+    }
+
+    pub fn start(&self) -> Process {
+        let mut words = self.wrapper.clone();
+        if self.ranks > 1 {
+            let launcher = source("scripts/local-mpirun.sh").display().to_string();
+            words.extend([launcher, "-n".into(), self.ranks.to_string()]);
+        }
+        let script = format!(
+            "rank=${{OMPI_COMM_WORLD_RANK:-${{PMI_RANK:-0}}}}\n\
+             echo $$ >\"$TMPDIR/rank$rank\"\n{}\nexec \"$@\"",
+            self.prelude
+        );
+        words.extend(["bash", "-c", &script, "bash", BINARY, "run", "case.toml"].map(Into::into));
+        words.extend(["--output".into(), self.named().output.unwrap()]);
+        let mut command = Command::new(&words[0]);
+        command.args(&words[1..]).args(&self.flags);
+        Process::start(command.current_dir(self.path("")))
+    }
+
+    pub fn attempt(&self) -> Outcome {
+        self.start().wait()
+    }
+
+    /// Runs to a clean exit.
     #[track_caller]
     pub fn finish(&self) -> Results {
-        let folder = TempDir::new_in(self.place.path()).unwrap().keep();
-        let log = folder.with_extension("log");
-        let mut command = Command::new(if self.ranks > 1 { "mpirun" } else { BINARY });
-        if self.ranks > 1 {
-            command.args(["-n", &self.ranks.to_string(), BINARY]);
-        }
-        let status = command
-            .args(["run", "case.toml", "--output"])
-            .arg(&folder)
-            .args(&self.flags)
-            .current_dir(self.place.path())
-            .envs(MPI_SETTINGS)
-            .env("TMPDIR", self.place.path())
-            .env("RAYON_NUM_THREADS", "1")
-            .stdin(Stdio::null())
-            .stderr(File::create(&log).unwrap())
-            .status()
-            .unwrap();
-        let log = fs::read_to_string(log).unwrap();
-        assert!(status.success(), "{status}\n{log}");
-        Results::new(folder, Arc::clone(&self.place))
+        let run = self.named();
+        run.attempt().exits(0);
+        run.results()
     }
+}
+
+/// A number below `limit` that depends only on the seeds.
+pub fn seeded(seeds: impl std::hash::Hash, limit: u64) -> u64 {
+    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(seeds) % limit
 }

@@ -1,5 +1,18 @@
 //! Tests of the program as users run it. They share one binary, and so one harness.
 
+mod command_line;
 mod common;
+mod damage;
+mod disk;
+mod faults;
+mod folder;
+mod layout;
+mod machine;
 mod physics;
+mod process;
+mod python;
+mod reports;
 mod results;
+mod resume;
+mod setup;
+mod stopping;

@@ -1,7 +1,8 @@
 //! Reads an output folder.
 
+use std::collections::BTreeMap;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ndarray::ArrayD;
@@ -56,8 +57,118 @@ impl Results {
     pub fn mesh(&self, series: &str, nth: isize, name: &str) -> ArrayD<f64> {
         let steps = self.steps(series);
         let step = steps[(if nth < 0 { steps.len() as isize } else { 0 } + nth) as usize];
-        let file = hdf5::File::open(self.file(series, step)).unwrap();
+        let file = open(&self.file(series, step), hdf5::OpenMode::Read);
         let dataset = file.dataset(&format!("data/{step}/meshes/{name}"));
         dataset.expect(name).read_dyn().unwrap()
     }
+
+    pub fn summary(&self) -> toml::Table {
+        self.text("summary.toml").parse().unwrap()
+    }
+
+    /// The summary's status and reason.
+    pub fn ending(&self) -> [String; 2] {
+        ["status", "stop_reason"].map(|key| self.summary()[key].as_str().unwrap().into())
+    }
+
+    pub fn last_step(&self) -> u64 {
+        self.summary()["steps"].as_integer().unwrap() as u64
+    }
+
+    /// The step of the newest whole row, in a run that may be under way.
+    pub fn progress(&self) -> Option<u64> {
+        let text = fs::read_to_string(self.path.join("history.csv")).ok()?;
+        text.lines().last()?.split_once(',')?.0.parse().ok()
+    }
+
+    /// The names of all files, from the folder down.
+    pub fn names(&self) -> Vec<String> {
+        let (mut names, mut folders) = (Vec::new(), vec![self.path.clone()]);
+        while let Some(folder) = folders.pop() {
+            for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+                let path = entry.path();
+                match path.is_dir() {
+                    true => folders.push(path),
+                    false => {
+                        names.push(path.strip_prefix(&self.path).unwrap().display().to_string())
+                    }
+                }
+            }
+        }
+        names.sort();
+        names
+    }
+
+    pub fn has_unfinished_file(&self) -> bool {
+        self.names().iter().any(|name| name.ends_with(".tmp"))
+    }
+
+    /// Every file with its bytes.
+    pub fn contents(&self) -> BTreeMap<String, Vec<u8>> {
+        let read = |name: String| (name.clone(), fs::read(self.path.join(name)).unwrap());
+        self.names().into_iter().map(read).collect()
+    }
+
+    /// Makes the folder hold just these files.
+    pub fn restore(&self, contents: &BTreeMap<String, Vec<u8>>) {
+        let _ = fs::remove_dir_all(&self.path);
+        for (name, bytes) in contents {
+            let path = self.path.join(name);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, bytes).unwrap();
+        }
+    }
+
+    /// The newest checkpoints hold the same bits.
+    #[track_caller]
+    pub fn has_state_of(&self, other: &Self) {
+        let [step, expected] = [self, other].map(|run| run.steps("checkpoints").pop().unwrap());
+        assert_eq!(step, expected);
+        self.has_file_of(other, "checkpoints", step);
+    }
+
+    /// The history, both series and the last state hold the same bits, with nothing left over.
+    #[track_caller]
+    pub fn equals(&self, other: &Self) {
+        assert_eq!(self.text("history.csv"), other.text("history.csv"));
+        for series in ["fields", "distribution"] {
+            assert_eq!(self.steps(series), other.steps(series), "{series}");
+            for step in self.steps(series) {
+                self.has_file_of(other, series, step);
+            }
+        }
+        self.has_state_of(other);
+        assert!(!self.has_unfinished_file(), "{:?}", self.names());
+    }
+
+    #[track_caller]
+    fn has_file_of(&self, other: &Self, series: &str, step: u64) {
+        let [found, expected] =
+            [self, other].map(|run| bits(&open(&run.file(series, step), hdf5::OpenMode::Read)));
+        assert!(!found.is_empty() && found.keys().eq(expected.keys()));
+        for (name, values) in found {
+            assert!(
+                values == expected[&name],
+                "{name} differs in {series} at step {step}"
+            );
+        }
+    }
+}
+
+/// Takes no lock, as the children of other tests would inherit it.
+pub fn open(path: &Path, mode: hdf5::OpenMode) -> hdf5::File {
+    let mut options = hdf5::File::with_options();
+    options.fapl().file_locking(false);
+    options.open_as(path, mode).unwrap()
+}
+
+/// Every array of numbers under a group.
+fn bits(group: &hdf5::Group) -> BTreeMap<String, Vec<u64>> {
+    let mut found: BTreeMap<_, _> = group.groups().unwrap().iter().flat_map(bits).collect();
+    for dataset in group.datasets().unwrap() {
+        let values = dataset.read_raw().unwrap().into_iter().map(f64::to_bits);
+        found.insert(dataset.name(), values.collect());
+    }
+    found.remove("/deck");
+    found
 }
