@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Job;
 use crate::deck::Deck;
 use crate::diagnostics::{self, Recorder, Totals};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::output::{self, Folder, History, Series, openpmd};
 use crate::simulation::{Clock, Simulation};
 
@@ -39,6 +39,18 @@ impl Due {
     }
 }
 
+/// A total can overflow while the state is still finite.
+fn check_finite(columns: &[String], row: &[f64], step: u64) -> Result<()> {
+    match row.iter().position(|value| !value.is_finite()) {
+        None => Ok(()),
+        Some(index) => Err(Error::Failure(format!(
+            "{} is not finite at step {step}. A shorter time.dt may help, or units in which the \
+             deck's numbers are nearer to 1",
+            columns[index]
+        ))),
+    }
+}
+
 pub struct Outputs {
     folder: Folder,
     pub recorder: Recorder,
@@ -67,10 +79,11 @@ impl Outputs {
         let step = simulation.clock.step;
         let totals = due.history.then(|| self.recorder.measure(simulation));
         if let Some(totals) = &totals {
-            let appended = self
-                .history
-                .iter_mut()
-                .try_for_each(|history| history.append(step, &totals.row()));
+            let appended = self.history.iter_mut().try_for_each(|history| {
+                let row = totals.row();
+                history.append(step, &row)?;
+                check_finite(&self.recorder.columns, &row, step)
+            });
             simulation.world.agree(appended)?;
         }
         if due.fields {

@@ -122,9 +122,9 @@ fn a_value_that_is_not_finite_stops_the_run_with_its_step_and_place() {
 
 #[test]
 fn so_does_a_total_that_overflows() {
-    let run = Run::input("landau").set(&["fields.model=maxwell", "fields.Ex=1e200"]);
+    let run = Run::input("landau").set(&["fields.model=prescribed", "species.electron.f=1e200"]);
     run.ranks(2)
         .attempt()
         .exits(1)
-        .says("electric_energy is not finite at step 0");
+        .says("electron_l2 is not finite at step 0");
 }

@@ -86,6 +86,19 @@ fn the_other_field_models() {
 }
 
 #[test]
+fn the_other_velocity_schemes_with_a_resume() {
+    for scheme in ["csl2", "pfc", "pic"] {
+        for run in [Run::small(), Run::input("landau").set(&ONE_VELOCITY_AXIS)] {
+            let run = run.set(&[&format!("numerics.velocity_scheme={scheme}")]);
+            let broken = run.output(scheme).resume();
+            broken.set(&["time.end=0.3"]).ranks(3).finish();
+            let resumed = broken.ranks(2).flags(&["--threads", "2"]).finish();
+            resumed.equals(&run.finish());
+        }
+    }
+}
+
+#[test]
 fn another_seed_gives_other_noise() {
     let run = |seed| Run::small().set(&[seed]).finish().column("Ex_1_re");
     assert_ne!(run("numerics.seed=1"), run("numerics.seed=2"));
