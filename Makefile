@@ -3,7 +3,7 @@ SHELL := bash
 CARGO := source scripts/environment.sh && cargo
 BUILT := $(or $(CARGO_TARGET_DIR),target)
 
-.PHONY: build install demo test test-slurm lint
+.PHONY: build install demo test test-slurm lint paper paper-quick
 
 build:
 	@scripts/setup.sh build
@@ -28,6 +28,15 @@ test:
 test-slurm: build
 	@scripts/setup.sh python slurm
 	@PATH="$$(cd "$(BUILT)/release" && pwd):$$PATH" tests/slurm/jobs.sh
+
+# PAPER takes more flags, such as --launcher 'mpirun -n 8'.
+paper: build
+	@scripts/setup.sh python
+	@scripts/python.sh -m paper $(PAPER)
+
+paper-quick: build
+	@scripts/setup.sh python
+	@scripts/python.sh -m paper quick $(PAPER)
 
 lint:
 	@scripts/setup.sh build python

@@ -62,7 +62,7 @@ impl Probe {
             cells,
         };
         let axes: Vec<Axis> = velocity_cells.iter().map(centred).collect();
-        let scheme = velocity::scheme(method, &axes, level)?;
+        let scheme = velocity::scheme(method, &axes, || 1.0, level)?;
         let bell = |axis: &Axis| {
             Profile::of(axis, |speeds, values| {
                 for (value, speed) in values.iter_mut().zip(speeds) {

@@ -38,6 +38,7 @@ pub use differences::Difference;
 pub use error::DeckError;
 pub use expression::{Expression, Place, Variable};
 pub use model::*;
+pub use rates::largest_f;
 pub use scales::{Scales, SpeciesScales};
 pub use schema::json_schema;
 pub use source::{Parsed, Source};

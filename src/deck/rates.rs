@@ -1,7 +1,9 @@
 //! How fast things happen at the start of a run. These set the default step and bound a given one.
 
+use std::f64::consts::TAU;
+
 use super::expression::Expression;
-use super::model::{Axis, FieldModel, Fields, Species};
+use super::model::{Axis, FieldModel, Fields, Maxwellian, Species};
 use super::sampling::{PhaseSpace, affordable, at_x, largest_magnitude, positions};
 
 /// Each is the largest over all species and positions, per unit of time.
@@ -74,6 +76,31 @@ fn peak_density(species: &Species, grid: &[Axis]) -> f64 {
             values.iter().sum::<f64>() * volume / values.len() as f64
         });
         densities.fold(0.0, f64::max)
+    });
+    maxwellians + from_f
+}
+
+/// The peak of a species' initial f. Where Maxwellians overlap in space, it is a bound.
+pub fn largest_f(species: &Species, grid: &[Axis]) -> f64 {
+    let peak_at = |x: f64| {
+        let of_part = |part: &Maxwellian| {
+            let width = |temperature| (TAU * at_x(temperature, x) / species.mass).sqrt();
+            at_x(&part.density, x) * (1.0 + part.noise)
+                / part.temperature.iter().map(width).product::<f64>()
+        };
+        species.maxwellians.iter().map(of_part).sum()
+    };
+    let maxwellians = positions(grid, affordable(1))
+        .into_iter()
+        .map(peak_at)
+        .fold(0.0, f64::max);
+    let from_f = species.f.as_ref().map_or(0.0, |f| {
+        let space = PhaseSpace::new(f, grid, &species.velocity);
+        space
+            .positions
+            .iter()
+            .flat_map(|&x| space.values(f, x))
+            .fold(0.0, f64::max)
     });
     maxwellians + from_f
 }

@@ -26,12 +26,13 @@ impl Cell {
         self.len
     }
 
+    #[inline]
     pub fn get(&self, index: usize) -> Particle {
-        self.chunks[index / LANES]
-            .each_ref()
-            .map(|part| part[index % LANES])
+        let ([position, vx, vy, weight], lane) = (&self.chunks[index / LANES], index % LANES);
+        [position[lane], vx[lane], vy[lane], weight[lane]]
     }
 
+    #[inline]
     fn set(&mut self, index: usize, particle: Particle) {
         for (part, value) in self.chunks[index / LANES].iter_mut().zip(particle) {
             part[index % LANES] = value;
@@ -58,26 +59,24 @@ impl Cell {
     /// cell below and the cell above.
     pub fn emit(&mut self, first: usize, leaving: &mut [Vec<Particle>; 2]) {
         for chunk in (first / LANES..self.chunks.len()).rev() {
-            let positions = self.chunks[chunk][0];
-            if !positions
-                .iter()
-                .fold(false, |any, position| any | (position.abs() > 0.5))
-            {
-                continue;
-            }
-            for index in (chunk * LANES..self.len.min((chunk + 1) * LANES)).rev() {
+            // A bit for each lane, which spares the processor a guess at every particle.
+            let lanes = self.chunks[chunk][0].iter().enumerate();
+            let mut beyond: u32 = lanes
+                .map(|(lane, position)| u32::from(position.abs() > 0.5) << lane)
+                .sum();
+            while let Some(lane) = beyond.checked_ilog2() {
+                beyond ^= 1 << lane;
+                let index = chunk * LANES + lane as usize;
                 let [position, vx, vy, weight] = self.get(index);
-                if position.abs() > 0.5 {
-                    leaving[usize::from(position > 0.0)].push([
-                        position - position.signum(),
-                        vx,
-                        vy,
-                        weight,
-                    ]);
-                    self.len -= 1;
-                    self.set(index, self.get(self.len));
-                    self.set(self.len, [0.0; 4]);
-                }
+                leaving[usize::from(position > 0.0)].push([
+                    position - position.signum(),
+                    vx,
+                    vy,
+                    weight,
+                ]);
+                self.len -= 1;
+                self.set(index, self.get(self.len));
+                self.set(self.len, [0.0; 4]);
             }
         }
         self.chunks.truncate(self.len.div_ceil(LANES));

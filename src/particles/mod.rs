@@ -79,8 +79,16 @@ impl Swarm {
 
     /// Brings the moments up to date with the particles.
     pub fn deposit(&mut self, world: &World) {
-        let of_cell = |cell| dispatch!(self.level, simd => cell::sums(simd, cell));
-        let own: Vec<Sums> = self.cells.par_iter().map(of_cell).collect();
+        self.update(world, |_, _| ());
+    }
+
+    /// Changes each cell, and takes its sums while it is still in the cache.
+    fn update(&mut self, world: &World, change: impl Fn(usize, &mut Cell) + Sync) {
+        let of_cell = |(index, cell): (usize, &mut Cell)| {
+            change(index, cell);
+            dispatch!(self.level, simd => cell::sums(simd, cell))
+        };
+        let own: Vec<Sums> = self.cells.par_iter_mut().enumerate().map(of_cell).collect();
         self.sums =
             bytemuck::cast_slice(&self.widen(world, bytemuck::cast_slice(&own), 18)).to_vec();
     }
@@ -93,26 +101,22 @@ impl Swarm {
             .collect();
         let widened = self.widen(world, bytemuck::cast_slice(&pairs), 6);
         let (points, level) = (widened.as_chunks::<3>().0, self.level);
-        self.cells
-            .par_iter_mut()
-            .enumerate()
-            .for_each(|(index, cell)| {
-                let near = &points[2 * index + 1..][..5];
-                let [x, y, angle] = [0, 1, 2].map(|part| {
-                    [0, 1, 2].map(|term| {
-                        (0..5)
-                            .map(|p| SIMPSON[p] * SHAPES[p][term] * near[p][part])
-                            .sum()
-                    })
-                });
-                let forces = Forces {
-                    kick: [x, y],
-                    angle,
-                    shares,
-                };
-                dispatch!(level, simd => cell::accelerate(simd, cell, &forces));
+        self.update(world, |index, cell| {
+            let near = &points[2 * index + 1..][..5];
+            let [x, y, angle] = [0, 1, 2].map(|part| {
+                [0, 1, 2].map(|term| {
+                    (0..5)
+                        .map(|p| SIMPSON[p] * SHAPES[p][term] * near[p][part])
+                        .sum()
+                })
             });
-        self.deposit(world);
+            let forces = Forces {
+                kick: [x, y],
+                angle,
+                shares,
+            };
+            dispatch!(level, simd => cell::accelerate(simd, cell, &forces));
+        });
     }
 
     /// The number that counts as above a node though its particles are below, less the reverse.
@@ -126,18 +130,18 @@ impl Swarm {
     pub fn stream(&mut self, world: &World) -> Vec<f64> {
         let (count, level, courant) = (self.cells.len(), self.level, self.courant_per_speed);
         let mut crossed: Vec<f64> = (0..count).map(|node| -self.overhang(node)).collect();
-        self.cells
-            .par_iter_mut()
-            .for_each(|cell| dispatch!(level, simd => cell::drift(simd, cell, courant)));
 
         // Particles hop a cell at a time until all have arrived. Only newcomers can hop again.
-        let mut settled = vec![0; count];
+        let mut settled = vec![None; count];
         let mut hopping = [1_u64];
         while hopping[0] > 0 {
-            let emit = |(cell, settled): (&mut Cell, &mut usize)| {
+            let emit = |(cell, settled): (&mut Cell, &mut Option<usize>)| {
                 let mut leaving = Default::default();
-                cell.emit(*settled, &mut leaving);
-                *settled = cell.len();
+                if settled.is_none() {
+                    dispatch!(level, simd => cell::drift(simd, cell, courant));
+                }
+                cell.emit(settled.unwrap_or(0), &mut leaving);
+                *settled = Some(cell.len());
                 leaving
             };
             let leaving: Vec<[Vec<Particle>; 2]> = self

@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use fearless_simd::Level;
 use rayon::prelude::*;
 
-use crate::deck::{Axis, Deck};
+use crate::deck::{self, Deck};
 use crate::error::Result;
 use crate::parallel::World;
 use crate::simd::flushing_subnormals;
@@ -32,11 +32,12 @@ impl Distribution {
         world: &World,
         space: &Space,
         deck: &Deck,
-        axes: &[Axis],
+        given: &deck::Species,
         level: Level,
     ) -> Result<Self> {
         let numerics = &deck.numerics;
-        let scheme = velocity::scheme(numerics.method, axes, level)?;
+        let ceiling = || deck::largest_f(given, &deck.grid);
+        let scheme = velocity::scheme(numerics.method, &given.velocity, ceiling, level)?;
         let layout = scheme.layout();
         let sweep = |axis| {
             let strands = (layout, scheme.strands(numerics.closure)?);

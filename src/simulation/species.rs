@@ -60,7 +60,7 @@ impl Species {
                 Method::Pic => {
                     Body::Particles(Swarm::empty(world, space, axes, deck.time.dt, level))
                 }
-                _ => Body::Grids(Distribution::empty(world, space, deck, axes, level)?),
+                _ => Body::Grids(Distribution::empty(world, space, deck, given, level)?),
             },
             points: vec![Point::default(); space.points.len()],
             kind: Kind {

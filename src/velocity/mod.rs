@@ -119,9 +119,20 @@ pub trait VelocityScheme: Send + Sync {
     fn cell_means(&self, block: &[f64], means: &mut [f64]);
 }
 
-pub fn scheme(method: Method, axes: &[Axis], level: Level) -> Result<Box<dyn VelocityScheme>> {
+/// `ceiling` gives the largest f at time zero, which only PFC asks for.
+pub fn scheme(
+    method: Method,
+    axes: &[Axis],
+    ceiling: impl FnOnce() -> f64,
+    level: Level,
+) -> Result<Box<dyn VelocityScheme>> {
     Ok(match *axes {
-        _ if method != Method::Mma => Box::new(classic::Classic::new(method, axes, level)?),
+        _ if method == Method::Pfc => {
+            Box::new(classic::Classic::new(method, axes, ceiling(), level)?)
+        }
+        _ if method == Method::Csl2 => {
+            Box::new(classic::Classic::new(method, axes, f64::MAX, level)?)
+        }
         [vx, vy] => Box::new(mma2d::Mma2d::new(vx, vy, level)?),
         _ => Box::new(mma1d::Mma1d::new(axes[0], level)?),
     })

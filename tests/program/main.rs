@@ -2,6 +2,7 @@
 
 mod command_line;
 mod common;
+mod comparison;
 mod damage;
 mod disk;
 mod faults;
@@ -16,3 +17,4 @@ mod results;
 mod resume;
 mod setup;
 mod stopping;
+mod theory;

@@ -45,7 +45,7 @@ pub fn apply<S: Simd>(
     let (lattice, len) = (&scheme.lattice, scheme.lattice.extent.plane_len);
     let [fluxes, carried] = planes(scratch, len);
     match scheme.centrings.len() {
-        1 => pfc::pass(simd, lattice, pass, block, fluxes),
+        1 => pfc::pass(simd, lattice, pass, scheme.ceiling, block, fluxes),
         2 => csl2::pass(
             simd,
             lattice,

@@ -25,6 +25,7 @@ pub struct Classic {
     lattice: Lattice,
     /// One for each plane. The first is that of the cell means.
     centrings: &'static [Centring],
+    ceiling: f64,
     level: Level,
 }
 
@@ -54,10 +55,11 @@ pub fn footprint(method: Method, axes: &[Axis]) -> Footprint {
 }
 
 impl Classic {
-    pub fn new(method: Method, axes: &[Axis], level: Level) -> Result<Self> {
+    pub fn new(method: Method, axes: &[Axis], ceiling: f64, level: Level) -> Result<Self> {
         Ok(Self {
             lattice: Lattice::new(axes)?,
             centrings: centrings(method, axes),
+            ceiling,
             level,
         })
     }

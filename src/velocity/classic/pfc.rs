@@ -9,16 +9,16 @@ use crate::simd::{splat, vectors};
 /// the differences on its downwind and upwind side, the flux is
 ///
 /// ```text
-/// α (f + (1 − α)(2 − α)/6 · min(δ⁺, 2f) + (1 − α)(1 + α)/6 · max(δ⁻, −2f))
+/// α (f + (1 − α)(2 − α)/6 · δ⁺ + (1 − α)(1 + α)/6 · δ⁻)
 /// ```
 ///
-/// The limits keep f positive. The scheme's second pair of limits, which cap f at its first peak,
-/// is left out: the first half of a backsubstitution rightly compresses f.
+/// Limiting δ⁺ and −δ⁻ to between −2 (`ceiling` − f) and 2f keeps f between 0 and the ceiling.
 #[inline(always)]
 pub fn pass<S: Simd>(
     simd: S,
     lattice: &Lattice,
     pass: &Pass,
+    ceiling: f64,
     means: &mut [f64],
     fluxes: &mut [f64],
 ) {
@@ -35,10 +35,9 @@ pub fn pass<S: Simd>(
         let f = forward.select(at.get(below), at.get(above));
         let ahead = forward.select(at.get(above), at.get(below)) - f;
         let behind = f - forward.select(at.get(far_below), at.get(far_above));
-        let limit = (f + f).max(zero);
-        let slopes = ahead
-            .min(limit)
-            .mul_add(-alpha + 2.0, behind.max(-limit) * (alpha + 1.0));
+        let (most, least) = ((f + f).max(zero), f.mul_sub(2.0, 2.0 * ceiling).min(zero));
+        let (ahead, behind) = (ahead.min(most).max(least), behind.min(-least).max(-most));
+        let slopes = ahead.mul_add(-alpha + 2.0, behind * (alpha + 1.0));
         let carried = displacement * slopes.mul_add(alpha.mul_add(-1.0 / 6.0, 1.0 / 6.0), f);
         at.set(flux, from_inside.select(carried, zero));
     }

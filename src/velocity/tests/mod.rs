@@ -24,7 +24,7 @@ struct Point {
 
 impl Point {
     fn empty(axes: &[Axis], level: Level) -> Self {
-        let scheme = scheme(Method::Mma, axes, level).unwrap();
+        let scheme = scheme(Method::Mma, axes, || 1.0, level).unwrap();
         Self {
             block: vec![0.0; scheme.layout().block_len()],
             scratch: vec![0.0; scheme.scratch_len()],

@@ -1,0 +1,61 @@
+"""Runs the paper's experiments, draws docs/paper/*.png, and prints what was measured."""
+
+import argparse
+import shlex
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from . import advection, electrostatic, harris, rotation, waves
+from .drawing import Findings
+from .runs import ROOT, Bench
+
+Experiment = Callable[[Bench], Findings]
+
+QUICK: dict[str, Experiment] = {
+    "advection": advection.draw,
+    "landau": electrostatic.landau,
+    "two_stream": electrostatic.two_stream,
+    "rotation": rotation.draw,
+}
+LONG: dict[str, Experiment] = {"waves": waves.draw} | {
+    name: partial(harris.sheet, name=name) for name in harris.RUNS
+}
+
+
+def main() -> None:
+    known = QUICK | LONG
+    parser = argparse.ArgumentParser(prog="python -m paper", description=__doc__)
+    parser.add_argument(
+        "names",
+        nargs="*",
+        metavar="NAME",
+        help=f"quick, or any of: {' '.join(known)} (default: all)",
+    )
+    parser.add_argument(
+        "--runs", type=Path, default=ROOT / "target/paper", help="the folder for the runs"
+    )
+    parser.add_argument(
+        "--launcher", default="", help="what starts the long runs, such as 'mpirun -n 8'"
+    )
+    parser.add_argument(
+        "--draw-only", action="store_true", help="draw the runs as far as they have come"
+    )
+    options = parser.parse_args()
+    names = [
+        one for name in options.names or known for one in (QUICK if name == "quick" else [name])
+    ]
+    if unknown := set(names) - set(known):
+        parser.error(f"no such experiment: {', '.join(sorted(unknown))}")
+    for name in names:
+        bench = Bench(options.runs, shlex.split(options.launcher), options.draw_only)
+        findings = list(known[name](bench))
+        folders = {run.folder: run for run in bench.used if (run.folder / "summary.toml").exists()}
+        print(
+            f"\n{name}: {len(folders)} ended runs, {sum(run.core_seconds() for run in folders.values()):.0f} core-seconds"
+        )
+        for what, value in findings:
+            print(f"  {what:<60} {value}")
+
+
+main()
