@@ -115,8 +115,8 @@ def draw(bench: Bench) -> Findings:
         by_width.set(xlabel="cell width", ylabel="mean error in the core, 50 turns, drifting")
         for bare, label in ((True, "as in the paper"), (False, "with the ring filter (default)")):
             series = turned(bench, "round", "mma", turns=1000, bare=bare)
-            turns = range(10, 1001, 10)
-            by_time.semilogy(turns, [mean_error(series, count) for count in turns], label=label)
+            counts = range(10, 1001, 10)
+            by_time.semilogy(counts, [mean_error(series, count) for count in counts], label=label)
             yield (
                 f"mma {label}: error at 50, 300, 1000",
                 ", ".join(f"{mean_error(series, n):.1e}" for n in (50, 300, 1000)),
