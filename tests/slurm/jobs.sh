@@ -125,7 +125,8 @@ not_requeued_after_a_failure() {
 wrong_launcher() {
     SLURM_MPI_TYPE=none submit many_nodes.sh "${two_ranks[@]}" -- "small deck.toml" -o copies
     ends_as FAILED 0
-    grep -q -e --mpi=pmix "slurm-$job.out"
+    # Open MPI refuses by itself, and MPICH leaves that to vlamma.
+    grep -q -e "PMIx support" -e "2 copies were started" "slurm-$job.out"
     test ! -e copies
 }
 
