@@ -12,6 +12,7 @@ use hdf5::{Dataset, File, Group, H5Type, Location};
 use ndarray::ArrayView;
 
 use super::folder::{remove, sync, unfinished};
+use super::h5_parallel;
 use super::h5_reader::{self, Rows, reason};
 use crate::error::{Error, FileContext, Result};
 use crate::parallel::{self, World};
@@ -131,10 +132,10 @@ fn create(world: &World, path: &Path) -> hdf5::Result<File> {
     let mut options = File::with_options();
     // The 1.8 format puts a checksum on all metadata, and every current reader knows it.
     options.fapl().libver_v18().file_locking(false);
-    if let Some(communicator) = world.raw_communicator() {
-        options.fapl().mpio(communicator, None);
+    match world.raw_communicator() {
+        Some(communicator) => h5_parallel::create(&mut options, communicator, path),
+        None => options.create(path),
     }
-    options.create(path)
 }
 
 fn read_back(path: &Path, written: &[(String, Rows, u64)]) -> hdf5::Result<()> {
@@ -226,6 +227,6 @@ fn write_texts(
         .map_err(|error| error.to_string())?;
     let attribute = place
         .new_attr_builder()
-        .empty_as(&TypeDescriptor::FixedAscii(longest));
+        .empty_as(TypeDescriptor::FixedAscii(longest));
     attribute.shape(shape).create(name)?.write_raw(&fixed)
 }

@@ -2,6 +2,7 @@
 
 pub mod checkpoint;
 mod folder;
+mod h5_parallel;
 mod h5_reader;
 mod h5_writer;
 mod history;

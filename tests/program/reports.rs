@@ -8,7 +8,8 @@ use rustix::process::Signal;
 use crate::common::{BINARY, Run, source};
 use crate::process::Outcome;
 
-/// The decks directly in a folder under `inputs`, each cut down to three steps.
+/// The decks directly in a folder under `inputs`, each cut down to three steps and at most
+/// 128 cells.
 fn decks(folder: &str) -> Vec<(String, Run)> {
     let paths = fs::read_dir(source("inputs").join(folder))
         .into_iter()
@@ -16,9 +17,18 @@ fn decks(folder: &str) -> Vec<(String, Run)> {
     let paths = paths.map(|entry| entry.unwrap().path());
     let cut_down = |path: std::path::PathBuf| {
         let text = fs::read_to_string(&path).unwrap();
-        let dt = &text.parse::<toml::Table>().unwrap()["time"]["dt"];
+        let deck = text.parse::<toml::Table>().unwrap();
+        let dt = &deck["time"]["dt"];
         let end = format!("time.end=3 * ({})", dt.to_string().trim_matches('"'));
-        (path.display().to_string(), Run::new(&text).set(&[&end]))
+        let mut run = Run::new(&text).set(&[&end]);
+        if deck
+            .get("grid")
+            .and_then(|grid| grid["x"]["cells"].as_integer())
+            > Some(128)
+        {
+            run = run.set(&["grid.x.cells=128"]);
+        }
+        (path.display().to_string(), run)
     };
     paths
         .filter(|path| path.extension() == Some("toml".as_ref()))
@@ -28,9 +38,7 @@ fn decks(folder: &str) -> Vec<(String, Run)> {
 
 #[test]
 fn every_deck_runs() {
-    let papers = decks("paper").into_iter();
-    let papers = papers.map(|(name, run)| (name, run.set(&["grid.x.cells=64"])));
-    let all = Vec::from_iter(decks("").into_iter().chain(papers));
+    let all = [decks(""), decks("paper")].concat();
     assert!(all.len() >= 6);
     for (name, run) in all {
         let results = run.finish();
