@@ -37,11 +37,11 @@ fn run_on_all_ranks(arguments: RunArguments, started: Instant) -> ExitCode {
     let joined = run::Signals::catch().and_then(|signals| Ok((signals, World::join()?)));
     match joined {
         Ok((signals, world)) => {
-            if !world.speaks() {
+            if !world.is_root() {
                 logging::keep_to_errors();
             }
             let outcome = run::run(&world, &arguments.into(), signals, started);
-            exit_code(outcome, world.speaks())
+            exit_code(outcome, world.is_root())
         }
         Err(error) => exit_code(Err(error), true),
     }

@@ -17,6 +17,8 @@ static OTHERS_ARE_WAITING: AtomicBool = AtomicBool::new(false);
 /// Ends every rank at once. For a failure that the others cannot be told about in good order.
 pub fn abort() -> ! {
     if OTHERS_ARE_WAITING.load(Ordering::Relaxed) {
+        // MPICH's launcher drops what it has not yet passed on, such as the reason for this.
+        std::thread::sleep(std::time::Duration::from_millis(500));
         SimpleCommunicator::world().abort(1);
     }
     std::process::exit(1)
@@ -98,11 +100,6 @@ impl World {
 
     pub fn is_root(&self) -> bool {
         self.rank == 0
-    }
-
-    /// Whether this process writes the log, of all that were started.
-    pub fn speaks(&self) -> bool {
-        self.is_root() && (self.check_launcher().is_ok() || launcher::intended_rank() == 0)
     }
 
     pub fn traffic(&self) -> Traffic {

@@ -16,12 +16,13 @@ fn copies_from_another_mpis_launcher_write_nothing() {
         );
         run.after(&variables).start()
     });
-    let [first, second] = copies.map(|copy| copy.wait());
-    first
-        .exits(1)
-        .says("2 copies were started")
-        .says("--mpi=pmix");
-    second.exits(1).never_says("error:");
+    // Each says why, as a launcher may end the others when the first has gone.
+    for copy in copies {
+        copy.wait()
+            .exits(1)
+            .says("2 copies were started")
+            .says("--mpi=pmix");
+    }
     assert!(!run.path("out").exists());
 }
 
