@@ -19,9 +19,10 @@ demo:
 	@scripts/local-mpirun.sh -n 2 "$(BUILT)/release/vlamma" run inputs/bernstein.toml \
 		--set 'time.end=20*period' --threads 1 --output "$(BUILT)/demo" --overwrite
 	@"$(BUILT)/release/examples/demo" "$(BUILT)/demo"
+	@page=$$("$(BUILT)/release/vlamma" plot "$(BUILT)/demo") && echo "See the run in a browser: $$page"
 
 test:
-	@scripts/setup.sh build python
+	@scripts/setup.sh build python browser
 	@scripts/python.sh -c pass
 	@$(CARGO) test --release --locked
 

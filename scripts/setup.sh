@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: setup.sh [make] [build] [python] [slurm]
+# Usage: setup.sh [make] [build] [python] [browser] [slurm]
 # Installs what these need and is missing, on Debian or Ubuntu. Elsewhere, names it and fails.
 set -euo pipefail
 scripts=$(dirname "$0")
@@ -79,6 +79,7 @@ check() {
             make) has make || need make make ;;
             build) check_build ;;
             python) python3 -c 'import venv, ensurepip' 2>/dev/null || need "Python 3 with venv" python3-venv ;;
+            browser) has "${CHROMIUM:-chromium}" || need "Chromium, which CHROMIUM may name" chromium ;;
             slurm) check_slurm ;;
             *) echo "setup.sh: unknown part $part" >&2 && exit 2 ;;
         esac

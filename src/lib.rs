@@ -1,7 +1,7 @@
 //! vlamma, a kinetic plasma simulator. It is used through its command line: see the README.
 //!
 //! Data flows one way: `deck` → `simulation` → `diagnostics` → `output`, driven by `run`.
-//! `docs/development.md` has the map.
+//! `report` draws what `output` wrote. `docs/development.md` has the map.
 
 mod cli;
 mod cost;
@@ -15,6 +15,7 @@ mod output;
 mod parallel;
 mod particles;
 mod random;
+mod report;
 mod run;
 mod simd;
 mod simulation;

@@ -28,7 +28,8 @@ Examples:
   vlamma example landau > landau.toml    write a deck to start from
   vlamma check landau.toml               see its scales and its cost
   vlamma run landau.toml                 run it into the folder landau
-  mpirun -n 4 vlamma run landau.toml     the same on four ranks")]
+  mpirun -n 4 vlamma run landau.toml     the same on four ranks
+  vlamma plot landau                     draw it as landau/report.html")]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -52,6 +53,14 @@ Exit status: 0 finished or cleanly interrupted, 2 bad deck or arguments, 1 any o
         after_help = "Example:\n  vlamma check harris.toml --set grid.x.cells=4096 --ranks 128 --threads 1"
     )]
     Check(CheckArguments),
+    /// Draw a run as one page of figures, report.html; several runs are compared
+    #[command(after_help = "\
+Examples:
+  vlamma plot landau                         writes landau/report.html
+  vlamma plot landau k04 --output compared   overlays two runs
+
+A run may still be going, or have failed.")]
+    Plot(PlotArguments),
     /// List the built-in decks, or print one
     #[command(after_help = "Example:\n  vlamma example weibel > weibel.toml")]
     Example { name: Option<String> },
@@ -105,6 +114,16 @@ pub struct CheckArguments {
     /// The number of ranks to estimate for
     #[arg(long, value_name = "N", default_value = "1")]
     pub ranks: NonZeroUsize,
+}
+
+#[derive(Args)]
+pub struct PlotArguments {
+    /// The output folders of the runs
+    #[arg(value_name = "DIR", required = true, value_hint = ValueHint::DirPath)]
+    pub folders: Vec<PathBuf>,
+    /// The folder for the report and its figures [default: the first DIR]
+    #[arg(long, short, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub output: Option<PathBuf>,
 }
 
 impl From<RunArguments> for run::Options {

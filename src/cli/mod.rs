@@ -11,11 +11,11 @@ use std::time::Instant;
 
 use clap::Parser;
 
-use self::arguments::{Arguments, Command, RunArguments};
+use self::arguments::{Arguments, Command, PlotArguments, RunArguments};
 use crate::error::{Error, Result};
 use crate::machine::Threads;
 use crate::parallel::World;
-use crate::{cost, deck, run, simd};
+use crate::{cost, deck, report, run, simd};
 
 /// Runs the `vlamma` program on this process's arguments.
 pub fn main() -> ExitCode {
@@ -24,6 +24,7 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(arguments) => return run_on_all_ranks(arguments, started),
         Command::Check(arguments) => check::check(&arguments),
+        Command::Plot(arguments) => plot(&arguments),
         Command::Example { name } => examples::show(name.as_deref()).and_then(print),
         Command::Bench => bench(),
         Command::Schema => print(deck::json_schema()),
@@ -45,6 +46,11 @@ fn run_on_all_ranks(arguments: RunArguments, started: Instant) -> ExitCode {
         }
         Err(error) => exit_code(Err(error), true),
     }
+}
+
+fn plot(PlotArguments { folders, output }: &PlotArguments) -> Result<()> {
+    let page = report::plot(folders, output.as_ref().unwrap_or(&folders[0]))?;
+    print(page.display().to_string())
 }
 
 fn bench() -> Result<()> {

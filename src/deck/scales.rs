@@ -28,9 +28,9 @@ pub struct SpeciesScales {
     pub courant: f64,
     pub(super) populations: Vec<Population>,
     /// At the peak density.
-    pub(super) plasma_frequency: f64,
+    pub plasma_frequency: f64,
     /// In the strongest field.
-    pub(super) gyration_frequency: f64,
+    pub gyration_frequency: f64,
     /// σ along each velocity axis, averaged over the particles.
     pub(super) thermal_speed: Vec<f64>,
     /// For the narrowest population.

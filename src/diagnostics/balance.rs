@@ -9,8 +9,8 @@ use crate::deck::{Deck, FieldModel};
 use crate::simulation::Simulation;
 
 /// The share of a species that may leave its velocity box without a warning.
-const LOST_SHARE: f64 = 1e-3;
-const ENERGY_DRIFT: f64 = 1e-3;
+pub const LOST_SHARE: f64 = 1e-3;
+pub const ENERGY_DRIFT: f64 = 1e-3;
 /// How far below zero a cell mean may go, as a share of the largest at time zero.
 const NEGATIVE_SHARE: f64 = 0.1;
 

@@ -4,7 +4,7 @@ mod balance;
 mod history;
 mod profiles;
 
-pub use balance::{Baseline, Errors, Health};
+pub use balance::{Baseline, ENERGY_DRIFT, Errors, Health, LOST_SHARE};
 pub use history::{Recorder, Totals};
 pub use profiles::{Mesh, meshes};
 

@@ -4,6 +4,7 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use super::report_files;
 use crate::error::{Error, FileContext, Result};
 
 /// The first line of our `deck.toml`, which tells it from a user's file of that name.
@@ -154,8 +155,18 @@ impl Folder {
         Ok(file)
     }
 
+    /// Whether a run holds the lock. Asking writes nothing in the folder.
+    pub fn is_locked(&self) -> bool {
+        let file = File::open(self.path.join(".lock"));
+        file.is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
+    }
+
     /// Removes our own files, and nothing else.
     pub fn clear(&self) -> Result<()> {
+        // A report in a folder without results is about other runs.
+        if self.holds_results()? {
+            report_files::clear(&self.path)?;
+        }
         remove(&self.summary())?;
         for series in Series::ALL {
             for suffix in ["", ".tmp", ".damaged"] {

@@ -7,10 +7,13 @@ mod h5_reader;
 mod h5_writer;
 mod history;
 pub mod openpmd;
+pub mod report_files;
+mod snapshot;
 mod summary;
 
 pub use folder::{Folder, Series, remove, sync};
 pub use history::History;
+pub use snapshot::{Component, Points, Snapshot};
 pub use summary::{Status, Summary};
 
 /// The version of the HDF5 library that is loaded.

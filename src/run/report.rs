@@ -123,12 +123,9 @@ fn describe(runner: &Runner, summary: &Summary) {
         quoted(&folder.deck()),
         quoted(&folder.path)
     );
+    log::info!("see the results:  vlamma plot {}", quoted(&folder.path));
     match summary.status {
         Status::Finished => {
-            log::info!(
-                "see the history:  column -s, -t {} | less -S",
-                quoted(&folder.history())
-            );
             if runner.job.parsed.deck.checkpoint.at_end {
                 log::info!(
                     "run for longer:   {resume} --set time.end={}",

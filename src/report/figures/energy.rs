@@ -1,0 +1,97 @@
+//! Energies over time, and the errors in what should be kept.
+
+use super::Section;
+use crate::report::draw::{Chart, Curve};
+use crate::report::history::Quantity;
+
+struct Panel {
+    name: &'static str,
+    title: &'static str,
+    label: &'static str,
+    is_logarithmic: bool,
+    quantities: &'static [Quantity],
+    caption: &'static str,
+}
+
+const PANELS: [Panel; 6] = [
+    Panel {
+        name: "energy",
+        title: "Energy",
+        label: "energy",
+        is_logarithmic: true,
+        quantities: &[Quantity::Energy],
+        caption: "In the fields, and in the motion of each species.",
+    },
+    Panel {
+        name: "energy_change",
+        title: "Exchange of energy",
+        label: "change in energy",
+        is_logarithmic: false,
+        quantities: &[Quantity::EnergyChange],
+        caption: "Since the first row of the history.",
+    },
+    Panel {
+        name: "energy_error",
+        title: "Energy error",
+        label: "relative error",
+        is_logarithmic: true,
+        quantities: &[Quantity::EnergyError],
+        caption: "The change in total plus lost energy, as a share of its first value.",
+    },
+    Panel {
+        name: "conservation",
+        title: "Errors in number and in Gauss's law",
+        label: "error",
+        is_logarithmic: true,
+        quantities: &[Quantity::NumberError, Quantity::GaussError],
+        caption: "The relative change in number plus lost number, and the largest |div E − ρ|.",
+    },
+    Panel {
+        name: "losses",
+        title: "Particles lost",
+        label: "share of the first number",
+        is_logarithmic: true,
+        quantities: &[Quantity::LostShare],
+        caption: "The size of the net flow through all boundaries, those of the velocity box too.",
+    },
+    Panel {
+        name: "energy_by_axis",
+        title: "Kinetic energy along each axis",
+        label: "energy",
+        is_logarithmic: false,
+        quantities: &[Quantity::EnergyAlongAxis],
+        caption: "Thermal and bulk motion together.",
+    },
+];
+
+pub fn fill(section: &mut Section) {
+    let runs = section.runs;
+    for (index, run) in runs.iter().enumerate() {
+        if run.history.reached.is_none() {
+            section.note(
+                index,
+                "The history has no rows. output.history_interval sets how often one is written.",
+            );
+        }
+    }
+    for panel in &PANELS {
+        let mut curves = Vec::new();
+        for (index, run) in runs.iter().enumerate() {
+            let traces = panel
+                .quantities
+                .iter()
+                .flat_map(|&one| run.history.traces_of(one));
+            let shown = traces.filter(|trace| trace.envelope.largest_magnitude() > Some(0.0));
+            curves.extend(
+                shown.map(|trace| Curve::new(index, &trace.label, trace.envelope.points())),
+            );
+        }
+        let chart = Chart {
+            title: panel.title,
+            labels: ["t", panel.label],
+            is_logarithmic: panel.is_logarithmic,
+            curves,
+        };
+        section.add_chart(panel.name, chart, vec![panel.caption.into()]);
+    }
+}

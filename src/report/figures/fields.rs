@@ -1,0 +1,297 @@
+//! Fields and densities, as maps over x and t and as profiles.
+
+use ndarray::{Array2, Ix2};
+
+use super::{
+    Section, along_axis, at_time, describe_cut, display_name, distinct, is_field, read_line,
+};
+use crate::output::{Component, Points, Series};
+use crate::report::draw::{Chart, Colours, Curve, Map};
+use crate::report::run::Run;
+use crate::report::text::rounded;
+use crate::report::thinning::{range, spread};
+
+const MOST_FILES: usize = 320;
+const MOST_POINTS: usize = 2048;
+const MOST_COLUMNS: usize = 464;
+/// A change below this share of what it sits on would not show, so it is drawn alone.
+const FAINT: f64 = 0.2;
+
+/// One component of one run, along the first axis, at a choice of times.
+struct Evolution<'a> {
+    run: usize,
+    component: &'a Component,
+    axis: Points,
+    /// At least one.
+    lines: Vec<(f64, Vec<f64>)>,
+    steps: &'a [u64],
+}
+
+pub fn fill(section: &mut Section) {
+    let runs = section.runs;
+    let mut series: Vec<_> = runs.iter().map(|run| run.series(Series::Fields)).collect();
+    for (index, (steps, components)) in series.iter_mut().enumerate() {
+        if steps.is_empty() {
+            section.note(
+                index,
+                "There are no field files. output.fields_interval sets how often one is written.",
+            );
+        }
+        components.retain(is_shown);
+        components.sort_by_key(|one| (!is_field(one), !one.name.starts_with("E/")));
+    }
+    let mut constants = vec![Vec::new(); runs.len()];
+    let all = series.iter().flat_map(|(_, components)| components);
+    for name in distinct(all.map(|component| component.name.as_str())) {
+        let mut evolutions = Vec::new();
+        for (index, (steps, components)) in series.iter().enumerate() {
+            let component = components.iter().find(|component| component.name == name);
+            let read = |component| Evolution::read(&runs[index], index, component, steps);
+            let Some(evolution) = component.and_then(read) else {
+                continue;
+            };
+            match evolution.constant() {
+                Some(value) => {
+                    constants[index].push(format!("{} = {}", display_name(name), rounded(value, 5)))
+                }
+                None => evolutions.push(evolution),
+            }
+        }
+        for evolution in &evolutions {
+            evolution.add_map(section);
+            evolution.add_plane(section);
+        }
+        add_curves(section, name, &evolutions);
+    }
+    for (index, constants) in constants
+        .iter()
+        .enumerate()
+        .filter(|(_, list)| !list.is_empty())
+    {
+        section.note(
+            index,
+            &format!("Constant, and so not drawn: {}.", constants.join(", ")),
+        );
+    }
+}
+
+/// At a single point, the bulk velocity is most of what there is to see.
+fn is_shown(component: &Component) -> bool {
+    let is_point = component.axes[0].count == 1;
+    let name = &component.name;
+    is_field(component) || name.ends_with("_density") || (is_point && name.contains("_velocity/"))
+}
+
+/// Profiles where there is an axis, and curves over time at a single point.
+fn add_curves(section: &mut Section, name: &str, evolutions: &[Evolution]) {
+    let label = display_name(name);
+    let (mut profiles, mut over_time, mut caption) = (Vec::new(), Vec::new(), Vec::new());
+    for evolution in evolutions {
+        let Evolution {
+            run, axis, lines, ..
+        } = evolution;
+        if axis.count == 1 {
+            let points = lines.iter().map(|(time, line)| [*time, line[0]]);
+            over_time.push(Curve::new(*run, &label, points.collect()));
+            continue;
+        }
+        let profile =
+            |kind: &str, line: &[f64]| Curve::new(*run, kind, along_axis(axis, line.to_vec()));
+        if section.runs.len() == 1 {
+            let chosen = spread(&Vec::from_iter(lines), 4).into_iter();
+            profiles.extend(chosen.map(|(time, line)| profile(&at_time(*time), line)));
+        } else if let Some((time, line)) = lines.last() {
+            profiles.push(profile("last file", line));
+            caption.push(section.about(*run, &format!("{}.", at_time(*time))));
+        }
+        caption.push(describe_cut(&evolution.component.axes[1..]));
+    }
+    let across = evolutions.first().map_or("", |first| &first.axis.label);
+    let charts = [
+        (
+            "profile",
+            format!("Profiles of {label}"),
+            across,
+            profiles,
+            caption,
+        ),
+        (
+            "history",
+            format!("{label} over time"),
+            "t",
+            over_time,
+            Vec::new(),
+        ),
+    ];
+    for (kind, title, across, curves, caption) in charts {
+        let chart = Chart {
+            title: &title,
+            labels: [across, &label],
+            is_logarithmic: false,
+            curves,
+        };
+        section.add_chart(&format!("{kind}_{label}"), chart, caption);
+    }
+}
+
+impl<'a> Evolution<'a> {
+    fn read(run: &Run, index: usize, component: &'a Component, steps: &'a [u64]) -> Option<Self> {
+        let axis = component.axes[0].thinned(MOST_POINTS);
+        let read = |step| {
+            run.read(Series::Fields, step, |file| {
+                Ok((file.time, read_line(file, component, &axis)?))
+            })
+        };
+        let lines: Vec<_> = spread(steps, MOST_FILES)
+            .into_iter()
+            .filter_map(read)
+            .collect();
+        (!lines.is_empty()).then_some(Self {
+            run: index,
+            component,
+            axis,
+            lines,
+            steps,
+        })
+    }
+
+    /// On two axes, a constant cut says nothing about the rest.
+    fn constant(&self) -> Option<f64> {
+        let mut values = self.lines.iter().flat_map(|(_, line)| line);
+        let first = *values.next()?;
+        let is_level = values.all(|value| (value - first).abs() <= 1e-14 * first.abs());
+        (is_level && self.component.axes.len() == 1).then_some(first)
+    }
+
+    fn add_map(&self, section: &mut Section) {
+        let [(start, _), .., (end, _)] = self.lines[..] else {
+            return;
+        };
+        if self.axis.count == 1 {
+            return;
+        }
+        let mut values = self.raster(start, end);
+        let name = display_name(&self.component.name);
+        let (label, colours) = match take_out_first(&mut values) {
+            true => (
+                format!("change in {name} since {}", at_time(start)),
+                signed(&values),
+            ),
+            false => self.colour(&mut values),
+        };
+        let half_row = (end - start) / (values.ncols() - 1) as f64 / 2.0;
+        let map = Map {
+            title: &section.about(self.run, &format!("{name} over {} and t", self.axis.label)),
+            labels: [&self.axis.label, "t", &label],
+            extents: [self.axis.extent(), [start - half_row, end + half_row]],
+            values: &values,
+            colours,
+            guides: &[],
+        };
+        let mut caption = vec![describe_cut(&self.component.axes[1..])];
+        if self.lines.len() < self.steps.len() {
+            caption.push(format!(
+                "From {} of the {} files.",
+                self.lines.len(),
+                self.steps.len()
+            ));
+        }
+        section.add_for_run(self.run, &format!("map_{name}"), vec![map.svg()], caption);
+    }
+
+    /// The last file over both axes, if it has two.
+    fn add_plane(&self, section: &mut Section) {
+        let ([x, y], Some(&step)) = (&self.component.axes[..], self.steps.last()) else {
+            return;
+        };
+        let chosen = [x.thinned(MOST_COLUMNS), y.thinned(MOST_FILES)];
+        let read = section.runs[self.run].read(Series::Fields, step, |file| {
+            let values = file.read(&self.component.name, &chosen)?;
+            Ok(values
+                .into_dimensionality::<Ix2>()
+                .ok()
+                .map(|values| (file.time, values)))
+        });
+        let Some((time, mut values)) = read.flatten() else {
+            return;
+        };
+        let name = display_name(&self.component.name);
+        let (label, colours) = self.colour(&mut values);
+        let map = Map {
+            title: &section.about(self.run, &format!("{name} at {}", at_time(time))),
+            labels: [&x.label, &y.label, &label],
+            extents: chosen.each_ref().map(Points::extent),
+            values: &values,
+            colours,
+            guides: &[],
+        };
+        section.add_for_run(
+            self.run,
+            &format!("plane_{name}"),
+            vec![map.svg()],
+            Vec::new(),
+        );
+    }
+
+    /// Files need not be evenly spaced, so each row takes the nearest in time.
+    fn raster(&self, start: f64, end: f64) -> Array2<f64> {
+        let gaps = self.lines.windows(2).map(|pair| pair[1].0 - pair[0].0);
+        let is_even = range(gaps).is_some_and(|[least, most]| most < 1.001 * least);
+        let rows = if is_even {
+            self.lines.len()
+        } else {
+            MOST_FILES
+        };
+        let nearest = |row: usize| {
+            let time = start + (end - start) * row as f64 / (rows - 1) as f64;
+            let pairs = self.lines.windows(2);
+            &self.lines[pairs
+                .filter(|pair| pair[0].0.midpoint(pair[1].0) < time)
+                .count()]
+            .1
+        };
+        let lines: Vec<_> = (0..rows).map(nearest).collect();
+        let (points, columns) = (self.axis.count, self.axis.count.min(MOST_COLUMNS));
+        Array2::from_shape_fn((columns, rows), |(column, row)| {
+            let block = &lines[row][column * points / columns..(column + 1) * points / columns];
+            block.iter().sum::<f64>() / block.len() as f64
+        })
+    }
+
+    /// The colour bar's label and colours. A ripple is first measured from its mean.
+    fn colour(&self, values: &mut Array2<f64>) -> (String, Colours) {
+        let name = display_name(&self.component.name);
+        let [low, high] = range(values.iter().copied()).unwrap_or_default();
+        match values.mean() {
+            Some(mean) if high - low < FAINT * mean.abs() => {
+                *values -= mean;
+                let sign = if mean < 0.0 { '+' } else { '−' };
+                (
+                    format!("{name} {sign} {} (its mean)", rounded(mean.abs(), 4)),
+                    signed(values),
+                )
+            }
+            _ if is_field(self.component) => (name, signed(values)),
+            _ => (name, Colours::Sequential([low, high])),
+        }
+    }
+}
+
+fn signed(values: &Array2<f64>) -> Colours {
+    Colours::Signed(range(values.iter().map(|value| value.abs())).unwrap_or_default()[1])
+}
+
+/// Takes the first profile from all, if it is an equilibrium that would hide what happens to it.
+fn take_out_first(values: &mut Array2<f64>) -> bool {
+    let first = values.slice(ndarray::s![.., ..1]);
+    let change = &*values - &first;
+    let [low, high] = range(first.iter().copied()).unwrap_or_default();
+    let is_faint = change
+        .iter()
+        .all(|change| change.abs() < FAINT / 2.0 * (high - low));
+    let is_taken = is_faint && change.iter().any(|&change| change != 0.0);
+    if is_taken {
+        *values = change;
+    }
+    is_taken
+}

@@ -1,0 +1,139 @@
+//! The balance of plasma and magnetic pressure along x.
+
+use super::{Section, along_axis, at_time, describe_cut, read_line};
+use crate::error::Result;
+use crate::output::{Component, Points, Series, Snapshot};
+use crate::report::draw::{Chart, Curve};
+
+const MOST_POINTS: usize = 2048;
+
+struct Pressures {
+    time: f64,
+    plasma: Vec<f64>,
+    magnetic: Vec<f64>,
+}
+
+impl Pressures {
+    fn read(
+        file: &Snapshot,
+        components: &[Component],
+        axis: &Points,
+        light_speed: f64,
+    ) -> Result<Self> {
+        let (mut plasma, mut magnetic) = (vec![0.0; axis.count], vec![0.0; axis.count]);
+        for component in components {
+            if is_pressure(component) {
+                let line = read_line(file, component, axis)?;
+                plasma
+                    .iter_mut()
+                    .zip(line)
+                    .for_each(|(sum, part)| *sum += part);
+            } else if ["B/y", "B/z"].contains(&component.name.as_str()) {
+                let line = read_line(file, component, axis)?;
+                let pressures = line.iter().map(|field| (light_speed * field).powi(2) / 2.0);
+                magnetic
+                    .iter_mut()
+                    .zip(pressures)
+                    .for_each(|(sum, part)| *sum += part);
+            }
+        }
+        Ok(Self {
+            time: file.time,
+            plasma,
+            magnetic,
+        })
+    }
+
+    fn total(&self) -> impl Iterator<Item = f64> {
+        self.plasma.iter().zip(&self.magnetic).map(|(a, b)| a + b)
+    }
+}
+
+fn is_pressure(component: &Component) -> bool {
+    component.name.ends_with("_pressure/xx")
+}
+
+pub fn fill(section: &mut Section) {
+    let (mut balance, mut change, mut times) = (Vec::new(), Vec::new(), Vec::new());
+    for (index, run) in section.runs.iter().enumerate() {
+        let (steps, components) = run.series(Series::Fields);
+        let pressure = components.iter().find(|component| is_pressure(component));
+        let Some((pressure, deck)) = pressure.zip(run.deck.as_ref()) else {
+            continue;
+        };
+        let (axis, light_speed) = (
+            pressure.axes[0].thinned(MOST_POINTS),
+            deck.fields.light_speed,
+        );
+        let read = |&step: &u64| {
+            run.read(Series::Fields, step, |file| {
+                Pressures::read(file, &components, &axis, light_speed)
+            })
+        };
+        let Some((first, last)) = steps
+            .iter()
+            .find_map(read)
+            .zip(steps.iter().rev().find_map(read))
+        else {
+            continue;
+        };
+        if axis.count == 1 || last.magnetic.iter().all(|&pressure| pressure == 0.0) {
+            continue;
+        }
+        let mean = first.total().sum::<f64>() / axis.count as f64;
+        let parts = [
+            ("total", first.total().collect(), last.total().collect()),
+            ("plasma", first.plasma, last.plasma),
+            ("magnetic", first.magnetic, last.magnetic),
+        ];
+        for (kind, before, after) in parts {
+            let shares = after.iter().zip(&before).map(|(a, b)| (a - b) / mean);
+            if last.time > first.time {
+                change.push(Curve::new(index, kind, along_axis(&axis, shares)));
+            }
+            balance.push(Curve::new(index, kind, along_axis(&axis, after)));
+        }
+        let (from, to, cut) = (
+            at_time(first.time),
+            at_time(last.time),
+            describe_cut(&pressure.axes[1..]),
+        );
+        times.push(
+            [
+                format!("At {to}. {cut}"),
+                format!("From {from} to {to}. {cut}"),
+            ]
+            .map(|text| section.about(index, &text)),
+        );
+    }
+    let panels = [
+        (
+            "pressure",
+            "Pressure balance",
+            "pressure",
+            balance,
+            "Pxx of all species, c²B²/2 of the field across x, and their sum.",
+        ),
+        (
+            "pressure_change",
+            "Change in pressure",
+            "change / mean total pressure",
+            change,
+            "",
+        ),
+    ];
+    for (panel, (name, title, label, curves, meaning)) in panels.into_iter().enumerate() {
+        let chart = Chart {
+            title,
+            labels: ["x", label],
+            is_logarithmic: false,
+            curves,
+        };
+        let times = times.iter().map(|texts| texts[panel].clone());
+        section.add_chart(
+            name,
+            chart,
+            [meaning.to_owned()].into_iter().chain(times).collect(),
+        );
+    }
+}

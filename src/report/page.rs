@@ -1,0 +1,66 @@
+//! The page: one HTML file that holds its own styles, script and pictures.
+
+use super::figures::{Figure, Section};
+use super::run::Run;
+use super::text::escaped;
+use super::verdict;
+use crate::output::report_files::figure_name;
+
+pub fn html(runs: &[Run], sections: &[Section]) -> String {
+    let names: Vec<&str> = runs.iter().map(|run| run.name.as_str()).collect();
+    let title = escaped(&names.join(", "));
+    let (mut links, mut body) = (String::new(), String::new());
+    for (index, section) in sections.iter().enumerate() {
+        let heading = section.heading;
+        links += &format!("<a href=\"#section{index}\">{heading}</a>");
+        body += &format!("<h2 id=\"section{index}\">{heading}</h2>\n");
+        for note in &section.notes {
+            body += &format!("<p class=\"note\">{}</p>\n", escaped(note));
+        }
+        let figures: String = section.figures.iter().map(figure).collect();
+        body += &format!("<div class=\"figures\">\n{figures}</div>\n");
+    }
+    format!(
+        r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title} · vlamma</title>
+<style>{styles}</style>
+</head>
+<body>
+<h1>{title}</h1>
+{verdict}<nav>{links}</nav>
+{body}<footer>Drawn by vlamma {version}. Values are in the deck's own units.</footer>
+<script>{script}</script>
+</body>
+</html>
+"#,
+        styles = include_str!("page.css"),
+        verdict = verdict::html(runs),
+        version = env!("CARGO_PKG_VERSION"),
+        script = include_str!("page.js"),
+    )
+}
+
+fn figure(figure: &Figure) -> String {
+    let last = figure.frames.len().saturating_sub(1);
+    let mut html = format!("<figure id=\"{}\">", figure.name);
+    for (index, svg) in figure.frames.iter().enumerate() {
+        let hidden = if index == last { "" } else { " hidden" };
+        html += &format!("<div class=\"frame\"{hidden}>{svg}</div>\n");
+    }
+    if last > 0 {
+        html += &format!(
+            "<div class=\"controls\"><button>Play</button><input type=\"range\" \
+             aria-label=\"Time\" autocomplete=\"off\" max=\"{last}\" value=\"{last}\"></div>"
+        );
+    }
+    html += "<figcaption>";
+    for line in &figure.caption {
+        html += &format!("<p>{}</p>", escaped(line));
+    }
+    let file = figure_name(&figure.name);
+    html + &format!("<a href=\"{file}\">{file}</a></figcaption></figure>\n")
+}

@@ -1,0 +1,117 @@
+//! The table at the top of the page: did each run end well, and what did it keep?
+
+use super::history::Quantity;
+use super::run::{Ending, Run};
+use super::text::{escaped, rounded};
+use crate::diagnostics::{Baseline, ENERGY_DRIFT, Errors, Health, LOST_SHARE};
+use crate::output::Status;
+use crate::units::{counted, duration};
+
+/// Its text, and the style that colours it.
+type Cell = (String, &'static str);
+
+pub fn html(runs: &[Run]) -> String {
+    let mut table = "<div class=\"wide\"><table class=\"verdict\"><tr><th></th>".to_owned();
+    for run in runs {
+        let path = escaped(&run.folder.path.to_string_lossy());
+        table += &format!("<th title=\"{path}\">{}</th>", escaped(&run.name));
+    }
+    table += "</tr>\n";
+    let columns: Vec<_> = runs.iter().map(column).collect();
+    for (row, (label, _)) in columns.first().into_iter().flatten().enumerate() {
+        table += &format!("<tr><th>{label}</th>");
+        for column in &columns {
+            let (text, style) = column[row].1.clone().unwrap_or(("–".into(), "plain"));
+            table += &format!("<td class=\"{style}\">{}</td>", escaped(&text));
+        }
+        table += "</tr>\n";
+    }
+    table += "</table></div>\n";
+    for run in runs {
+        for warning in run.warnings.iter().chain(&run.problems.list()) {
+            let (name, warning) = (escaped(&run.name), escaped(warning));
+            table += &format!("<p class=\"warning\"><b>{name}</b>: {warning}</p>\n");
+        }
+    }
+    table
+}
+
+fn column(run: &Run) -> [(&'static str, Option<Cell>); 9] {
+    let ending = run.ending.as_ref();
+    let error = |recorded: fn(&Errors) -> f64, quantity, limit: f64| {
+        let recorded = ending.map(|ending| recorded(&ending.conservation));
+        let value = recorded.or(run.history.largest(quantity))?;
+        let style = if value <= limit { "plain" } else { "doubtful" };
+        Some((format!("{value:.1e}").replace('-', "−"), style))
+    };
+    let keeps_energy = |deck| Health::new(deck, Baseline::default()).keeps_energy;
+    let energy = match run.deck.as_ref().is_none_or(keeps_energy) {
+        true => error(
+            |worst| worst.energy_error,
+            Quantity::EnergyError,
+            ENERGY_DRIFT,
+        ),
+        false => Some(("energy is fed by the fixed E".into(), "plain")),
+    };
+    let number = error(
+        |worst| worst.number_error,
+        Quantity::NumberError,
+        LOST_SHARE,
+    );
+    let gauss = error(|worst| worst.gauss_error, Quantity::GaussError, f64::MAX);
+    let lost = error(|worst| worst.lost_share, Quantity::LostShare, LOST_SHARE);
+    let warnings = match run.warnings.len() + run.problems.list().len() {
+        0 => ("none".to_owned(), "plain"),
+        count => (format!("{count}, below"), "doubtful"),
+    };
+    let plain = |text: Option<String>| text.map(|text| (text, "plain"));
+    let speed = |ending: &Ending| format!("{:.2} ns per value and step", ending.ns_per_value_step);
+    [
+        ("Status", Some(status(run))),
+        ("Reached", plain(reached(run))),
+        ("Energy error", energy),
+        ("Number error", number),
+        ("Error in Gauss's law", gauss),
+        ("Share of particles lost", lost),
+        ("Warnings", Some(warnings)),
+        ("Wall time", plain(ending.map(wall_time))),
+        ("Speed", plain(ending.map(speed))),
+    ]
+}
+
+fn status(run: &Run) -> Cell {
+    match &run.ending {
+        Some(ending) => match ending.status {
+            Status::Finished => ("finished".into(), "good"),
+            Status::Interrupted => (format!("interrupted by {}", ending.stop_reason), "doubtful"),
+            Status::Failed => (format!("failed: {}", ending.stop_reason), "bad"),
+        },
+        None if run.is_running => ("running".into(), "busy"),
+        None => (
+            "unfinished: killed, or running on another machine".into(),
+            "doubtful",
+        ),
+    }
+}
+
+fn reached(run: &Run) -> Option<String> {
+    let ending = run.ending.as_ref();
+    let recorded = ending.map(|ending| [ending.steps as f64, ending.time]);
+    let [step, time] = recorded.or(run.history.reached)?;
+    let end = match &run.deck {
+        Some(deck) if deck.time.steps_from(time) > 0 => {
+            format!(" of {}", rounded(deck.time.end, 5))
+        }
+        _ => String::new(),
+    };
+    Some(format!("t = {}{end}, step {step}", rounded(time, 5)))
+}
+
+fn wall_time(ending: &Ending) -> String {
+    format!(
+        "{} on {} × {}",
+        duration(ending.wall_seconds),
+        counted(ending.ranks, "rank"),
+        counted(ending.threads, "thread")
+    )
+}
