@@ -5,17 +5,16 @@ BUILT := $(or $(CARGO_TARGET_DIR),target)
 
 .PHONY: build install demo test test-slurm lint paper paper-quick
 
+# With the example, the libraries get the same features as in the tests, and are built only once.
 build:
 	@scripts/setup.sh build
-	@$(CARGO) build --release --locked
+	@$(CARGO) build --release --locked --bins --example demo
 
 install:
 	@scripts/setup.sh build
 	@$(CARGO) install --locked --path .
 
-demo:
-	@scripts/setup.sh build
-	@$(CARGO) build --release --locked --bins --example demo
+demo: build
 	@scripts/local-mpirun.sh -n 2 "$(BUILT)/release/vlamma" run inputs/bernstein.toml \
 		--set 'time.end=20*period' --threads 1 --output "$(BUILT)/demo" --overwrite
 	@"$(BUILT)/release/examples/demo" "$(BUILT)/demo"
@@ -24,7 +23,7 @@ demo:
 test:
 	@scripts/setup.sh build python browser
 	@scripts/python.sh -c pass
-	@$(CARGO) test --release --locked
+	@$(CARGO) test --release --locked --no-fail-fast
 
 test-slurm: build
 	@scripts/setup.sh python slurm

@@ -29,7 +29,9 @@ summary() { sed -n "s/^$2 = //p" "$1/summary.toml" | tr -d '"'; }
 of_job() { scontrol --oneliner show job "$job" | grep -o " $1=[^ ]*" | cut -d= -f2; }
 is_waiting_after() { [[ $(of_job Restarts) == "$1" && $(of_job JobState) == PENDING ]]; }
 has_passed() { (($(grep -s , "$1/history.csv" | tail -n 1 | grep -o '^[0-9]*' || echo 0) > $2)); }
-has_started() { scontrol update JobId="$job" StartTime=now 2>/dev/null; [[ $(of_job JobState) != PENDING ]]; }
+
+# Cuts short the two minutes that a requeued job waits. slurmd refuses it in the second of its end.
+restart() { sleep 2 && scontrol update JobId="$job" StartTime=now; }
 
 ends_as() {
     wait_until queue_is_empty
@@ -75,14 +77,14 @@ requeued_twice() {
     submit requeue.sh "${two_ranks[@]}" -- long.toml "long run"
     local step=0
     for requeues in 1 2; do
-        wait_until has_started
+        ((requeues == 1)) || restart
         wait_until has_passed "long run" "$step"
         scancel --signal=USR1 "$job"
         wait_until is_waiting_after "$requeues"
         step=$(summary "long run" steps)
     done
     sed -i "s/^end = .*/end = \"$((step + 50)) * dt\"/" long.toml
-    wait_until has_started
+    restart
     ends_as COMPLETED 2
     expect "$(summary "long run" status) at $(summary "long run" steps)" "finished at $((step + 50))"
     equals_unbroken "long run"
@@ -92,7 +94,7 @@ requeued_by_the_wall_time_until_stopped() {
     submit requeue.sh "${two_ranks[@]}" -- "small deck.toml" timed "${endless[@]}" --max-wall-time 00:00:01
     wait_until is_waiting_after 1
     touch timed/STOP
-    wait_until has_started
+    restart
     ends_as COMPLETED 1
     expect "$(summary timed stop_reason)" stop_file
 }
