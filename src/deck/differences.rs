@@ -59,14 +59,24 @@ fn collect(node: &Node, key: &str, values: &mut Values) {
 }
 
 fn shown(node: &Node, key: &str) -> String {
-    let meanings = node.items().iter().filter_map(|item| item.meaning.as_ref());
-    let items: Vec<String> = meanings.map(shown_meaning).collect();
+    let items: Vec<String> = node.items().iter().map(shown_item).collect();
+    let is_a_selection = ["output.modes", "output.species", "output.views"].contains(&key);
     match &items[..] {
-        // One temperature or boundary stands for all axes or both ends.
-        [first, rest @ ..] if key != "output.modes" && rest.iter().all(|item| item == first) => {
+        // One temperature, stride or boundary stands for all axes or both ends.
+        [first, rest @ ..] if !is_a_selection && rest.iter().all(|item| item == first) => {
             first.clone()
         }
         _ => format!("[{}]", items.join(", ")),
+    }
+}
+
+/// An item is itself a list where it is a mode in 2D.
+fn shown_item(item: &Node) -> String {
+    let meanings = item.items().iter().filter_map(|part| part.meaning.as_ref());
+    let parts: Vec<String> = meanings.map(shown_meaning).collect();
+    match &parts[..] {
+        [only] => only.clone(),
+        _ => format!("[{}]", parts.join(", ")),
     }
 }
 

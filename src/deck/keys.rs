@@ -29,6 +29,8 @@ pub enum Kind {
     /// The choices, and those that this version lacks.
     Choice(&'static [&'static str], &'static [&'static str]),
     SpeciesName,
+    /// `full`, or the axes that a distribution file keeps.
+    View,
     WallTime,
     /// A list of at most this many items. A single value stands for a list of one.
     List(&'static Kind, usize),
@@ -88,7 +90,7 @@ const fn unsupported(name: &'static str) -> Key {
     key(name, Kind::Unsupported, Optional, "")
 }
 
-const SPACE: &[Variable] = &[Variable::X];
+const SPACE: &[Variable] = &Variable::SPACE;
 
 #[rustfmt::skip]
 pub const DECK: &[Key] = &[
@@ -105,7 +107,7 @@ pub const DECK: &[Key] = &[
 #[rustfmt::skip]
 const GRID: &[Key] = &[
     key("x", Table(SPACE_AXIS), Required("{ lower = 0, upper = 10, cells = 32 }"), "The x axis"),
-    unsupported("y"),
+    key("y", Table(SPACE_AXIS), Optional, "The y axis"),
 ];
 
 const BOUNDARY: Kind = Choice(&["periodic"], &["wall", "absorbing", "open"]);
@@ -181,7 +183,21 @@ const OUTPUT: &[Key] = &[
     key("history_interval", Number(NotNegative), Optional, "Simulated time between history rows; by default about 1000 rows, and 0 for none"),
     key("fields_interval", Number(NotNegative), Optional, "Simulated time between field files; by default about 100 files, and 0 for none"),
     key("distribution_interval", Number(NotNegative), Default("0"), "Simulated time between distribution files; 0 for none"),
-    key("modes", List(&Whole(0, limits::SPACE_CELLS), limits::MODES), Default("[]"), "Fourier modes of the fields to record in the history"),
+    key("modes", List(&MODE, limits::MODES), Default("[]"), "Fourier modes of the fields to record in the history; in 2D each is a pair"),
+    key("species", List(&Kind::SpeciesName, limits::SPECIES), Optional, "The species in distribution files; by default all"),
+    key("window", Table(WINDOW), Optional, "The part of the grid in distribution files; by default all"),
+    key("stride", List(&Whole(1, limits::SPACE_CELLS), 2), Default("1"), "Distribution files take every nth point; one value, or one for each spatial axis"),
+    key("views", List(&Kind::View, VIEWS), Default("[\"full\"]"), "What distribution files hold: full, or the axes kept, such as x-vx"),
+];
+
+const MODE: Kind = List(&Whole(-limits::SPACE_CELLS, limits::SPACE_CELLS), 2);
+/// There are no more sets of axes than this.
+const VIEWS: usize = 1 << (Variable::SPACE.len() + Variable::VELOCITY.len());
+
+#[rustfmt::skip]
+const WINDOW: &[Key] = &[
+    key("x", List(&Number(Any), 2), Optional, "The lower and upper end along x"),
+    key("y", List(&Number(Any), 2), Optional, "The lower and upper end along y"),
 ];
 
 #[rustfmt::skip]

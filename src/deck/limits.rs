@@ -8,6 +8,7 @@ pub const CONSTANTS: usize = 1000;
 pub const SPECIES: usize = 64;
 pub const MAXWELLIANS: usize = 64;
 pub const MODES: usize = 4096;
+/// Along one axis, and in the whole grid.
 pub const SPACE_CELLS: i64 = 1_000_000_000;
 pub const VELOCITY_CELLS: i64 = 1_000_000;
 pub const PARTICLES_PER_CELL: i64 = 100_000_000;

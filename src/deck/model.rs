@@ -6,7 +6,7 @@ use super::Expression;
 
 #[derive(Clone, Debug)]
 pub struct Deck {
-    /// The spatial axes. None means a single point of volume 1.
+    /// x, then y if there is one. None means a single point of volume 1.
     pub grid: Vec<Axis>,
     pub time: Time,
     pub fields: Fields,
@@ -144,6 +144,30 @@ pub struct Output {
     pub distribution_interval: f64,
     /// Mode numbers, one for each spatial axis.
     pub modes: Vec<Vec<i64>>,
+    /// The species in distribution files, as ascending indices.
+    pub species: Vec<usize>,
+    /// The points in distribution files, one window for each spatial axis.
+    pub windows: Vec<Window>,
+    pub views: Vec<View>,
+}
+
+/// The points `first + i * stride` for `i` in `0..count`. Point p lies at `axis.at(p / 2)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Window {
+    pub first: usize,
+    pub count: usize,
+    pub stride: usize,
+}
+
+/// The axes that a distribution file keeps.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum View {
+    Full,
+    /// Ascending axis numbers, with at least one velocity axis.
+    Reduced {
+        space: Vec<usize>,
+        velocity: Vec<usize>,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -1,8 +1,8 @@
 //! The initial distribution, reduced to a few moments at sampled positions.
 
-use super::expression::{Expression, Variable};
+use super::expression::{Expression, Place};
 use super::model::{Axis, Deck, Maxwellian, Species};
-use super::sampling::{PhaseSpace, affordable, at_x, positions};
+use super::sampling::{PhaseSpace, affordable, points, positions};
 
 /// f is negligible below this fraction of its peak at the same position: 4.3 σ for a Maxwellian.
 const NEGLIGIBLE_F: f64 = 1e-4;
@@ -45,25 +45,25 @@ impl Population {
             let profiles = profiles.chain(&part.temperature).chain(&part.drift);
             let cost = profiles.map(Expression::cost).sum();
             let positions = positions(&deck.grid, affordable(cost)).into_iter();
-            let samples = positions.map(|x| of_maxwellian(part, species.mass, x, centre(deck, x)));
+            let samples =
+                positions.map(|at| of_maxwellian(part, species.mass, &at, centre(deck, &at)));
             Self::new(format!("{key}.maxwellian.{index}"), samples.collect(), deck)
         });
         let f = species.f.iter().map(|f| {
             let space = PhaseSpace::new(f, &deck.grid, &species.velocity);
-            let sample = |&x| of_values(&space, &space.values(f, x), centre(deck, x));
+            let sample = |at| of_values(&space, &space.values(f, at), centre(deck, at));
             let samples = space.positions.iter().map(sample).collect();
             let mut population = Self::new(format!("{key}.f"), samples, deck);
-            population.is_complete |= !f.uses(Variable::X);
+            population.is_complete |= !f.varies_in_space();
             population
         });
         maxwellians.chain(f).collect()
     }
 
     fn new(key: String, samples: Vec<Sample>, deck: &Deck) -> Self {
-        let points: usize = deck.grid.iter().map(|axis| 2 * axis.cells).product();
         Self {
             key,
-            is_complete: samples.len() == points,
+            is_complete: samples.len() == points(&deck.grid),
             samples,
         }
     }
@@ -92,10 +92,10 @@ impl Population {
 }
 
 /// The E×B drift. Where B varies, particles do not follow the local one, so rest is taken.
-fn centre(deck: &Deck, x: f64) -> [f64; 2] {
+fn centre(deck: &Deck, at: &Place) -> [f64; 2] {
     let [ex, ey, _] = &deck.fields.electric;
     match deck.fields.magnetic[2].as_constant() {
-        Some(bz) if bz != 0.0 => [at_x(ey, x) / bz, -at_x(ex, x) / bz],
+        Some(bz) if bz != 0.0 => [ey.eval(at) / bz, -ex.eval(at) / bz],
         _ => [0.0; 2],
     }
 }
@@ -104,15 +104,15 @@ fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
 }
 
-fn of_maxwellian(part: &Maxwellian, mass: f64, x: f64, centre: [f64; 2]) -> Sample {
+fn of_maxwellian(part: &Maxwellian, mass: f64, at: &Place, centre: [f64; 2]) -> Sample {
     let per_axis = |profiles: &[Expression]| {
-        [0, 1].map(|axis| profiles.get(axis).map_or(0.0, |profile| at_x(profile, x)))
+        [0, 1].map(|axis| profiles.get(axis).map_or(0.0, |profile| profile.eval(at)))
     };
     let drift = per_axis(&part.drift);
     let sigma = per_axis(&part.temperature).map(|temperature| (temperature / mass).sqrt());
     let tail = sigma.map(|sigma| sigma * (-2.0 * NEGLIGIBLE_F.ln()).sqrt());
     Sample {
-        density: at_x(&part.density, x),
+        density: part.density.eval(at),
         drift,
         sigma,
         finest: sigma,

@@ -18,28 +18,33 @@ pub fn fault(
         let problem = "uses `x`, but the deck has no [grid]";
         return Some((problem.into(), "add a [grid], or remove `x`".into()));
     }
+    if profile.uses(Variable::Y) && grid.len() < 2 {
+        let problem = "uses `y`, but the deck has no grid.y";
+        return Some((
+            problem.into(),
+            "add `y` to [grid], or remove it here".into(),
+        ));
+    }
     if profile.uses(Variable::Vy) && velocity.len() < 2 {
         let problem = "uses `vy`, but the species has no vy axis";
         return Some((problem.into(), "add a `vy` axis, or remove `vy`".into()));
     }
     let (place, value) = if velocity.is_empty() {
-        let mut samples = sampling::along_x(profile, grid).into_iter();
-        let (x, value) = samples.find(|(_, value)| !bounds.hold(*value))?;
-        (Place { x, v: [0.0; 3] }, value)
+        let mut samples = sampling::over_grid(profile, grid).into_iter();
+        samples.find(|(_, value)| !bounds.hold(*value))?
     } else {
         let space = PhaseSpace::new(profile, grid, velocity);
-        space.positions.iter().find_map(|&x| {
-            let values = space.values(profile, x);
+        space.positions.iter().find_map(|at| {
+            let values = space.values(profile, at);
             let index = values.iter().position(|value| !bounds.hold(*value))?;
             let [vx, vy] = space.velocity(index);
             let v = [vx, vy, 0.0];
-            Some((Place { x, v }, values[index]))
+            Some((Place { v, ..*at }, values[index]))
         })?
     };
     let coordinates: Vec<String> = (Variable::ALL.into_iter())
-        .zip([place.x, place.v[0], place.v[1]])
-        .filter(|(variable, _)| profile.uses(*variable))
-        .map(|(variable, at)| format!("{} = {}", variable.name(), brief(at)))
+        .filter(|variable| profile.uses(*variable))
+        .map(|variable| format!("{} = {}", variable.name(), brief(place.get(variable))))
         .collect();
     let (demand, place) = (bounds.demand(value), coordinates.join(", "));
     let problem = format!("must be {demand}, but is {} at {place}", brief(value));

@@ -2,9 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use super::expression::Expression;
+use super::expression::{Expression, Place};
 use super::model::{Axis, FieldModel, Fields, Maxwellian, Species};
-use super::sampling::{PhaseSpace, affordable, at_x, largest_magnitude, positions};
+use super::sampling::{PhaseSpace, affordable, largest_magnitude, positions};
 
 /// Each is the largest over all species and positions, per unit of time.
 #[derive(Default)]
@@ -23,12 +23,12 @@ pub struct Rates {
 
 impl Rates {
     pub fn of(grid: &[Axis], fields: &Fields, all_species: &[Species]) -> Self {
-        let per_cell = grid.first().map_or(0.0, |axis| axis.cell_width().recip());
         let magnetic = largest_magnitude(&fields.magnetic[2], grid);
         let electric = [0, 1].map(|axis| largest_magnitude(&fields.electric[axis], grid));
         let mut rates = Self::default();
         if fields.model == FieldModel::Maxwell {
-            rates.light = fields.light_speed * per_cell;
+            let per_cell = grid.iter().map(|axis| axis.cell_width().recip());
+            rates.light = fields.light_speed * per_cell.fold(0.0, f64::max);
         }
         for species in all_species {
             let response = (species.charge / species.mass).abs();
@@ -36,7 +36,7 @@ impl Rates {
                 rates.plasma = rates.plasma.hypot(plasma_frequency(species, grid));
             }
             rates.gyration = rates.gyration.max(response * magnetic);
-            rates.streaming = rates.streaming.max(species.velocity[0].reach() * per_cell);
+            rates.streaming = rates.streaming.max(streaming(species, grid));
             rates.sub_steps =
                 (rates.sub_steps).max(response * magnetic * sub_steps_per_radian(species));
             for (field, axis) in electric.iter().zip(&species.velocity) {
@@ -45,6 +45,13 @@ impl Rates {
         }
         rates
     }
+}
+
+/// Cells crossed in unit time at the edge of the velocity box, along the axis where they are most.
+pub fn streaming(species: &Species, grid: &[Axis]) -> f64 {
+    let axes = grid.iter().zip(&species.velocity);
+    let rates = axes.map(|(axis, velocity)| velocity.reach() * axis.cell_width().recip());
+    rates.fold(0.0, f64::max)
 }
 
 pub fn sub_steps_per_radian(species: &Species) -> f64 {
@@ -66,13 +73,13 @@ fn peak_density(species: &Species, grid: &[Axis]) -> f64 {
     let cost = densities().map(Expression::cost).sum();
     let maxwellians = positions(grid, affordable(cost))
         .into_iter()
-        .map(|x| densities().map(|density| at_x(density, x)).sum())
+        .map(|at| densities().map(|density| density.eval(&at)).sum())
         .fold(0.0, f64::max);
     let from_f = species.f.as_ref().map_or(0.0, |f| {
         let space = PhaseSpace::new(f, grid, &species.velocity);
         let volume: f64 = species.velocity.iter().map(Axis::length).product();
-        let densities = space.positions.iter().map(|&x| {
-            let values = space.values(f, x);
+        let densities = space.positions.iter().map(|at| {
+            let values = space.values(f, at);
             values.iter().sum::<f64>() * volume / values.len() as f64
         });
         densities.fold(0.0, f64::max)
@@ -82,10 +89,11 @@ fn peak_density(species: &Species, grid: &[Axis]) -> f64 {
 
 /// The peak of a species' initial f. Where Maxwellians overlap in space, it is a bound.
 pub fn largest_f(species: &Species, grid: &[Axis]) -> f64 {
-    let peak_at = |x: f64| {
+    let peak_at = |at: Place| {
         let of_part = |part: &Maxwellian| {
-            let width = |temperature| (TAU * at_x(temperature, x) / species.mass).sqrt();
-            at_x(&part.density, x) * (1.0 + part.noise)
+            let width =
+                |temperature: &Expression| (TAU * temperature.eval(&at) / species.mass).sqrt();
+            part.density.eval(&at) * (1.0 + part.noise)
                 / part.temperature.iter().map(width).product::<f64>()
         };
         species.maxwellians.iter().map(of_part).sum()
@@ -99,7 +107,7 @@ pub fn largest_f(species: &Species, grid: &[Axis]) -> f64 {
         space
             .positions
             .iter()
-            .flat_map(|&x| space.values(f, x))
+            .flat_map(|at| space.values(f, at))
             .fold(0.0, f64::max)
     });
     maxwellians + from_f

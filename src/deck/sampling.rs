@@ -28,39 +28,43 @@ pub fn affordable(cost: usize) -> usize {
 }
 
 /// Nodes and midpoints of the grid.
-pub fn positions(grid: &[Axis], most: usize) -> Vec<f64> {
-    match grid.first() {
-        Some(axis) => indices(2 * axis.cells, most)
-            .map(|point| axis.at(point as f64 / 2.0))
-            .collect(),
-        None => vec![0.0],
-    }
+pub fn positions(grid: &[Axis], most: usize) -> Vec<Place> {
+    let position = |mut index: usize| {
+        let mut place = Place::default();
+        for (axis, variable) in grid.iter().zip(Variable::SPACE).rev() {
+            let point = index % (2 * axis.cells);
+            place = place.with(variable, axis.at(point as f64 / 2.0));
+            index /= 2 * axis.cells;
+        }
+        place
+    };
+    indices(points(grid), most).map(position).collect()
 }
 
-pub fn at_x(profile: &Expression, x: f64) -> f64 {
-    profile.eval(&Place { x, v: [0.0; 3] })
+pub fn points(grid: &[Axis]) -> usize {
+    grid.iter().map(|axis| 2 * axis.cells).product()
 }
 
 /// Pairs of position and value.
-pub fn along_x(profile: &Expression, grid: &[Axis]) -> Vec<(f64, f64)> {
-    let most = if profile.uses(Variable::X) {
+pub fn over_grid(profile: &Expression, grid: &[Axis]) -> Vec<(Place, f64)> {
+    let most = if profile.varies_in_space() {
         affordable(profile.cost())
     } else {
         1
     };
     let positions = positions(grid, most).into_iter();
-    positions.map(|x| (x, at_x(profile, x))).collect()
+    positions.map(|at| (at, profile.eval(&at))).collect()
 }
 
 pub fn largest_magnitude(profile: &Expression, grid: &[Axis]) -> f64 {
-    let samples = along_x(profile, grid).into_iter();
+    let samples = over_grid(profile, grid).into_iter();
     samples.fold(0.0, |largest, (_, value)| value.abs().max(largest))
 }
 
 /// The points at which a distribution is inspected: evenly spaced velocities, including the
 /// edges of the box, at each of some positions.
 pub struct PhaseSpace {
-    pub positions: Vec<f64>,
+    pub positions: Vec<Place>,
     /// Along vx and vy. Without a vy axis, the second holds only zero.
     pub speeds: [Vec<f64>; 2],
 }
@@ -81,7 +85,7 @@ impl PhaseSpace {
             }
             None => vec![0.0],
         });
-        let most = if f.uses(Variable::X) {
+        let most = if f.varies_in_space() {
             let affordable = evaluations / (speeds[0].len() * speeds[1].len());
             affordable.clamp(FEWEST_POSITIONS, MOST_POSITIONS)
         } else {
@@ -94,12 +98,11 @@ impl PhaseSpace {
     }
 
     /// `f` at every velocity, with vx varying fastest.
-    pub fn values(&self, f: &Expression, x: f64) -> Vec<f64> {
+    pub fn values(&self, f: &Expression, at: &Place) -> Vec<f64> {
         let [along_vx, along_vy] = &self.speeds;
         let mut values = vec![0.0; along_vx.len() * along_vy.len()];
         for (row, &vy) in values.chunks_mut(along_vx.len()).zip(along_vy) {
-            let v = [0.0, vy, 0.0];
-            f.eval_along(&Place { x, v }, Variable::Vx, along_vx, row);
+            f.eval_along(&at.with(Variable::Vy, vy), Variable::Vx, along_vx, row);
         }
         values
     }

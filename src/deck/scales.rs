@@ -24,7 +24,8 @@ pub struct Scales {
 pub struct SpeciesScales {
     /// Rotation sub-steps where the initial B is strongest; 0 if it is zero everywhere.
     pub sub_steps: u64,
-    /// Cells crossed in a step at the edge of the velocity box; 0 without a grid.
+    /// Cells crossed in a step at the edge of the velocity box, along the axis where they are
+    /// most; 0 without a grid.
     pub courant: f64,
     pub(super) populations: Vec<Population>,
     /// At the peak density.
@@ -69,10 +70,13 @@ impl SpeciesScales {
         let axes = || species.velocity.iter().enumerate();
         let magnetic = largest_magnitude(&deck.fields.magnetic[2], &deck.grid);
         let gyration_frequency = (species.charge * magnetic / species.mass).abs();
-        let (vx, x, dt) = (species.velocity[0], deck.grid.first(), deck.time.dt);
+        let dt = deck.time.dt;
+        let streams = || deck.grid.iter().zip(&species.velocity);
         Self {
             sub_steps: (gyration_frequency * dt * sub_steps_per_radian(species)).ceil() as u64,
-            courant: x.map_or(0.0, |x| vx.reach() * dt / x.cell_width()),
+            courant: streams()
+                .map(|(x, v)| v.reach() * dt / x.cell_width())
+                .fold(0.0, f64::max),
             plasma_frequency: plasma_frequency(species, &deck.grid),
             gyration_frequency,
             thermal_speed: axes()
@@ -85,7 +89,9 @@ impl SpeciesScales {
             reach: axes()
                 .map(|(i, axis)| least(&|s| s.reach(axis, i)))
                 .collect(),
-            recurrence_time: x.map(|x| x.length() / vx.cell_width()),
+            recurrence_time: streams()
+                .map(|(x, v)| x.length() / v.cell_width())
+                .reduce(f64::min),
             name: species.name.clone(),
             populations,
         }

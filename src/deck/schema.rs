@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
+use super::expression::Variable;
 use super::keys::{self, Bounds, Key, Kind, Presence};
 use super::limits;
 
@@ -47,6 +48,12 @@ fn of_kind(kind: &Kind) -> Value {
             "pattern": "^[A-Za-z][A-Za-z0-9_]*$",
             "maxLength": limits::NAME_LENGTH,
         }),
+        Kind::View => {
+            let space = Variable::SPACE.map(Variable::name).join("|");
+            let velocity = Variable::VELOCITY.map(Variable::name).join("|");
+            let pattern = format!("^(full|(({space})-)*({velocity})(-({velocity}))*)$");
+            json!({ "type": "string", "pattern": pattern })
+        }
         Kind::WallTime => json!({ "anyOf": [
             { "type": "string", "pattern": "^([0-9]+-)?[0-9]+:[0-5]?[0-9]:[0-5]?[0-9]$" },
             { "const": 0 },

@@ -8,7 +8,7 @@ use super::keys::{self, Bounds, Key, Kind, Presence};
 use super::tree::{Entry, Meaning, Node, Value, child_key, item_key};
 use super::wall_time::parse_wall_time;
 use super::wording::{brief, exact, listed, nearest, quoted, suggestion};
-use super::{limits, names};
+use super::{limits, names, views};
 
 pub const UNSUPPORTED: &str = "not supported by this version";
 
@@ -142,6 +142,10 @@ impl<'a, 'b> Checker<'a, 'b> {
                 let cure = format!("use up to {most} of a-z, A-Z, 0-9 and _, with a letter first");
                 self.refuse(node, key, &problem, &cure)
             }
+            (Kind::View, Value::Text(text)) => match views::parse(text) {
+                Ok(view) => Some(Meaning::Word(view.name())),
+                Err(problem) => self.refuse(node, key, &problem, views::CURE),
+            },
             (Kind::WallTime, Value::Integer(0)) => Some(Meaning::WallTime(Default::default())),
             (Kind::WallTime, Value::Text(text)) => match parse_wall_time(text) {
                 Ok(time) => Some(Meaning::WallTime(time)),
@@ -246,6 +250,7 @@ impl<'a, 'b> Checker<'a, 'b> {
             Kind::Flag => ("true or false", "write true or false".to_owned()),
             Kind::Choice(choices, _) => ("a string", suggestion("", choices)),
             Kind::SpeciesName => ("a string", "write a name such as \"electron\"".to_owned()),
+            Kind::View => ("a string", views::CURE.to_owned()),
             Kind::WallTime => ("a string", "write \"HH:MM:SS\"".to_owned()),
             Kind::Constants => ("a table", "write [constants]".to_owned()),
             Kind::Table(keys) => {

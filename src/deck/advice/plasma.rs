@@ -2,7 +2,8 @@
 
 use super::MARGIN;
 use crate::deck::defaults::{RADIANS_PER_STEP, round_down};
-use crate::deck::model::{Deck, FieldModel, Species};
+use crate::deck::expression::Variable;
+use crate::deck::model::{Axis, Deck, FieldModel, Species};
 use crate::deck::population::{Population, Sample};
 use crate::deck::scales::{Scales, SpeciesScales};
 use crate::deck::wording::brief;
@@ -29,19 +30,22 @@ pub fn long_step(deck: &Deck, scales: &Scales) -> Option<String> {
     })
 }
 
-pub fn wide_cells(deck: &Deck, species: &Species, scales: &SpeciesScales) -> Option<String> {
-    let x = deck.grid.first()?;
-    let gyroradii = x.cell_width() * scales.gyration_frequency / scales.thermal_speed[0];
+pub fn wide_cells(deck: &Deck, species: &Species, scales: &SpeciesScales) -> Vec<String> {
     let responds = deck.fields.model != FieldModel::Prescribed;
-    (responds && gyroradii > MOST_GYRORADII_PER_CELL * MARGIN).then(|| {
-        format!(
-            "a cell spans {} thermal gyroradii of {}, and over {MOST_GYRORADII_PER_CELL} can be \
-             unstable; set grid.x.cells={}",
-            brief(gyroradii),
-            species.name,
-            (x.cells as f64 * gyroradii / MOST_GYRORADII_PER_CELL).ceil()
-        )
-    })
+    let warning = |(index, axis): (usize, &Axis)| {
+        let gyroradii = axis.cell_width() * scales.gyration_frequency / scales.thermal_speed[index];
+        (responds && gyroradii > MOST_GYRORADII_PER_CELL * MARGIN).then(|| {
+            format!(
+                "a cell spans {} thermal gyroradii of {}, and over {MOST_GYRORADII_PER_CELL} can \
+                 be unstable; set grid.{}.cells={}",
+                brief(gyroradii),
+                species.name,
+                Variable::SPACE[index].name(),
+                (axis.cells as f64 * gyroradii / MOST_GYRORADII_PER_CELL).ceil()
+            )
+        })
+    };
+    deck.grid.iter().enumerate().filter_map(warning).collect()
 }
 
 pub fn relativistic(deck: &Deck, species: &Species, scales: &SpeciesScales) -> Option<String> {
@@ -131,11 +135,21 @@ pub fn net_current(deck: &Deck, scales: &Scales) -> Option<String> {
     })
 }
 
-pub fn mean_field(deck: &Deck) -> Option<String> {
-    let is_removed = deck.fields.model == FieldModel::Poisson && !deck.fields.electric[0].is_zero();
-    is_removed.then(|| {
-        "the poisson model removes the mean of Ex, so the given one will not last; \
-         choose another fields.model, or set fields.Ex=0"
-            .to_owned()
-    })
+pub fn mean_field(deck: &Deck) -> Vec<String> {
+    let is_poisson = deck.fields.model == FieldModel::Poisson;
+    let solved = ["Ex", "Ey"].into_iter().take(deck.grid.len().max(1));
+    let cause = |name| match deck.grid.len() {
+        2 => format!("keeps only the field of the charge, so the given {name}"),
+        _ => format!("removes the mean of {name}, so the given one"),
+    };
+    (solved.zip(&deck.fields.electric))
+        .filter(|(_, field)| is_poisson && !field.is_zero())
+        .map(|(name, _)| {
+            format!(
+                "the poisson model {} will not last; \
+                 choose another fields.model, or set fields.{name}=0",
+                cause(name)
+            )
+        })
+        .collect()
 }

@@ -15,13 +15,17 @@ const MOST_KINK: f64 = 0.05;
 const MOST_MISFIT: f64 = 0.02;
 /// A profile that this many doublings of the cells do not resolve is taken to have a step.
 const MOST_DOUBLINGS: u32 = 12;
+/// In 2D, the lines along each axis from which one is chosen.
+const LINES: usize = 32;
 
 pub fn rough_profiles(deck: &Deck, scales: &Scales) -> Vec<String> {
-    let Some(x) = deck.grid.first() else {
-        return Vec::new();
-    };
     let mut profiles = Vec::new();
-    let mut add = |key: String, expression, v| profiles.push(Profile { key, expression, v });
+    let mut add = |key: String, expression, v| {
+        for (axis, along) in deck.grid.iter().zip(Variable::SPACE) {
+            let profile = Profile::new(&key, expression, v, along, &deck.grid);
+            profiles.extend(profile.map(|profile| (profile, axis)));
+        }
+    };
     let [ex, ey, _] = &deck.fields.electric;
     for (name, field) in [("Ex", ex), ("Ey", ey), ("Bz", &deck.fields.magnetic[2])] {
         add(format!("fields.{name}"), field, [0.0; 3]);
@@ -47,20 +51,24 @@ pub fn rough_profiles(deck: &Deck, scales: &Scales) -> Vec<String> {
             add(population.key.clone(), f, [vx, vy, 0.0]);
         }
     }
-    let mut warnings: Vec<String> = (profiles.iter())
-        .filter(|profile| profile.expression.uses(Variable::X))
-        .filter_map(|profile| profile.not_periodic(x).or_else(|| profile.not_resolved(x)))
-        .collect();
-    // One temperature serves each velocity axis.
-    warnings.dedup();
+    let mut warnings = Vec::new();
+    for (profile, axis) in profiles {
+        let warning = profile
+            .not_periodic(axis)
+            .or_else(|| profile.not_resolved(axis));
+        // One temperature serves each velocity axis.
+        warnings.extend(warning.filter(|warning| !warnings.contains(warning)));
+    }
     warnings
 }
 
+/// An expression along one line of the grid.
 struct Profile<'a> {
     key: String,
     expression: &'a Expression,
-    /// The velocity at which a distribution is inspected.
-    v: [f64; 3],
+    along: Variable,
+    /// A point of the line, with the velocity at which a distribution is inspected.
+    through: Place,
 }
 
 /// What sampled cells show of a profile.
@@ -70,9 +78,52 @@ struct Survey {
     misfit: f64,
 }
 
-impl Profile<'_> {
-    fn at(&self, x: f64) -> f64 {
-        self.expression.eval(&Place { x, v: self.v })
+impl<'a> Profile<'a> {
+    /// On the line where it varies most, or `None` if it does not depend on `along`.
+    fn new(
+        key: &str,
+        expression: &'a Expression,
+        v: [f64; 3],
+        along: Variable,
+        grid: &[Axis],
+    ) -> Option<Self> {
+        if !expression.uses(along) {
+            return None;
+        }
+        let mut through = Place {
+            v,
+            ..Place::default()
+        };
+        if let [x, y] = grid {
+            let (axis, across, other) = match along {
+                Variable::X => (x, Variable::Y, y),
+                _ => (y, Variable::X, x),
+            };
+            let points = |axis: &Axis, most| -> Vec<f64> {
+                let points = indices(2 * axis.cells, most);
+                points.map(|point| axis.at(point as f64 / 2.0)).collect()
+            };
+            let stops = points(axis, (affordable(expression.cost()) / LINES).max(4));
+            let ranges = points(other, LINES).into_iter().map(|offset| {
+                let line = through.with(across, offset);
+                let mut values = vec![0.0; stops.len()];
+                expression.eval_along(&line, along, &stops, &mut values);
+                values.sort_by(f64::total_cmp);
+                (values[values.len() - 1] - values[0], line)
+            });
+            through = ranges.max_by(|a, b| a.0.total_cmp(&b.0))?.1;
+        }
+        Some(Self {
+            key: key.to_owned(),
+            expression,
+            along,
+            through,
+        })
+    }
+
+    fn at(&self, coordinate: f64) -> f64 {
+        self.expression
+            .eval(&self.through.with(self.along, coordinate))
     }
 
     fn samples(&self) -> usize {
@@ -123,11 +174,12 @@ impl Profile<'_> {
         if self.joins(axis, &survey) {
             return None;
         }
+        let name = self.along.name();
         let upper = self.nearest_repeat(axis);
         let cure = if self.joins(&Axis { upper, ..*axis }, &survey) {
-            format!("set grid.x.upper={}", exact(upper))
+            format!("set grid.{name}.upper={}", exact(upper))
         } else {
-            "give it the same value and slope at grid.x.lower and grid.x.upper".to_owned()
+            format!("give it the same value and slope at grid.{name}.lower and grid.{name}.upper")
         };
         Some(format!(
             "{} is not periodic, as its ends ({} and {}) do not join smoothly; {cure}",
@@ -180,7 +232,7 @@ impl Profile<'_> {
             .take_while(|cells| *cells <= limits::SPACE_CELLS as usize)
             .find(|cells| resolves(*cells));
         let cure = match enough {
-            Some(cells) => format!("set grid.x.cells={cells}"),
+            Some(cells) => format!("set grid.{}.cells={cells}", self.along.name()),
             None => format!(
                 "smooth any step in it over a width of {} or more, with tanh",
                 brief(axis.cell_width())

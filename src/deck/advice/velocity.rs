@@ -14,7 +14,7 @@ const ADVISED_REACH: f64 = 6.0;
 const LEAST_TURN: f64 = 1.0;
 
 fn axis_key(species: &Species, index: usize) -> String {
-    let axis = [Variable::Vx, Variable::Vy][index].name();
+    let axis = Variable::VELOCITY[index].name();
     format!("species.{}.{axis}", species.name)
 }
 

@@ -4,12 +4,11 @@
 //! that their mistakes appear in the same report.
 
 use super::error::Mistakes;
-use super::expression::{Expression, Variable};
+use super::expression::Expression;
 use super::keys::Bounds;
 use super::model::*;
 use super::rates::Rates;
-use super::tree::{Meaning, Node, child_key, item_key};
-use super::values::UNSUPPORTED;
+use super::tree::{Meaning, Node};
 use super::wording::{brief, exact};
 use super::{defaults, limits, profiles};
 
@@ -23,6 +22,9 @@ macro_rules! meaning {
     };
 }
 
+mod fields;
+mod numerics;
+mod output;
 mod species;
 
 pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Deck> {
@@ -30,12 +32,13 @@ pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Deck> {
     let grid = builder.grid();
     let fields = builder.fields(grid.as_deref());
     let species = builder.all_species(grid.as_deref());
-    let modes = builder.modes(grid.as_deref());
+    let numerics = builder.numerics(grid.as_deref());
+    let selection = builder.selection(grid.as_deref(), species.as_deref());
     let (grid, fields, species) = (grid?, fields?, species?);
     let time = builder.time(&Rates::of(&grid, &fields, &species))?;
     Some(Deck {
-        numerics: numerics(root.get("numerics")?)?,
-        output: output(root.get("output")?, &time, modes?)?,
+        numerics: numerics?,
+        output: selection?.into_output(root.get("output")?, &time)?,
         checkpoint: checkpoint(root.get("checkpoint")?)?,
         grid,
         time,
@@ -56,11 +59,20 @@ impl Builder<'_, '_> {
     }
 
     fn grid(&mut self) -> Option<Vec<Axis>> {
-        match self.root.get("grid") {
-            None if self.root.has_dropped_keys => None,
-            Some(grid) => Some(vec![self.axis(grid.get("x")?, "grid.x")?]),
-            None => Some(Vec::new()),
+        let Some(table) = self.root.get("grid") else {
+            return (!self.root.has_dropped_keys).then(Vec::new);
+        };
+        let mut axes = vec![table.get("x").and_then(|x| self.axis(x, "grid.x"))];
+        axes.extend(table.get("y").map(|y| self.axis(y, "grid.y")));
+        let grid: Vec<Axis> = axes.into_iter().collect::<Option<_>>()?;
+        let cells: f64 = grid.iter().map(|axis| axis.cells as f64).product();
+        let limit = limits::SPACE_CELLS as f64;
+        if cells > limit {
+            let problem = format!("has {} cells, but the limit is {limit:e}", brief(cells));
+            return self.refuse(table, "grid", &problem, "use fewer cells");
         }
+        // A refused key may have been another axis.
+        (!table.has_dropped_keys).then_some(grid)
     }
 
     fn axis(&mut self, table: &Node, key: &str) -> Option<Axis> {
@@ -86,65 +98,6 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn fields(&mut self, grid: Option<&[Axis]>) -> Option<Fields> {
-        let table = self.root.get("fields")?;
-        let model = meaning!(table.get("model"), Word).map(|word| match word.as_str() {
-            "poisson" => FieldModel::Poisson,
-            "maxwell" => FieldModel::Maxwell,
-            _ => FieldModel::Prescribed,
-        });
-        let [ex, ey, ez, bx, by, bz] = ["Ex", "Ey", "Ez", "Bx", "By", "Bz"]
-            .map(|name| self.field_component(table.get(name)?, name, model, grid));
-        Some(Fields {
-            model: model?,
-            light_speed: meaning!(table.get("c"), Number)?,
-            electric: [ex?, ey?, ez?],
-            magnetic: [bx?, by?, bz?],
-            neutralise_current: meaning!(table.get("neutralise_current"), Flag)?,
-        })
-    }
-
-    fn field_component(
-        &mut self,
-        node: &Node,
-        name: &str,
-        model: Option<FieldModel>,
-        grid: Option<&[Axis]>,
-    ) -> Option<Expression> {
-        let key = child_key("fields", name);
-        let profile = self.profile(node, &key, Bounds::Any, grid, &[])?;
-        let evolves = model.is_some_and(|model| model != FieldModel::Prescribed);
-        match name {
-            _ if profile.is_zero() => Some(profile),
-            "Ez" | "Bx" | "By" => {
-                let problem = format!("a non-zero {name} is {UNSUPPORTED}");
-                self.refuse(node, &key, &problem, "use Ex, Ey and Bz only")
-            }
-            "Ex" if evolves && profile.uses(Variable::X) => {
-                let problem = "an Ex that varies with x would break Gauss's law";
-                let cure = "perturb a density instead, or write model = \"prescribed\"";
-                self.refuse(node, &key, problem, cure)
-            }
-            "Ey" | "Bz" if let Some(species) = self.charged_species_without_vy() => {
-                let problem = format!("{species} has no vy axis, so it cannot feel {name}");
-                let cure = format!("add a `vy` axis to {species}, or remove {name}");
-                self.refuse(node, &key, &problem, &cure)
-            }
-            _ => Some(profile),
-        }
-    }
-
-    fn charged_species_without_vy(&self) -> Option<String> {
-        let mut tables = self.root.get("species")?.items().iter().enumerate();
-        let (index, table) = tables.find(|(_, table)| {
-            let charge = meaning!(table.get("charge"), Number);
-            charge.is_some_and(|charge| charge != 0.0)
-                && table.get("vy").is_none()
-                && !table.has_dropped_keys
-        })?;
-        Some(item_key("species", index, table))
-    }
-
     fn profile(
         &mut self,
         node: &Node,
@@ -158,32 +111,6 @@ impl Builder<'_, '_> {
             Some((problem, cure)) => self.refuse(node, key, &problem, &cure),
             None => Some(profile),
         }
-    }
-
-    fn modes(&mut self, grid: Option<&[Axis]>) -> Option<Vec<Vec<i64>>> {
-        let mut modes = Vec::new();
-        for node in self.root.get("output")?.get("modes")?.items() {
-            let mode = meaning!(Some(node), Whole)?;
-            let (problem, cure) = match grid?.first() {
-                None => (
-                    "a run without a [grid] has no modes".to_owned(),
-                    "remove it",
-                ),
-                Some(axis) if mode > axis.cells as i64 => (
-                    format!("mode {mode} is too short for {} cells", axis.cells),
-                    "remove it, or raise grid.x.cells",
-                ),
-                _ if modes.contains(&vec![mode]) => {
-                    (format!("mode {mode} is listed twice"), "remove one")
-                }
-                _ => {
-                    modes.push(vec![mode]);
-                    continue;
-                }
-            };
-            return self.refuse(node, "output.modes", &problem, cure);
-        }
-        Some(modes)
     }
 
     fn time(&mut self, rates: &Rates) -> Option<Time> {
@@ -241,40 +168,6 @@ impl Builder<'_, '_> {
         }
         Some(time)
     }
-}
-
-fn numerics(table: &Node) -> Option<Numerics> {
-    Some(Numerics {
-        method: match meaning!(table.get("velocity_scheme"), Word)?.as_str() {
-            "csl2" => Method::Csl2,
-            "pfc" => Method::Pfc,
-            "pic" => Method::Pic,
-            _ => Method::Mma,
-        },
-        particles_per_cell: meaning!(table.get("particles_per_cell"), Whole)? as usize,
-        space_scheme: match meaning!(table.get("space_scheme"), Word)?.as_str() {
-            "quartic" => SpaceScheme::Quartic,
-            _ => SpaceScheme::Csl2,
-        },
-        closure: match meaning!(table.get("closure"), Word)?.as_str() {
-            "midpoint" => Closure::Midpoint,
-            _ => Closure::Gauss,
-        },
-        ring_filter: meaning!(table.get("ring_filter"), Flag)?,
-        seed: meaning!(table.get("seed"), Whole)? as u64,
-    })
-}
-
-fn output(table: &Node, time: &Time, modes: Vec<Vec<i64>>) -> Option<Output> {
-    let interval = |name, count| {
-        meaning!(table.get(name), Number).unwrap_or_else(|| defaults::interval(time, count))
-    };
-    Some(Output {
-        history_interval: interval("history_interval", defaults::HISTORY_ROWS),
-        fields_interval: interval("fields_interval", defaults::FIELD_FILES),
-        distribution_interval: meaning!(table.get("distribution_interval"), Number)?,
-        modes,
-    })
 }
 
 fn checkpoint(table: &Node) -> Option<Checkpoint> {

@@ -60,6 +60,10 @@ impl Builder<'_, '_> {
             }
             None => None,
         };
+        if velocity.len() < grid?.len() && !table.has_dropped_keys {
+            let problem = "has no vy axis, so it cannot move along grid.y";
+            return self.refuse(table, key, problem, "add a `vy` axis, or remove grid.y");
+        }
         let axes = grid?.iter().chain(&velocity);
         let cells: f64 = axes.map(|axis| axis.cells as f64).product();
         if cells > limits::PHASE_SPACE_CELLS {

@@ -16,16 +16,21 @@ pub(super) use parser::{Constants, RESERVED_NAMES, parse};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Variable {
     X,
+    Y,
     Vx,
     Vy,
 }
 
 impl Variable {
-    pub(super) const ALL: [Self; 3] = [Self::X, Self::Vx, Self::Vy];
+    pub(super) const ALL: [Self; 4] = [Self::X, Self::Y, Self::Vx, Self::Vy];
+    /// By axis number.
+    pub(super) const SPACE: [Self; 2] = [Self::X, Self::Y];
+    pub(super) const VELOCITY: [Self; 2] = [Self::Vx, Self::Vy];
 
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::X => "x",
+            Self::Y => "y",
             Self::Vx => "vx",
             Self::Vy => "vy",
         }
@@ -36,16 +41,28 @@ impl Variable {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Place {
     pub x: f64,
+    pub y: f64,
     pub v: [f64; 3],
 }
 
 impl Place {
-    fn get(&self, variable: Variable) -> f64 {
+    pub(super) fn get(&self, variable: Variable) -> f64 {
         match variable {
             Variable::X => self.x,
+            Variable::Y => self.y,
             Variable::Vx => self.v[0],
             Variable::Vy => self.v[1],
         }
+    }
+
+    pub(super) fn with(mut self, variable: Variable, value: f64) -> Self {
+        match variable {
+            Variable::X => self.x = value,
+            Variable::Y => self.y = value,
+            Variable::Vx => self.v[0] = value,
+            Variable::Vy => self.v[1] = value,
+        }
+        self
     }
 }
 
@@ -101,6 +118,10 @@ impl Expression {
 
     pub fn uses(&self, variable: Variable) -> bool {
         self.steps.contains(&Step::Variable(variable))
+    }
+
+    pub(super) fn varies_in_space(&self) -> bool {
+        Variable::SPACE.into_iter().any(|axis| self.uses(axis))
     }
 
     pub(super) fn is_zero(&self) -> bool {

@@ -1,20 +1,20 @@
 use super::{BEAMS, PLASMA, parse};
 use crate::deck::{Scales, advice};
 
-fn warnings(text: &str, settings: &[&str]) -> Vec<String> {
+pub fn warnings(text: &str, settings: &[&str]) -> Vec<String> {
     let deck = parse(text, settings).deck;
     advice(&deck, &Scales::of(&deck))
 }
 
 #[track_caller]
-fn assert_warns(text: &str, settings: &[&str], expected: &str) {
+pub fn assert_warns(text: &str, settings: &[&str], expected: &str) {
     let found = warnings(text, settings);
     assert!(found.iter().any(|w| w.contains(expected)), "{found:#?}");
 }
 
 /// Applies the settings that the warnings propose, which must then be gone.
 #[track_caller]
-fn assert_cured(text: &str, settings: &[&str], expected: &str) {
+pub fn assert_cured(text: &str, settings: &[&str], expected: &str) {
     assert_warns(text, settings, expected);
     let found = warnings(text, settings);
     let words = found.iter().flat_map(|warning| warning.split(' '));

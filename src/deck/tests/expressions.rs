@@ -19,6 +19,7 @@ fn problem(text: &str) -> String {
 fn assert_values(cases: &[(&str, f64)]) {
     let place = Place {
         x: 3.0,
+        y: 5.0,
         v: [2.0, -1.0, 0.0],
     };
     for (text, expected) in cases {
@@ -35,6 +36,7 @@ fn operators_bind_as_in_mathematics() {
         ("2^x^2", 512.0),
         ("2^-vx*4", 1.0),
         ("1/2", 0.5),
+        ("y - x", 2.0),
         ("12/x/vx", 2.0),
         ("x - vx - vy", 2.0),
         ("1 + 2*x", 7.0),

@@ -1,6 +1,8 @@
 mod advice;
 mod bad_decks;
 mod expressions;
+mod output;
+mod plane;
 mod properties;
 mod reading;
 mod reference;
@@ -58,6 +60,14 @@ vx = { lower = -5, upper = 5, cells = 50 }
 f = "(exp(-2*(vx - 2)^2) + exp(-2*(vx + 2)^2)) / sqrt(2*pi) * (1 + 0.01*cos(x/2))"
 "#;
 
+/// `PLASMA` with a y axis.
+fn plane() -> String {
+    let y = "y = { lower = -5, upper = 5, cells = 20 }\n\n[time]";
+    PLASMA
+        .replace("\n[time]", y)
+        .replace("[1, 2]", "[[1, 0], [2, -1]]")
+}
+
 fn try_parse(bytes: impl AsRef<[u8]>, settings: &[&str]) -> Result<Parsed, DeckError> {
     let settings: Vec<String> = settings.iter().map(|s| s.to_string()).collect();
     Source::new("deck.toml", bytes.as_ref(), &settings).parse()
@@ -83,6 +93,13 @@ fn assert_same_deck(this: &Parsed, other: &Parsed) {
         format!("{deck:?}")
     });
     assert_eq!(this, other);
+}
+
+#[track_caller]
+fn assert_round_trip(parsed: &Parsed) {
+    let again = parse(parsed.to_toml(), &[]);
+    assert_same_deck(&again, parsed);
+    assert_eq!(again.differences(parsed), []);
 }
 
 fn project_path(relative: &str) -> std::path::PathBuf {

@@ -1,7 +1,7 @@
 //! Seeded random tests. For a longer search, set `VLAMMA_FUZZ_CASES` and use `--release`.
 
 use super::expressions::compile;
-use super::{BEAMS, PLASMA, assert_same_deck, parse, try_parse};
+use super::{BEAMS, PLASMA, assert_round_trip, try_parse};
 use crate::deck::expression::Flaw;
 use crate::deck::{Place, Scales, Variable, advice, keys};
 
@@ -39,15 +39,14 @@ const VALUES: &[&str] = &[
     "0", "-0.0", "1", "-1", "2", "0.3", "1e9", "1e-9", "1e49", "1e308", "5e-324", "nan", "inf",
     "9223372036854775807", "true", "[]", "{}", "[1, 2]", "[[1]]", "[{}]", "\"\"", "x", "1/x",
     "exp(x^4)", "2 + sin(1e9*x)", "vx^2", "prescribed", "poisson", "00:00:01", "1979-05-27",
+    "y", "[[1, -1]]", "x-vx", "electron", "{ lower = 0, upper = 1, cells = 2 }",
 ];
 
 /// Either outcome is fine, as long as it is well formed and nothing panics.
 fn assert_handled(bytes: &[u8], settings: &[&str]) {
     match try_parse(bytes, settings) {
         Ok(parsed) => {
-            let again = parse(parsed.to_toml(), &[]);
-            assert_same_deck(&again, &parsed);
-            assert_eq!(again.differences(&parsed), []);
+            assert_round_trip(&parsed);
             let scales = Scales::of(&parsed.deck);
             let printed = format!("{scales}{}", advice(&parsed.deck, &scales).concat());
             assert!(!printed.contains("warning:"));
@@ -85,6 +84,10 @@ fn extreme_settings_are_read_or_refused() {
     let keys = keys::flattened("", keys::DECK);
     for mut random in cases() {
         let mut settings = vec!["grid.x.cells=4".to_owned()];
+        if random.below(3) == 0 {
+            settings.push("grid.y={ lower = 0, upper = 3, cells = 2 }".to_owned());
+            settings.push("output.modes=[]".to_owned());
+        }
         for _ in 0..=random.below(3) {
             let key = keys[random.below(keys.len())].0.as_str();
             let key = key
@@ -149,6 +152,7 @@ fn formula(random: &mut Random, depth: usize) -> (String, f64) {
 fn every_way_of_evaluating_a_formula_agrees() {
     let at = |x, vx, vy| Place {
         x,
+        y: 0.0,
         v: [vx, vy, 0.0],
     };
     for mut random in cases() {

@@ -1,0 +1,47 @@
+//! The names of the views in distribution files, such as `x-vx`.
+
+use super::expression::Variable;
+use super::model::View;
+use super::wording::quoted;
+
+pub const CURE: &str = "write \"full\", or the axes to keep, as in \"x-vx\" or \"vx-vy\"";
+
+/// The axes may come in any order and letter case.
+pub fn parse(text: &str) -> Result<View, String> {
+    if text.trim().eq_ignore_ascii_case("full") {
+        return Ok(View::Full);
+    }
+    let (mut space, mut velocity) = (Vec::new(), Vec::new());
+    for part in text.split('-').map(str::trim) {
+        let is_named = |axis: &Variable| axis.name().eq_ignore_ascii_case(part);
+        let (kept, index) = if let Some(index) = Variable::SPACE.iter().position(is_named) {
+            (&mut space, index)
+        } else if let Some(index) = Variable::VELOCITY.iter().position(is_named) {
+            (&mut velocity, index)
+        } else {
+            return Err(format!("unknown view {}", quoted(text)));
+        };
+        if kept.contains(&index) {
+            return Err(format!("{} names `{part}` twice", quoted(text)));
+        }
+        kept.push(index);
+        kept.sort_unstable();
+    }
+    if velocity.is_empty() {
+        return Err(format!("{} keeps no velocity axis", quoted(text)));
+    }
+    Ok(View::Reduced { space, velocity })
+}
+
+impl View {
+    /// As a deck writes it: `full`, or the axes in order, such as `x-vx`.
+    pub fn name(&self) -> String {
+        let Self::Reduced { space, velocity } = self else {
+            return "full".to_owned();
+        };
+        let space = space.iter().map(|&axis| Variable::SPACE[axis]);
+        let velocity = velocity.iter().map(|&axis| Variable::VELOCITY[axis]);
+        let names: Vec<&str> = space.chain(velocity).map(Variable::name).collect();
+        names.join("-")
+    }
+}
