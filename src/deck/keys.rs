@@ -90,6 +90,8 @@ const fn unsupported(name: &'static str) -> Key {
     key(name, Kind::Unsupported, Optional, "")
 }
 
+pub const COMPONENTS: [&str; 6] = ["Ex", "Ey", "Ez", "Bx", "By", "Bz"];
+
 const SPACE: &[Variable] = &Variable::SPACE;
 
 #[rustfmt::skip]
@@ -132,9 +134,9 @@ const FIELDS: &[Key] = &[
     key("c", Number(Positive), Default("1"), "The speed of light"),
     key("Ex", Profile(Any, SPACE), Default("0"), "The initial Ex, besides the field of the initial charge"),
     key("Ey", Profile(Any, SPACE), Default("0"), "The initial Ey"),
-    key("Ez", Profile(Any, SPACE), Default("0"), "The initial Ez; must be 0 in this version"),
-    key("Bx", Profile(Any, SPACE), Default("0"), "The initial Bx; must be 0 in this version"),
-    key("By", Profile(Any, SPACE), Default("0"), "The initial By; must be 0 in this version"),
+    key("Ez", Profile(Any, SPACE), Default("0"), "The initial Ez"),
+    key("Bx", Profile(Any, SPACE), Default("0"), "The initial Bx"),
+    key("By", Profile(Any, SPACE), Default("0"), "The initial By"),
     key("Bz", Profile(Any, SPACE), Default("0"), "The initial Bz"),
     key("neutralise_current", Flag, Default("false"), "Cancel the mean current under the maxwell model"),
     unsupported("external"),
@@ -147,9 +149,9 @@ const SPECIES: &[Key] = &[
     key("mass", Number(Positive), Required("1"), "The mass of one particle"),
     key("vx", Table(VELOCITY_AXIS), Required("{ lower = -6, upper = 6, cells = 32 }"), "The vx axis"),
     key("vy", Table(VELOCITY_AXIS), Optional, "The vy axis"),
+    key("vz", Table(VELOCITY_AXIS), Optional, "The vz axis"),
     key("f", Profile(NotNegative, &Variable::ALL), Optional, "The initial distribution, to which the Maxwellians are added"),
     key("maxwellian", Tables(MAXWELLIAN, limits::MAXWELLIANS), Optional, "Maxwellian parts of the initial distribution"),
-    unsupported("vz"),
     unsupported("collisions"),
 ];
 

@@ -87,7 +87,7 @@ pub struct Species {
     pub name: String,
     pub charge: f64,
     pub mass: f64,
-    /// vx, then vy if there is one.
+    /// vx, then vy and vz as far as the species has them.
     pub velocity: Vec<Axis>,
     /// The initial distribution is `f` plus the Maxwellians.
     pub f: Option<Expression>,

@@ -1,6 +1,9 @@
 //! The initial distribution, reduced to a few moments at sampled positions.
 
+use std::array::from_fn;
+
 use super::expression::{Expression, Place};
+use super::gyration::{Extent, Gyration};
 use super::model::{Axis, Deck, Maxwellian, Species};
 use super::sampling::{PhaseSpace, affordable, points, positions};
 
@@ -19,39 +22,37 @@ pub struct Population {
     is_complete: bool,
 }
 
-/// A population at one position. Arrays are along vx and vy, and hold zero for a missing axis.
+/// A population at one position. Arrays are along vx, vy and vz, and hold zero for a missing axis.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sample {
     pub density: f64,
-    pub drift: [f64; 2],
-    pub sigma: [f64; 2],
+    pub drift: [f64; 3],
+    pub sigma: [f64; 3],
     /// The σ of a Gaussian that is as steep as f. For two beams it is the σ of one.
-    pub finest: [f64; 2],
+    pub finest: [f64; 3],
     /// The velocity at which f peaks.
-    pub peak: [f64; 2],
-    /// The lowest and highest velocity at which f is not negligible.
-    pub extent: [[f64; 2]; 2],
-    /// The velocity about which particles gyrate.
-    pub centre: [f64; 2],
-    /// The largest distance from `centre` at which f is not negligible.
-    pub radius: f64,
+    pub peak: [f64; 3],
+    /// The velocities at which f is not negligible.
+    pub extent: Extent,
+    /// The velocities that those reach as they gyrate.
+    pub orbit: Extent,
 }
 
 impl Population {
     pub fn all_of(species: &Species, deck: &Deck) -> Vec<Self> {
         let key = format!("species.{}", species.name);
+        let gyration = |at: &Place| Gyration::at(&deck.fields, species, at);
         let maxwellians = species.maxwellians.iter().enumerate().map(|(index, part)| {
             let profiles = [&part.density].into_iter();
             let profiles = profiles.chain(&part.temperature).chain(&part.drift);
             let cost = profiles.map(Expression::cost).sum();
             let positions = positions(&deck.grid, affordable(cost)).into_iter();
-            let samples =
-                positions.map(|at| of_maxwellian(part, species.mass, &at, centre(deck, &at)));
+            let samples = positions.map(|at| of_maxwellian(part, species.mass, &at, gyration(&at)));
             Self::new(format!("{key}.maxwellian.{index}"), samples.collect(), deck)
         });
         let f = species.f.iter().map(|f| {
             let space = PhaseSpace::new(f, &deck.grid, &species.velocity);
-            let sample = |at| of_values(&space, &space.values(f, at), centre(deck, at));
+            let sample = |at| of_values(&space, &space.values(f, at), gyration(at));
             let samples = space.positions.iter().map(sample).collect();
             let mut population = Self::new(format!("{key}.f"), samples, deck);
             population.is_complete |= !f.varies_in_space();
@@ -91,65 +92,53 @@ impl Population {
     }
 }
 
-/// The E×B drift. Where B varies, particles do not follow the local one, so rest is taken.
-fn centre(deck: &Deck, at: &Place) -> [f64; 2] {
-    let [ex, ey, _] = &deck.fields.electric;
-    match deck.fields.magnetic[2].as_constant() {
-        Some(bz) if bz != 0.0 => [ey.eval(at) / bz, -ex.eval(at) / bz],
-        _ => [0.0; 2],
-    }
-}
-
-fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
-    (a[0] - b[0]).hypot(a[1] - b[1])
-}
-
-fn of_maxwellian(part: &Maxwellian, mass: f64, at: &Place, centre: [f64; 2]) -> Sample {
-    let per_axis = |profiles: &[Expression]| {
-        [0, 1].map(|axis| profiles.get(axis).map_or(0.0, |profile| profile.eval(at)))
+fn of_maxwellian(part: &Maxwellian, mass: f64, at: &Place, gyration: Option<Gyration>) -> Sample {
+    let per_axis = |profiles: &[Expression]| -> [f64; 3] {
+        from_fn(|axis| profiles.get(axis).map_or(0.0, |profile| profile.eval(at)))
     };
     let drift = per_axis(&part.drift);
     let sigma = per_axis(&part.temperature).map(|temperature| (temperature / mass).sqrt());
     let tail = sigma.map(|sigma| sigma * (-2.0 * NEGLIGIBLE_F.ln()).sqrt());
+    let widened =
+        |core: Extent, by: [f64; 3]| from_fn(|i| [core[i][0] - by[i], core[i][1] + by[i]]);
+    let extent = widened(drift.map(|v| [v, v]), tail);
     Sample {
         density: part.density.eval(at),
         drift,
         sigma,
         finest: sigma,
         peak: drift,
-        extent: [0, 1].map(|axis| [drift[axis] - tail[axis], drift[axis] + tail[axis]]),
-        centre,
-        radius: distance(drift, centre) + tail[0].max(tail[1]),
+        extent,
+        orbit: gyration.map_or(extent, |turn| widened(turn.circle(drift), turn.sweep(tail))),
     }
 }
 
-fn of_values(space: &PhaseSpace, values: &[f64], centre: [f64; 2]) -> Sample {
+fn of_values(space: &PhaseSpace, values: &[f64], gyration: Option<Gyration>) -> Sample {
     let highest = values.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1));
     let Some((peak_index, &peak)) = highest.filter(|(_, peak)| **peak > 0.0) else {
         return Sample::default();
     };
-    let row = space.speeds[0].len();
+    let (strides, spacing) = (space.strides(), space.spacing());
     let mut marginals = space.speeds.each_ref().map(|axis| vec![0.0; axis.len()]);
-    let mut extent = [[f64::INFINITY, f64::NEG_INFINITY]; 2];
-    let (mut radius_squared, mut squares, mut jumps_squared) = (0.0_f64, 0.0, [0.0; 2]);
+    let [mut extent, mut orbit] = [[[f64::INFINITY, f64::NEG_INFINITY]; 3]; 2];
+    let (mut squares, mut jumps_squared) = (0.0, [0.0; 3]);
     for (index, value) in values.iter().enumerate() {
-        let (relative, v) = (value / peak, space.velocity(index));
+        let relative = value / peak;
         squares += relative * relative;
-        for (axis, (along, stride)) in [(index % row, 1), (index / row, row)]
-            .into_iter()
-            .enumerate()
-        {
+        for (axis, along) in space.steps(index).into_iter().enumerate() {
             marginals[axis][along] += relative;
             if along > 0 {
-                jumps_squared[axis] += (relative - values[index - stride] / peak).powi(2);
-            }
-            if relative > NEGLIGIBLE_F {
-                extent[axis] = [extent[axis][0].min(v[axis]), extent[axis][1].max(v[axis])];
+                jumps_squared[axis] += (relative - values[index - strides[axis]] / peak).powi(2);
             }
         }
         if relative > NEGLIGIBLE_F {
-            let squared = (v[0] - centre[0]).powi(2) + (v[1] - centre[1]).powi(2);
-            radius_squared = radius_squared.max(squared);
+            let v = space.velocity(index);
+            let point = v.map(|v| [v, v]);
+            include(&mut extent, point);
+            include(
+                &mut orbit,
+                gyration.as_ref().map_or(point, |turn| turn.circle(v)),
+            );
         }
     }
     let total: f64 = marginals[0].iter().sum();
@@ -157,21 +146,22 @@ fn of_values(space: &PhaseSpace, values: &[f64], centre: [f64; 2]) -> Sample {
         let terms = marginals[axis].iter().zip(&space.speeds[axis]);
         terms.map(|(weight, &v)| weight * of(v)).sum::<f64>() / total
     };
-    let drift = [0, 1].map(|axis| moment(axis, &|v| v));
-    let spacing = space.speeds.each_ref().map(|axis| match axis[..] {
-        [first, second, ..] => second - first,
-        _ => 1.0,
-    });
+    let drift = from_fn(|axis| moment(axis, &|v| v));
     Sample {
-        density: peak * total * spacing[0] * spacing[1],
+        density: peak * total * spacing.iter().product::<f64>(),
         drift,
-        sigma: [0, 1].map(|axis| moment(axis, &|v| (v - drift[axis]).powi(2)).sqrt()),
+        sigma: from_fn(|axis| moment(axis, &|v| (v - drift[axis]).powi(2)).sqrt()),
         // A Gaussian has ∫f² / ∫f′² = 2σ².
-        finest: [0, 1].map(|axis| spacing[axis] * (squares / (2.0 * jumps_squared[axis])).sqrt()),
+        finest: from_fn(|axis| spacing[axis] * (squares / (2.0 * jumps_squared[axis])).sqrt()),
         peak: space.velocity(peak_index),
         extent,
-        centre,
-        radius: radius_squared.sqrt(),
+        orbit,
+    }
+}
+
+fn include(extent: &mut Extent, other: Extent) {
+    for (range, [low, high]) in extent.iter_mut().zip(other) {
+        *range = [range[0].min(low), range[1].max(high)];
     }
 }
 

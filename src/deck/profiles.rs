@@ -25,9 +25,10 @@ pub fn fault(
             "add `y` to [grid], or remove it here".into(),
         ));
     }
-    if profile.uses(Variable::Vy) && velocity.len() < 2 {
-        let problem = "uses `vy`, but the species has no vy axis";
-        return Some((problem.into(), "add a `vy` axis, or remove `vy`".into()));
+    let mut missing = Variable::VELOCITY.into_iter().skip(velocity.len());
+    if let Some(name) = missing.find(|axis| profile.uses(*axis)).map(Variable::name) {
+        let problem = format!("uses `{name}`, but the species has no {name} axis");
+        return Some((problem, format!("add a `{name}` axis, or remove `{name}`")));
     }
     let (place, value) = if velocity.is_empty() {
         let mut samples = sampling::over_grid(profile, grid).into_iter();
@@ -37,8 +38,7 @@ pub fn fault(
         space.positions.iter().find_map(|at| {
             let values = space.values(profile, at);
             let index = values.iter().position(|value| !bounds.hold(*value))?;
-            let [vx, vy] = space.velocity(index);
-            let v = [vx, vy, 0.0];
+            let v = space.velocity(index);
             Some((Place { v, ..*at }, values[index]))
         })?
     };

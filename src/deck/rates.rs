@@ -23,8 +23,11 @@ pub struct Rates {
 
 impl Rates {
     pub fn of(grid: &[Axis], fields: &Fields, all_species: &[Species]) -> Self {
-        let magnetic = largest_magnitude(&fields.magnetic[2], grid);
-        let electric = [0, 1].map(|axis| largest_magnitude(&fields.electric[axis], grid));
+        let magnetic = largest_magnitude(&fields.magnetic, grid);
+        let electric = fields
+            .electric
+            .each_ref()
+            .map(|one| largest_magnitude([one], grid));
         let mut rates = Self::default();
         if fields.model == FieldModel::Maxwell {
             let per_cell = grid.iter().map(|axis| axis.cell_width().recip());
@@ -56,10 +59,13 @@ pub fn streaming(species: &Species, grid: &[Axis]) -> f64 {
 
 pub fn sub_steps_per_radian(species: &Species) -> f64 {
     const CELLS_PER_SUB_STEP: f64 = 0.2;
+    /// Shears are stable at any angle, but a longer turn would push the plasma out of the box.
+    const RADIANS_PER_SHEARED_TURN: f64 = 0.5;
     match species.velocity[..] {
         [vx, vy] => {
             (vy.reach() / vx.cell_width()).max(vx.reach() / vy.cell_width()) / CELLS_PER_SUB_STEP
         }
+        [_, _, _] => RADIANS_PER_SHEARED_TURN.recip(),
         _ => 0.0,
     }
 }
@@ -80,7 +86,12 @@ fn peak_density(species: &Species, grid: &[Axis]) -> f64 {
         let volume: f64 = species.velocity.iter().map(Axis::length).product();
         let densities = space.positions.iter().map(|at| {
             let values = space.values(f, at);
-            values.iter().sum::<f64>() * volume / values.len() as f64
+            let sum: f64 = values.iter().sum();
+            match species.velocity.len() {
+                // With so few points along an axis, those on the edges would bias a plain mean.
+                3 => sum * space.spacing().iter().product::<f64>(),
+                _ => sum * volume / values.len() as f64,
+            }
         });
         densities.fold(0.0, f64::max)
     });

@@ -56,17 +56,35 @@ pub fn over_grid(profile: &Expression, grid: &[Axis]) -> Vec<(Place, f64)> {
     positions.map(|at| (at, profile.eval(&at))).collect()
 }
 
-pub fn largest_magnitude(profile: &Expression, grid: &[Axis]) -> f64 {
-    let samples = over_grid(profile, grid).into_iter();
-    samples.fold(0.0, |largest, (_, value)| value.abs().max(largest))
+/// The greatest length of the vector that has these components.
+pub fn largest_magnitude<'a>(
+    components: impl IntoIterator<Item = &'a Expression>,
+    grid: &[Axis],
+) -> f64 {
+    let components: Vec<_> = components
+        .into_iter()
+        .filter(|one| !one.is_zero())
+        .collect();
+    let most = if components.iter().any(|one| one.varies_in_space()) {
+        affordable(components.iter().map(|one| one.cost()).sum())
+    } else {
+        1
+    };
+    let length = |at: &Place| {
+        components
+            .iter()
+            .map(|one| one.eval(at))
+            .fold(0.0, f64::hypot)
+    };
+    positions(grid, most).iter().map(length).fold(0.0, f64::max)
 }
 
 /// The points at which a distribution is inspected: evenly spaced velocities, including the
 /// edges of the box, at each of some positions.
 pub struct PhaseSpace {
     pub positions: Vec<Place>,
-    /// Along vx and vy. Without a vy axis, the second holds only zero.
-    pub speeds: [Vec<f64>; 2],
+    /// Along vx, vy and vz. A missing axis holds only zero.
+    pub speeds: [Vec<f64>; 3],
 }
 
 impl PhaseSpace {
@@ -75,9 +93,10 @@ impl PhaseSpace {
         let per_position = (evaluations / FEWEST_POSITIONS).min(1 << 16);
         let most_intervals = match velocity.len() {
             1 => per_position,
-            _ => per_position.isqrt(),
+            2 => per_position.isqrt(),
+            _ => (per_position as f64).cbrt().round() as usize,
         };
-        let speeds = [0, 1].map(|index| match velocity.get(index) {
+        let speeds: [Vec<f64>; 3] = [0, 1, 2].map(|index| match velocity.get(index) {
             Some(axis) => {
                 let cells = (4 * axis.cells).min(most_intervals);
                 let finer = Axis { cells, ..*axis };
@@ -86,7 +105,7 @@ impl PhaseSpace {
             None => vec![0.0],
         });
         let most = if f.varies_in_space() {
-            let affordable = evaluations / (speeds[0].len() * speeds[1].len());
+            let affordable = evaluations / speeds.iter().map(Vec::len).product::<usize>();
             affordable.clamp(FEWEST_POSITIONS, MOST_POSITIONS)
         } else {
             1
@@ -97,20 +116,40 @@ impl PhaseSpace {
         }
     }
 
-    /// `f` at every velocity, with vx varying fastest.
+    /// `f` at every velocity, with vx varying fastest and vz slowest.
     pub fn values(&self, f: &Expression, at: &Place) -> Vec<f64> {
-        let [along_vx, along_vy] = &self.speeds;
-        let mut values = vec![0.0; along_vx.len() * along_vy.len()];
-        for (row, &vy) in values.chunks_mut(along_vx.len()).zip(along_vy) {
-            f.eval_along(&at.with(Variable::Vy, vy), Variable::Vx, along_vx, row);
+        let along_vx = &self.speeds[0];
+        let mut values = vec![0.0; self.speeds.iter().map(Vec::len).product()];
+        for (number, row) in values.chunks_mut(along_vx.len()).enumerate() {
+            let v = self.velocity(number * along_vx.len());
+            f.eval_along(&Place { v, ..*at }, Variable::Vx, along_vx, row);
         }
         values
     }
 
+    /// How far apart neighbours along each axis lie in `values`.
+    pub fn strides(&self) -> [usize; 3] {
+        let [along_vx, along_vy, _] = &self.speeds;
+        [1, along_vx.len(), along_vx.len() * along_vy.len()]
+    }
+
+    /// The place of an element of `values` along each axis.
+    pub fn steps(&self, index: usize) -> [usize; 3] {
+        let [_, row, plane] = self.strides();
+        [index % row, index % plane / row, index / plane]
+    }
+
     /// The velocity of an element of `values`.
-    pub fn velocity(&self, index: usize) -> [f64; 2] {
-        let [along_vx, along_vy] = &self.speeds;
-        let row = along_vx.len();
-        [along_vx[index % row], along_vy[index / row]]
+    pub fn velocity(&self, index: usize) -> [f64; 3] {
+        let [i, j, k] = self.steps(index);
+        [self.speeds[0][i], self.speeds[1][j], self.speeds[2][k]]
+    }
+
+    /// Between neighbouring speeds; 1 for a missing axis.
+    pub fn spacing(&self) -> [f64; 3] {
+        self.speeds.each_ref().map(|axis| match axis[..] {
+            [first, second, ..] => second - first,
+            _ => 1.0,
+        })
     }
 }

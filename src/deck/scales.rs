@@ -22,7 +22,8 @@ pub struct Scales {
 
 #[derive(Clone, Debug)]
 pub struct SpeciesScales {
-    /// Rotation sub-steps where the initial B is strongest; 0 if it is zero everywhere.
+    /// Rotation sub-steps where the initial B is strongest; 0 if it is zero everywhere. In 3V,
+    /// the parts into which a turn is split.
     pub sub_steps: u64,
     /// Cells crossed in a step at the edge of the velocity box, along the axis where they are
     /// most; 0 without a grid.
@@ -68,7 +69,7 @@ impl SpeciesScales {
             samples.map(of).fold(f64::INFINITY, f64::min)
         };
         let axes = || species.velocity.iter().enumerate();
-        let magnetic = largest_magnitude(&deck.fields.magnetic[2], &deck.grid);
+        let magnetic = largest_magnitude(&deck.fields.magnetic, &deck.grid);
         let gyration_frequency = (species.charge * magnetic / species.mass).abs();
         let dt = deck.time.dt;
         let streams = || deck.grid.iter().zip(&species.velocity);

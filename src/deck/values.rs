@@ -10,7 +10,7 @@ use super::wall_time::parse_wall_time;
 use super::wording::{brief, exact, listed, nearest, quoted, suggestion};
 use super::{limits, names, views};
 
-pub const UNSUPPORTED: &str = "not supported by this version";
+const UNSUPPORTED: &str = "not supported by this version";
 
 pub struct Checker<'a, 'b> {
     constants: &'a Constants,

@@ -5,6 +5,7 @@ use crate::deck::defaults::{RADIANS_PER_STEP, round_down};
 use crate::deck::expression::Variable;
 use crate::deck::model::{Axis, Deck, FieldModel, Species};
 use crate::deck::population::{Population, Sample};
+use crate::deck::sampling::largest_magnitude;
 use crate::deck::scales::{Scales, SpeciesScales};
 use crate::deck::wording::brief;
 
@@ -33,7 +34,11 @@ pub fn long_step(deck: &Deck, scales: &Scales) -> Option<String> {
 pub fn wide_cells(deck: &Deck, species: &Species, scales: &SpeciesScales) -> Vec<String> {
     let responds = deck.fields.model != FieldModel::Prescribed;
     let warning = |(index, axis): (usize, &Axis)| {
-        let gyroradii = axis.cell_width() * scales.gyration_frequency / scales.thermal_speed[index];
+        // Particles stream freely along B, so only the field across the axis counts.
+        let across = [1, 2].map(|turn| &deck.fields.magnetic[(index + turn) % 3]);
+        let frequency =
+            (species.charge * largest_magnitude(across, &deck.grid) / species.mass).abs();
+        let gyroradii = axis.cell_width() * frequency / scales.thermal_speed[index];
         (responds && gyroradii > MOST_GYRORADII_PER_CELL * MARGIN).then(|| {
             format!(
                 "a cell spans {} thermal gyroradii of {}, and over {MOST_GYRORADII_PER_CELL} can \
@@ -120,19 +125,22 @@ pub fn net_current(deck: &Deck, scales: &Scales) -> Option<String> {
     if deck.fields.model != FieldModel::Maxwell || deck.fields.neutralise_current {
         return None;
     }
-    ["x", "y"].into_iter().enumerate().find_map(|(axis, name)| {
-        let current = Balance::of(deck, scales, |q, s| q * s.density * s.drift[axis]);
-        let gross = Balance::of(deck, scales, |q, s| {
-            q.abs() * s.density * s.drift[axis].hypot(s.sigma[axis])
-        });
-        current.is_significant_beside(&gross).then(|| {
-            format!(
-                "a mean current of {} along {name} will make the whole plasma oscillate; \
+    ["x", "y", "z"]
+        .into_iter()
+        .enumerate()
+        .find_map(|(axis, name)| {
+            let current = Balance::of(deck, scales, |q, s| q * s.density * s.drift[axis]);
+            let gross = Balance::of(deck, scales, |q, s| {
+                q.abs() * s.density * s.drift[axis].hypot(s.sigma[axis])
+            });
+            current.is_significant_beside(&gross).then(|| {
+                format!(
+                    "a mean current of {} along {name} will make the whole plasma oscillate; \
                  balance the drifts, or set fields.neutralise_current=true",
-                brief(current.net)
-            )
+                    brief(current.net)
+                )
+            })
         })
-    })
 }
 
 pub fn mean_field(deck: &Deck) -> Vec<String> {

@@ -1,6 +1,7 @@
 //! Whether the profiles fit the periodic grid.
 
 use crate::deck::expression::{Expression, Place, Variable};
+use crate::deck::keys::COMPONENTS;
 use crate::deck::limits;
 use crate::deck::model::{Axis, Deck};
 use crate::deck::sampling::{affordable, indices};
@@ -26,8 +27,8 @@ pub fn rough_profiles(deck: &Deck, scales: &Scales) -> Vec<String> {
             profiles.extend(profile.map(|profile| (profile, axis)));
         }
     };
-    let [ex, ey, _] = &deck.fields.electric;
-    for (name, field) in [("Ex", ex), ("Ey", ey), ("Bz", &deck.fields.magnetic[2])] {
+    let fields = deck.fields.electric.iter().chain(&deck.fields.magnetic);
+    for (name, field) in COMPONENTS.into_iter().zip(fields) {
         add(format!("fields.{name}"), field, [0.0; 3]);
     }
     for (species, scales) in deck.species.iter().zip(&scales.species) {
@@ -47,8 +48,8 @@ pub fn rough_profiles(deck: &Deck, scales: &Scales) -> Vec<String> {
             && let Some(sample) = population.occupied().next()
         {
             // A little off the peak, where a varying drift or width changes f too.
-            let [vx, vy] = [0, 1].map(|axis| sample.peak[axis] + sample.sigma[axis] / 2.0);
-            add(population.key.clone(), f, [vx, vy, 0.0]);
+            let v = [0, 1, 2].map(|axis| sample.peak[axis] + sample.sigma[axis] / 2.0);
+            add(population.key.clone(), f, v);
         }
     }
     let mut warnings = Vec::new();

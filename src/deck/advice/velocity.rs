@@ -7,8 +7,10 @@ use crate::deck::population::{Population, Sample};
 use crate::deck::scales::SpeciesScales;
 use crate::deck::wording::brief;
 
-const FEWEST_CELLS_PER_SIGMA: f64 = 2.0;
-const ADVISED_CELLS_PER_SIGMA: f64 = 2.5;
+/// The fewest that are enough, and the number to propose.
+const CELLS_PER_SIGMA: (f64, f64) = (2.0, 2.5);
+/// A cell of 27 values resolves a little more.
+const CELLS_PER_SIGMA_IN_3V: (f64, f64) = (1.8, 2.0);
 const ADVISED_REACH: f64 = 6.0;
 /// Over a smaller angle in the whole run, particles do not go round their gyration circle.
 const LEAST_TURN: f64 = 1.0;
@@ -35,14 +37,18 @@ pub fn empty(species: &Species, scales: &SpeciesScales) -> Option<String> {
 }
 
 pub fn coarse_cells(species: &Species, scales: &SpeciesScales) -> Vec<String> {
+    let (fewest, advised) = match species.velocity.len() {
+        3 => CELLS_PER_SIGMA_IN_3V,
+        _ => CELLS_PER_SIGMA,
+    };
     let axes = species.velocity.iter().zip(&scales.cells_per_sigma);
     axes.enumerate()
-        .filter(|(_, (_, resolution))| **resolution * MARGIN < FEWEST_CELLS_PER_SIGMA)
+        .filter(|(_, (_, resolution))| **resolution * MARGIN < fewest)
         .map(|(index, (axis, resolution))| {
             let key = axis_key(species, index);
-            let cells = (axis.cells as f64 * ADVISED_CELLS_PER_SIGMA / resolution).ceil();
+            let cells = (axis.cells as f64 * advised / resolution).ceil();
             format!(
-                "σ spans only {} cells of {key}, and under {FEWEST_CELLS_PER_SIGMA} can grow \
+                "σ spans only {} cells of {key}, and under {fewest} can grow \
                  false waves; set {key}.cells={cells}",
                 brief(*resolution)
             )
@@ -54,10 +60,7 @@ pub fn small_box(species: &Species, scales: &SpeciesScales, time: &Time) -> Vec<
     let turns = scales.gyration_frequency * time.end > LEAST_TURN;
     let warning = |(index, axis): (usize, &Axis)| {
         let at_start = |sample: &Sample| sample.extent[index];
-        let in_orbit = |sample: &Sample| {
-            let centre = sample.centre[index];
-            [centre - sample.radius, centre + sample.radius]
-        };
+        let in_orbit = |sample: &Sample| sample.orbit[index];
         // The extent of an `f` is measured inside the box, so touching the edge counts.
         let slack = 1e-9 * axis.length();
         let cut = |[low, high]: [f64; 2]| low < axis.lower + slack || high > axis.upper - slack;

@@ -6,7 +6,6 @@ use crate::deck::expression::{Expression, Variable};
 use crate::deck::keys::Bounds;
 use crate::deck::model::{Axis, FieldModel, Fields};
 use crate::deck::tree::{Meaning, Node, child_key, item_key};
-use crate::deck::values::UNSUPPORTED;
 use crate::deck::wording::brief;
 
 impl Builder<'_, '_> {
@@ -19,10 +18,10 @@ impl Builder<'_, '_> {
         });
         let mut electric = self.vector(table, "E", grid);
         if model.is_some_and(|model| model != FieldModel::Prescribed) {
-            let cure = "perturb a density instead, or write model = \"prescribed\"";
-            electric = electric.and_then(|field| self.without_divergence(field, table, grid, cure));
+            electric = electric.and_then(|field| self.without_divergence(field, table, "E", grid));
         }
         let magnetic = self.vector(table, "B", grid);
+        let magnetic = magnetic.and_then(|field| self.without_divergence(field, table, "B", grid));
         Some(Fields {
             model: model?,
             light_speed: meaning!(table.get("c"), Number)?,
@@ -48,15 +47,15 @@ impl Builder<'_, '_> {
     fn component(&mut self, node: &Node, name: &str, grid: Option<&[Axis]>) -> Option<Expression> {
         let key = child_key("fields", name);
         let profile = self.profile(node, &key, Bounds::Any, grid, &[])?;
-        match name {
-            _ if profile.is_zero() => Some(profile),
-            "Ez" | "Bx" | "By" => {
-                let problem = format!("a non-zero {name} is {UNSUPPORTED}");
-                self.refuse(node, &key, &problem, "use Ex, Ey and Bz only")
-            }
-            "Ey" | "Bz" if let Some(species) = self.charged_species_without("vy") => {
-                let problem = format!("{species} has no vy axis, so it cannot feel {name}");
-                let cure = format!("add a `vy` axis to {species}, or remove {name}");
+        let axis = match name {
+            "Ex" => return Some(profile),
+            "Ey" | "Bz" => "vy",
+            _ => "vz",
+        };
+        match self.charged_species_without(axis) {
+            Some(species) if !profile.is_zero() => {
+                let problem = format!("{species} has no {axis} axis, so it cannot feel {name}");
+                let cure = format!("add a `{axis}` axis to {species}, or remove {name}");
                 self.refuse(node, &key, &problem, &cure)
             }
             _ => Some(profile),
@@ -78,23 +77,38 @@ impl Builder<'_, '_> {
         &mut self,
         field: [Expression; 3],
         table: &Node,
+        letter: &str,
         grid: Option<&[Axis]>,
-        cure: &str,
     ) -> Option<[Expression; 3]> {
-        let (name, problem) = match divergence::find(&field, grid?) {
+        let grid = grid?;
+        let (article, law, cure) = match (letter, grid.len()) {
+            ("E", _) => (
+                "an",
+                "Gauss's law",
+                "perturb a density instead, or write model = \"prescribed\"",
+            ),
+            (_, 1) => ("a", "div B = 0", "make Bx uniform"),
+            _ => (
+                "a",
+                "div B = 0",
+                "derive both from one potential A: Bx = dA/dy and By = -dA/dx",
+            ),
+        };
+        let (name, problem) = match divergence::find(&field, grid) {
             None => return Some(field),
             Some(Divergence::Along(axis)) => {
                 let axis = Variable::SPACE[axis].name();
-                let problem = format!("an E{axis} that varies with {axis} would break Gauss's law");
-                (format!("E{axis}"), problem)
+                let name = format!("{letter}{axis}");
+                let problem = format!("{article} {name} that varies with {axis} would break {law}");
+                (name, problem)
             }
             Some(Divergence::At(place, size)) => {
                 let [size, x, y] = [size, place.x, place.y].map(brief);
                 let problem = format!(
-                    "Ex and Ey have a divergence of {size} at x = {x}, y = {y}, \
-                     which would break Gauss's law"
+                    "{letter}x and {letter}y have a divergence of {size} at x = {x}, y = {y}, \
+                     which would break {law}"
                 );
-                ("Ex".to_owned(), problem)
+                (format!("{letter}x"), problem)
             }
         };
         self.refuse(

@@ -2,7 +2,7 @@
 
 use super::Builder;
 use crate::deck::model::{Axis, Closure, Method, Numerics, SpaceScheme};
-use crate::deck::tree::{Meaning, Node};
+use crate::deck::tree::{Meaning, Node, item_key};
 
 impl Builder<'_, '_> {
     pub(super) fn numerics(&mut self, grid: Option<&[Axis]>) -> Option<Numerics> {
@@ -32,11 +32,20 @@ impl Builder<'_, '_> {
             _ => Method::Mma,
         };
         let obstacle = match method {
-            Method::Pic if grid.is_some_and(|grid| grid.len() > 1) => "grid.y",
+            Method::Mma => return Some(method),
+            _ if let Some(key) = self.first_species_key("vz") => key,
+            Method::Pic if grid.is_some_and(|grid| grid.len() > 1) => "grid.y".to_owned(),
             _ => return Some(method),
         };
         let problem = format!("`{word}` does not work with {obstacle}");
         let cure = format!("write \"mma\", or remove {obstacle}");
         self.refuse(node, "numerics.velocity_scheme", &problem, &cure)
+    }
+
+    /// The dotted key of `name` in the first species that has it.
+    fn first_species_key(&self, name: &str) -> Option<String> {
+        let mut tables = self.root.get("species")?.items().iter().enumerate();
+        let (index, table) = tables.find(|(_, table)| table.get(name).is_some())?;
+        Some(format!("{}.{name}", item_key("species", index, table)))
     }
 }

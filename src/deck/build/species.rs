@@ -32,11 +32,21 @@ impl Builder<'_, '_> {
     fn species(&mut self, table: &Node, key: &str, grid: Option<&[Axis]>) -> Option<Species> {
         let vx = table.get("vx");
         let mut axes = vec![vx.and_then(|vx| self.axis(vx, &child_key(key, "vx")))];
-        axes.extend(
-            table
-                .get("vy")
-                .map(|vy| self.axis(vy, &child_key(key, "vy"))),
-        );
+        for name in ["vy", "vz"] {
+            axes.extend(
+                table
+                    .get(name)
+                    .map(|axis| self.axis(axis, &child_key(key, name))),
+            );
+        }
+        if let (None, Some(vz)) = (table.get("vy"), table.get("vz")) {
+            if !table.has_dropped_keys {
+                let (key, cure) = (child_key(key, "vz"), "add a `vy` axis, or rename this one");
+                self.mistakes
+                    .add(&vz.origin, &key, "needs a vy axis too", cure);
+            }
+            return None;
+        }
         let parts = table.get("maxwellian").map_or(&[][..], Node::items);
         // A refused key may have been another axis.
         let count = (!table.has_dropped_keys).then_some(axes.len());
@@ -106,7 +116,7 @@ impl Builder<'_, '_> {
                 let given = values.len();
                 let problem =
                     format!("needs one value for each velocity axis: {axes}, not {given}");
-                let slots = ["along_vx", "along_vy"][..axes].join(", ");
+                let slots = ["along_vx", "along_vy", "along_vz"][..axes].join(", ");
                 let cure = format!("write {name} = [{slots}], with points in decimals");
                 self.refuse(node, &key, &problem, &cure)
             }

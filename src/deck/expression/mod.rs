@@ -19,13 +19,14 @@ pub enum Variable {
     Y,
     Vx,
     Vy,
+    Vz,
 }
 
 impl Variable {
-    pub(super) const ALL: [Self; 4] = [Self::X, Self::Y, Self::Vx, Self::Vy];
+    pub(super) const ALL: [Self; 5] = [Self::X, Self::Y, Self::Vx, Self::Vy, Self::Vz];
     /// By axis number.
     pub(super) const SPACE: [Self; 2] = [Self::X, Self::Y];
-    pub(super) const VELOCITY: [Self; 2] = [Self::Vx, Self::Vy];
+    pub(super) const VELOCITY: [Self; 3] = [Self::Vx, Self::Vy, Self::Vz];
 
     pub(super) fn name(self) -> &'static str {
         match self {
@@ -33,6 +34,7 @@ impl Variable {
             Self::Y => "y",
             Self::Vx => "vx",
             Self::Vy => "vy",
+            Self::Vz => "vz",
         }
     }
 }
@@ -52,6 +54,7 @@ impl Place {
             Variable::Y => self.y,
             Variable::Vx => self.v[0],
             Variable::Vy => self.v[1],
+            Variable::Vz => self.v[2],
         }
     }
 
@@ -61,6 +64,7 @@ impl Place {
             Variable::Y => self.y = value,
             Variable::Vx => self.v[0] = value,
             Variable::Vy => self.v[1] = value,
+            Variable::Vz => self.v[2] = value,
         }
         self
     }

@@ -222,7 +222,7 @@ impl<'a> Parser<'a> {
     fn unknown_name(&self, name: &str, span: &Range<usize>) -> Flaw {
         if RESERVED_NAMES.contains(&name) {
             let problem = format!("`{name}` is not supported by this version");
-            return Flaw::at(span, problem, "the coordinates are x, y, vx and vy");
+            return Flaw::at(span, problem, "the coordinates are x, y, vx, vy and vz");
         }
         let constants = self.constants.keys().map(String::as_str);
         let variables = self.allowed.iter().map(|variable| variable.name());

@@ -7,6 +7,7 @@ mod properties;
 mod reading;
 mod reference;
 mod spellings;
+mod three_velocities;
 
 use super::{DeckError, Parsed, Source};
 

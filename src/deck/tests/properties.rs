@@ -88,6 +88,10 @@ fn extreme_settings_are_read_or_refused() {
             settings.push("grid.y={ lower = 0, upper = 3, cells = 2 }".to_owned());
             settings.push("output.modes=[]".to_owned());
         }
+        if random.below(3) == 0 {
+            settings.push("species.0.vy={ lower = -1, upper = 1, cells = 1 }".to_owned());
+            settings.push("species.0.vz={ lower = -1, upper = 1, cells = 1 }".to_owned());
+        }
         for _ in 0..=random.below(3) {
             let key = keys[random.below(keys.len())].0.as_str();
             let key = key
