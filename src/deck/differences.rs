@@ -52,6 +52,8 @@ fn collect(node: &Node, key: &str, values: &mut Values) {
                 collect(item, &item_key(key, index, item), values);
             }
         }
+        // An external field of zero is the same as none.
+        _ if key.starts_with("fields.external.") && shown(node, key) == "0" => {}
         _ => {
             values.insert(key.to_owned(), shown(node, key));
         }

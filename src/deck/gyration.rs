@@ -2,8 +2,9 @@
 
 use std::array::from_fn;
 
-use super::expression::{Expression, Place};
-use super::model::{Fields, Species};
+use super::expression::{Expression, Place, Variable};
+use super::felt::Felt;
+use super::model::Species;
 
 /// The lowest and highest value along vx, vy and vz.
 pub type Extent = [[f64; 2]; 3];
@@ -19,7 +20,7 @@ pub struct Gyration {
 
 impl Gyration {
     /// `None` where B has no direction.
-    pub fn at(fields: &Fields, species: &Species, at: &Place) -> Option<Self> {
+    pub fn at(fields: &Felt, species: &Species, at: &Place) -> Option<Self> {
         let [e, b] = [&fields.electric, &fields.magnetic]
             .map(|field| field.each_ref().map(|one| one.eval(at)));
         let strength = b.into_iter().fold(0.0, f64::hypot);
@@ -28,8 +29,12 @@ impl Gyration {
             3 => return None,
             _ => [0.0, 0.0, 1.0_f64.copysign(b[2])],
         };
-        // The E×B drift. Where B varies, particles do not follow the local one, so rest is taken.
-        let drifts = strength > 0.0 && !fields.magnetic.iter().any(Expression::varies_in_space);
+        // The E×B drift. Where B varies or a field changes with time, particles do not follow the
+        // local one, so rest is taken.
+        let mut components = fields.electric.iter().chain(&fields.magnetic);
+        let drifts = strength > 0.0
+            && !fields.magnetic.iter().any(Expression::varies_in_space)
+            && !components.any(|one| one.uses(Variable::T));
         let centre = from_fn(|i| match ((i + 1) % 3, (i + 2) % 3) {
             (j, k) if drifts => (e[j] * direction[k] - e[k] * direction[j]) / strength,
             _ => 0.0,

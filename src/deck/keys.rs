@@ -26,8 +26,7 @@ pub enum Kind {
     /// An expression in these variables.
     Profile(Bounds, &'static [Variable]),
     Flag,
-    /// The choices, and those that this version lacks.
-    Choice(&'static [&'static str], &'static [&'static str]),
+    Choice(&'static [&'static str]),
     SpeciesName,
     /// `full`, or the axes that a distribution file keeps.
     View,
@@ -38,8 +37,6 @@ pub enum Kind {
     /// At most this many tables, each under a `[[header]]`.
     Tables(&'static [Key], usize),
     Constants,
-    /// A key that this version lacks.
-    Unsupported,
 }
 
 /// The numbers that a key takes. All are finite.
@@ -86,13 +83,17 @@ const fn key(name: &'static str, kind: Kind, presence: Presence, about: &'static
     }
 }
 
-const fn unsupported(name: &'static str) -> Key {
-    key(name, Kind::Unsupported, Optional, "")
-}
-
 pub const COMPONENTS: [&str; 6] = ["Ex", "Ey", "Ez", "Bx", "By", "Bz"];
 
 const SPACE: &[Variable] = &Variable::SPACE;
+const SPACE_AND_TIME: &[Variable] = &[Variable::X, Variable::Y, Variable::T];
+const PHASE_SPACE: &[Variable] = &[
+    Variable::X,
+    Variable::Y,
+    Variable::Vx,
+    Variable::Vy,
+    Variable::Vz,
+];
 
 #[rustfmt::skip]
 pub const DECK: &[Key] = &[
@@ -112,7 +113,7 @@ const GRID: &[Key] = &[
     key("y", Table(SPACE_AXIS), Optional, "The y axis"),
 ];
 
-const BOUNDARY: Kind = Choice(&["periodic"], &["wall", "absorbing", "open"]);
+const BOUNDARY: Kind = Choice(&["periodic", "wall", "absorbing", "open"]);
 
 #[rustfmt::skip]
 const SPACE_AXIS: &[Key] = &[
@@ -130,7 +131,7 @@ const TIME: &[Key] = &[
 
 #[rustfmt::skip]
 const FIELDS: &[Key] = &[
-    key("model", Choice(&["poisson", "maxwell", "prescribed"], &[]), Required("\"poisson\""), "How the fields evolve"),
+    key("model", Choice(&["poisson", "maxwell", "prescribed"]), Required("\"poisson\""), "How the fields evolve"),
     key("c", Number(Positive), Default("1"), "The speed of light"),
     key("Ex", Profile(Any, SPACE), Default("0"), "The initial Ex, besides the field of the initial charge"),
     key("Ey", Profile(Any, SPACE), Default("0"), "The initial Ey"),
@@ -139,7 +140,17 @@ const FIELDS: &[Key] = &[
     key("By", Profile(Any, SPACE), Default("0"), "The initial By"),
     key("Bz", Profile(Any, SPACE), Default("0"), "The initial Bz"),
     key("neutralise_current", Flag, Default("false"), "Cancel the mean current under the maxwell model"),
-    unsupported("external"),
+    key("external", Table(EXTERNAL), Optional, "Fields that particles feel, outside Maxwell's equations"),
+];
+
+#[rustfmt::skip]
+const EXTERNAL: &[Key] = &[
+    key("Ex", Profile(Any, SPACE_AND_TIME), Default("0"), "The external Ex, in space and time"),
+    key("Ey", Profile(Any, SPACE_AND_TIME), Default("0"), "The external Ey, in space and time"),
+    key("Ez", Profile(Any, SPACE_AND_TIME), Default("0"), "The external Ez, in space and time"),
+    key("Bx", Profile(Any, SPACE_AND_TIME), Default("0"), "The external Bx, in space and time"),
+    key("By", Profile(Any, SPACE_AND_TIME), Default("0"), "The external By, in space and time"),
+    key("Bz", Profile(Any, SPACE_AND_TIME), Default("0"), "The external Bz, in space and time"),
 ];
 
 #[rustfmt::skip]
@@ -150,9 +161,15 @@ const SPECIES: &[Key] = &[
     key("vx", Table(VELOCITY_AXIS), Required("{ lower = -6, upper = 6, cells = 32 }"), "The vx axis"),
     key("vy", Table(VELOCITY_AXIS), Optional, "The vy axis"),
     key("vz", Table(VELOCITY_AXIS), Optional, "The vz axis"),
-    key("f", Profile(NotNegative, &Variable::ALL), Optional, "The initial distribution, to which the Maxwellians are added"),
+    key("f", Profile(NotNegative, PHASE_SPACE), Optional, "The initial distribution, to which the Maxwellians are added"),
     key("maxwellian", Tables(MAXWELLIAN, limits::MAXWELLIANS), Optional, "Maxwellian parts of the initial distribution"),
-    unsupported("collisions"),
+    key("collisions", Table(COLLISIONS), Optional, "Collisions of the species with itself"),
+];
+
+#[rustfmt::skip]
+const COLLISIONS: &[Key] = &[
+    key("model", Choice(&["bgk", "dougherty"]), Required("\"dougherty\""), "The collision operator"),
+    key("frequency", Number(NotNegative), Required("0.1"), "The collision frequency"),
 ];
 
 #[rustfmt::skip]
@@ -172,10 +189,11 @@ const MAXWELLIAN: &[Key] = &[
 
 #[rustfmt::skip]
 const NUMERICS: &[Key] = &[
-    key("velocity_scheme", Choice(&["mma", "csl2", "pfc", "pic"], &[]), Default("\"mma\""), "The scheme in velocity space"),
-    key("space_scheme", Choice(&["csl2", "quartic"], &[]), Default("\"csl2\""), "The scheme for streaming in space"),
-    key("closure", Choice(&["gauss", "midpoint"], &[]), Default("\"gauss\""), "The speeds at which a velocity cell's moments stream"),
+    key("velocity_scheme", Choice(&["mma", "csl2", "pfc", "pic"]), Default("\"mma\""), "The scheme in velocity space"),
+    key("space_scheme", Choice(&["csl2", "quartic"]), Default("\"csl2\""), "The scheme for streaming in space"),
+    key("closure", Choice(&["gauss", "midpoint"]), Default("\"gauss\""), "The speeds at which a velocity cell's moments stream"),
     key("ring_filter", Flag, Default("true"), "Damp the slow instability of the magnetic rotation"),
+    key("positivity", Flag, Default("false"), "Limit f so that it does not go negative"),
     key("seed", Whole(0, i64::MAX), Default("0"), "The seed of the density noise"),
     key("particles_per_cell", Whole(1, limits::PARTICLES_PER_CELL), Default("1000"), "Particles of each species in each cell, under the pic scheme"),
 ];
@@ -210,10 +228,10 @@ const CHECKPOINT: &[Key] = &[
     key("at_end", Flag, Default("true"), "Write a checkpoint when the run finishes"),
 ];
 
-/// Every supported key under `keys` with its dotted path, tables before their contents.
+/// Every key under `keys` with its dotted path, tables before their contents.
 pub fn flattened(table: &str, keys: &'static [Key]) -> Vec<(String, &'static Key)> {
     let mut all = Vec::new();
-    for key in keys.iter().filter(|key| key.is_supported()) {
+    for key in keys {
         let path = super::tree::child_key(table, key.name);
         all.push((path.clone(), key));
         if let Table(inner) | Tables(inner, _) = key.kind {
@@ -221,10 +239,4 @@ pub fn flattened(table: &str, keys: &'static [Key]) -> Vec<(String, &'static Key
         }
     }
     all
-}
-
-impl Key {
-    pub fn is_supported(&self) -> bool {
-        !matches!(self.kind, Kind::Unsupported)
-    }
 }

@@ -12,6 +12,7 @@ mod differences;
 mod divergence;
 mod error;
 mod expression;
+mod felt;
 mod gyration;
 mod keys;
 mod limits;

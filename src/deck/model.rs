@@ -8,12 +8,35 @@ use super::Expression;
 pub struct Deck {
     /// x, then y if there is one. None means a single point of volume 1.
     pub grid: Vec<Axis>,
+    /// The lower and upper end of each spatial axis.
+    pub boundaries: Vec<[Boundary; 2]>,
     pub time: Time,
     pub fields: Fields,
     pub species: Vec<Species>,
     pub numerics: Numerics,
     pub output: Output,
     pub checkpoint: Checkpoint,
+}
+
+/// Only x may have ends. An axis is periodic at both ends or at neither.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Boundary {
+    Periodic,
+    Wall,
+    Absorbing,
+    Open,
+}
+
+pub(super) fn has_ends(boundaries: &[[Boundary; 2]], axis: usize) -> bool {
+    boundaries
+        .get(axis)
+        .is_some_and(|ends| ends[0] != Boundary::Periodic)
+}
+
+pub(super) fn has_wall(boundaries: &[[Boundary; 2]], axis: usize) -> bool {
+    boundaries
+        .get(axis)
+        .is_some_and(|ends| ends.contains(&Boundary::Wall))
 }
 
 /// Equal cells between two bounds, in space or in velocity.
@@ -80,6 +103,8 @@ pub struct Fields {
     /// Initial Bx, By and Bz.
     pub magnetic: [Expression; 3],
     pub neutralise_current: bool,
+    /// Ex, Ey, Ez, Bx, By and Bz in space and time, felt only by particles. `None` if all are zero.
+    pub external: Option<[Expression; 6]>,
 }
 
 #[derive(Clone, Debug)]
@@ -92,6 +117,20 @@ pub struct Species {
     /// The initial distribution is `f` plus the Maxwellians.
     pub f: Option<Expression>,
     pub maxwellians: Vec<Maxwellian>,
+    pub collisions: Option<Collisions>,
+}
+
+/// Of a species with itself.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Collisions {
+    pub model: CollisionModel,
+    pub frequency: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CollisionModel {
+    Bgk,
+    Dougherty,
 }
 
 #[derive(Clone, Debug)]
@@ -133,6 +172,7 @@ pub struct Numerics {
     pub space_scheme: SpaceScheme,
     pub closure: Closure,
     pub ring_filter: bool,
+    pub positivity: bool,
     pub seed: u64,
 }
 

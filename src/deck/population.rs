@@ -3,8 +3,9 @@
 use std::array::from_fn;
 
 use super::expression::{Expression, Place};
+use super::felt::Felt;
 use super::gyration::{Extent, Gyration};
-use super::model::{Axis, Deck, Maxwellian, Species};
+use super::model::{Axis, Deck, Maxwellian, Species, has_ends};
 use super::sampling::{PhaseSpace, affordable, points, positions};
 
 /// f is negligible below this fraction of its peak at the same position: 4.3 σ for a Maxwellian.
@@ -20,6 +21,8 @@ pub struct Population {
     pub samples: Vec<Sample>,
     /// No point of the grid was skipped.
     is_complete: bool,
+    /// The share of the grid that one point along x stands for, if x has ends; otherwise 0.
+    end_weight: f64,
 }
 
 /// A population at one position. Arrays are along vx, vy and vz, and hold zero for a missing axis.
@@ -41,7 +44,8 @@ pub struct Sample {
 impl Population {
     pub fn all_of(species: &Species, deck: &Deck) -> Vec<Self> {
         let key = format!("species.{}", species.name);
-        let gyration = |at: &Place| Gyration::at(&deck.fields, species, at);
+        let felt = Felt::of(&deck.fields);
+        let gyration = |at: &Place| Gyration::at(&felt, species, at);
         let maxwellians = species.maxwellians.iter().enumerate().map(|(index, part)| {
             let profiles = [&part.density].into_iter();
             let profiles = profiles.chain(&part.temperature).chain(&part.drift);
@@ -64,6 +68,10 @@ impl Population {
     fn new(key: String, samples: Vec<Sample>, deck: &Deck) -> Self {
         Self {
             key,
+            end_weight: match has_ends(&deck.boundaries, 0) {
+                true => 0.5 / deck.grid[0].cells as f64,
+                false => 0.0,
+            },
             is_complete: samples.len() == points(&deck.grid),
             samples,
         }
@@ -81,15 +89,24 @@ impl Population {
         self.samples.iter().map(of).sum::<f64>() / self.samples.len() as f64
     }
 
-    /// How far skipped points may have moved `mean`: three standard errors.
+    /// How far `mean` may be from the true one: three standard errors if points were skipped, and
+    /// the error of weighing two ends that differ as if they joined.
     pub fn doubt(&self, of: impl Fn(&Sample) -> f64) -> f64 {
+        let values = || self.samples.iter().map(&of);
+        let range = values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min);
+        let at_ends = self.end_weight * range;
         if self.is_complete {
-            return 0.0;
+            return at_ends;
         }
         let mean = self.mean(&of);
         let variance = self.mean(|sample| (of(sample) - mean).powi(2));
-        3.0 * (variance / self.samples.len() as f64).sqrt()
+        at_ends + 3.0 * (variance / self.samples.len() as f64).sqrt()
     }
+}
+
+/// How far from its drift a Maxwellian becomes negligible.
+pub fn tail_in_sigmas() -> f64 {
+    (-2.0 * NEGLIGIBLE_F.ln()).sqrt()
 }
 
 fn of_maxwellian(part: &Maxwellian, mass: f64, at: &Place, gyration: Option<Gyration>) -> Sample {
@@ -98,7 +115,7 @@ fn of_maxwellian(part: &Maxwellian, mass: f64, at: &Place, gyration: Option<Gyra
     };
     let drift = per_axis(&part.drift);
     let sigma = per_axis(&part.temperature).map(|temperature| (temperature / mass).sqrt());
-    let tail = sigma.map(|sigma| sigma * (-2.0 * NEGLIGIBLE_F.ln()).sqrt());
+    let tail = sigma.map(|sigma| sigma * tail_in_sigmas());
     let widened =
         |core: Extent, by: [f64; 3]| from_fn(|i| [core[i][0] - by[i], core[i][1] + by[i]]);
     let extent = widened(drift.map(|v| [v, v]), tail);
@@ -166,6 +183,11 @@ fn include(extent: &mut Extent, other: Extent) {
 }
 
 impl Sample {
+    /// The σ once collisions have evened out the temperatures of this many axes.
+    pub fn relaxed_sigma(&self, axes: usize) -> f64 {
+        self.sigma.into_iter().fold(0.0, f64::hypot) / (axes as f64).sqrt()
+    }
+
     /// The distance in σ from the drift to the nearer end of `axis`, which has number `index`.
     pub fn reach(&self, axis: &Axis, index: usize) -> f64 {
         (axis.upper - self.drift[index]).min(self.drift[index] - axis.lower) / self.sigma[index]

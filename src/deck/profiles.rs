@@ -7,13 +7,22 @@ use super::sampling::{self, PhaseSpace};
 use super::values::NOT_FINITE_CURE;
 use super::wording::brief;
 
+/// Where and when a profile is used.
+pub struct Domain<'a> {
+    pub grid: &'a [Axis],
+    /// The x axis is not periodic, so its upper end is a point too.
+    pub has_ends: bool,
+    pub duration: f64,
+}
+
 /// The problem and its cure. `velocity` is empty for a profile of position alone.
 pub fn fault(
     profile: &Expression,
     bounds: Bounds,
-    grid: &[Axis],
+    domain: &Domain,
     velocity: &[Axis],
 ) -> Option<(String, String)> {
+    let grid = domain.grid;
     if profile.uses(Variable::X) && grid.is_empty() {
         let problem = "uses `x`, but the deck has no [grid]";
         return Some((problem.into(), "add a [grid], or remove `x`".into()));
@@ -30,18 +39,10 @@ pub fn fault(
         let problem = format!("uses `{name}`, but the species has no {name} axis");
         return Some((problem, format!("add a `{name}` axis, or remove `{name}`")));
     }
-    let (place, value) = if velocity.is_empty() {
-        let mut samples = sampling::over_grid(profile, grid).into_iter();
-        samples.find(|(_, value)| !bounds.hold(*value))?
-    } else {
-        let space = PhaseSpace::new(profile, grid, velocity);
-        space.positions.iter().find_map(|at| {
-            let values = space.values(profile, at);
-            let index = values.iter().position(|value| !bounds.hold(*value))?;
-            let v = space.velocity(index);
-            Some((Place { v, ..*at }, values[index]))
-        })?
-    };
+    let search = |grid: &[Axis]| breach(profile, bounds, grid, velocity, domain.duration);
+    let (place, value) = search(grid).or_else(|| {
+        (domain.has_ends && profile.uses(Variable::X)).then(|| search(&upper_end(grid)))?
+    })?;
     let coordinates: Vec<String> = (Variable::ALL.into_iter())
         .filter(|variable| profile.uses(*variable))
         .map(|variable| format!("{} = {}", variable.name(), brief(place.get(variable))))
@@ -54,4 +55,35 @@ pub fn fault(
         NOT_FINITE_CURE
     };
     Some((problem, cure.to_owned()))
+}
+
+/// A grid whose points all lie on the upper end of x.
+fn upper_end(grid: &[Axis]) -> Vec<Axis> {
+    let mut end = grid.to_vec();
+    if let Some(x) = end.first_mut() {
+        (x.lower, x.cells) = (x.upper, 1);
+    }
+    end
+}
+
+fn breach(
+    profile: &Expression,
+    bounds: Bounds,
+    grid: &[Axis],
+    velocity: &[Axis],
+    duration: f64,
+) -> Option<(Place, f64)> {
+    if velocity.is_empty() {
+        let events = sampling::events(&[profile], grid, duration).into_iter();
+        return events
+            .map(|at| (at, profile.eval(&at)))
+            .find(|(_, value)| !bounds.hold(*value));
+    }
+    let space = PhaseSpace::new(profile, grid, velocity);
+    space.positions.iter().find_map(|at| {
+        let values = space.values(profile, at);
+        let index = values.iter().position(|value| !bounds.hold(*value))?;
+        let v = space.velocity(index);
+        Some((Place { v, ..*at }, values[index]))
+    })
 }

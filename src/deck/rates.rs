@@ -1,8 +1,9 @@
-//! How fast things happen at the start of a run. These set the default step and bound a given one.
+//! How fast things happen in the initial plasma. These set the default step and bound a given one.
 
 use std::f64::consts::TAU;
 
 use super::expression::{Expression, Place};
+use super::felt::Felt;
 use super::model::{Axis, FieldModel, Fields, Maxwellian, Species};
 use super::sampling::{PhaseSpace, affordable, largest_magnitude, positions};
 
@@ -17,17 +18,19 @@ pub struct Rates {
     /// Cells crossed by light, if Maxwell's equations are solved.
     pub light: f64,
     pub sub_steps: f64,
-    /// Velocity cells crossed under the given electric field.
+    /// Velocity cells crossed under the given and external electric fields.
     pub kick: f64,
 }
 
 impl Rates {
-    pub fn of(grid: &[Axis], fields: &Fields, all_species: &[Species]) -> Self {
-        let magnetic = largest_magnitude(&fields.magnetic, grid);
-        let electric = fields
+    /// External fields count up to the time `duration`.
+    pub fn of(grid: &[Axis], fields: &Fields, all_species: &[Species], duration: f64) -> Self {
+        let felt = Felt::of(fields);
+        let magnetic = largest_magnitude(&felt.magnetic, grid, duration);
+        let electric = felt
             .electric
             .each_ref()
-            .map(|one| largest_magnitude([one], grid));
+            .map(|one| largest_magnitude([one], grid, duration));
         let mut rates = Self::default();
         if fields.model == FieldModel::Maxwell {
             let per_cell = grid.iter().map(|axis| axis.cell_width().recip());

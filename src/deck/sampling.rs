@@ -45,38 +45,45 @@ pub fn points(grid: &[Axis]) -> usize {
     grid.iter().map(|axis| 2 * axis.cells).product()
 }
 
-/// Pairs of position and value.
-pub fn over_grid(profile: &Expression, grid: &[Axis]) -> Vec<(Place, f64)> {
-    let most = if profile.varies_in_space() {
-        affordable(profile.cost())
-    } else {
-        1
-    };
-    let positions = positions(grid, most).into_iter();
-    positions.map(|at| (at, profile.eval(&at))).collect()
+/// The time of the sample with this number. Any run of samples is spread over `0..duration`.
+pub fn instant(number: usize, duration: f64) -> f64 {
+    duration * (number as f64 * std::f64::consts::SQRT_2).fract()
 }
 
-/// The greatest length of the vector that has these components.
+/// Where, and when up to `duration`, these profiles are inspected.
+pub fn events(profiles: &[&Expression], grid: &[Axis], duration: f64) -> Vec<Place> {
+    let most = affordable(profiles.iter().map(|one| one.cost()).sum());
+    let varies = profiles.iter().any(|one| one.varies_in_space());
+    let start = positions(grid, if varies { most } else { 1 });
+    if duration == 0.0 || !profiles.iter().any(|one| one.uses(Variable::T)) {
+        return start;
+    }
+    let between = start.iter().cycle().take(most).enumerate();
+    let between = between.map(|(number, at)| at.with(Variable::T, instant(number, duration)));
+    let end = start.iter().map(|at| at.with(Variable::T, duration));
+    start.iter().copied().chain(between).chain(end).collect()
+}
+
+/// The greatest length, up to the time `duration`, of the vector that has these components.
 pub fn largest_magnitude<'a>(
     components: impl IntoIterator<Item = &'a Expression>,
     grid: &[Axis],
+    duration: f64,
 ) -> f64 {
     let components: Vec<_> = components
         .into_iter()
         .filter(|one| !one.is_zero())
         .collect();
-    let most = if components.iter().any(|one| one.varies_in_space()) {
-        affordable(components.iter().map(|one| one.cost()).sum())
-    } else {
-        1
-    };
     let length = |at: &Place| {
         components
             .iter()
             .map(|one| one.eval(at))
             .fold(0.0, f64::hypot)
     };
-    positions(grid, most).iter().map(length).fold(0.0, f64::max)
+    events(&components, grid, duration)
+        .iter()
+        .map(length)
+        .fold(0.0, f64::max)
 }
 
 /// The points at which a distribution is inspected: evenly spaced velocities, including the

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::model::{Deck, Species};
+use super::felt::Felt;
+use super::model::{Boundary, Deck, Species};
 use super::population::{Population, Sample};
 use super::rates::{plasma_frequency, sub_steps_per_radian};
 use super::sampling::largest_magnitude;
@@ -22,8 +23,8 @@ pub struct Scales {
 
 #[derive(Clone, Debug)]
 pub struct SpeciesScales {
-    /// Rotation sub-steps where the initial B is strongest; 0 if it is zero everywhere. In 3V,
-    /// the parts into which a turn is split.
+    /// Rotation sub-steps where B, initial plus external, is strongest; 0 if it is always zero. In
+    /// 3V, the parts into which a turn is split.
     pub sub_steps: u64,
     /// Cells crossed in a step at the edge of the velocity box, along the axis where they are
     /// most; 0 without a grid.
@@ -41,6 +42,7 @@ pub struct SpeciesScales {
     reach: Vec<f64>,
     /// When the grid's longest wave comes back from phase mixing.
     recurrence_time: Option<f64>,
+    collision_frequency: Option<f64>,
     name: String,
 }
 
@@ -69,7 +71,8 @@ impl SpeciesScales {
             samples.map(of).fold(f64::INFINITY, f64::min)
         };
         let axes = || species.velocity.iter().enumerate();
-        let magnetic = largest_magnitude(&deck.fields.magnetic, &deck.grid);
+        let magnetic =
+            largest_magnitude(&Felt::of(&deck.fields).magnetic, &deck.grid, deck.time.end);
         let gyration_frequency = (species.charge * magnetic / species.mass).abs();
         let dt = deck.time.dt;
         let streams = || deck.grid.iter().zip(&species.velocity);
@@ -91,11 +94,22 @@ impl SpeciesScales {
                 .map(|(i, axis)| least(&|s| s.reach(axis, i)))
                 .collect(),
             recurrence_time: streams()
-                .map(|(x, v)| x.length() / v.cell_width())
+                .zip(&deck.boundaries)
+                .filter_map(|((x, v), ends)| Some(round_trip(*ends)? * x.length() / v.cell_width()))
                 .reduce(f64::min),
+            collision_frequency: species.collisions.map(|one| one.frequency),
             name: species.name.clone(),
             populations,
         }
+    }
+}
+
+/// Box lengths after which a free particle is back as it was, or `None` if it leaves.
+fn round_trip(ends: [Boundary; 2]) -> Option<f64> {
+    match ends {
+        [Boundary::Periodic, _] => Some(1.0),
+        [Boundary::Wall, Boundary::Wall] => Some(2.0),
+        _ => None,
     }
 }
 
@@ -108,6 +122,14 @@ impl fmt::Display for Scales {
             row(out, "Debye length", &[debye_length])?;
             row(out, "plasma frequency", &[species.plasma_frequency])?;
             row(out, "gyration frequency", &[species.gyration_frequency])?;
+            if let Some(frequency) = species.collision_frequency {
+                row(out, "collision frequency", &[frequency])?;
+                row(
+                    out,
+                    "mean free path",
+                    &[species.thermal_speed[0] / frequency],
+                )?;
+            }
             row(out, "cells per σ", &species.cells_per_sigma)?;
             row(out, "box reach in σ", &species.reach)?;
         }

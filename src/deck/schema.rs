@@ -17,7 +17,7 @@ pub fn json_schema() -> String {
 fn table(keys: &[Key]) -> Value {
     let mut properties = Map::new();
     let mut required = Vec::new();
-    for key in keys.iter().filter(|key| key.is_supported()) {
+    for key in keys {
         let mut schema = of_kind(&key.kind);
         schema["description"] = json!(key.about);
         match key.presence {
@@ -42,7 +42,7 @@ fn of_kind(kind: &Kind) -> Value {
             json!({ "type": ["integer", "string"], "minimum": least, "maximum": most })
         }
         Kind::Flag => json!({ "type": "boolean" }),
-        Kind::Choice(choices, _) => json!({ "enum": choices }),
+        Kind::Choice(choices) => json!({ "enum": choices }),
         Kind::SpeciesName => json!({
             "type": "string",
             "pattern": "^[A-Za-z][A-Za-z0-9_]*$",
@@ -67,7 +67,6 @@ fn of_kind(kind: &Kind) -> Value {
             json!({ "type": "array", "items": table(keys), "maxItems": most })
         }
         Kind::Constants => json!({ "type": "object", "additionalProperties": number(Bounds::Any) }),
-        Kind::Unsupported => json!({ "not": {} }),
     }
 }
 

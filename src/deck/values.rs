@@ -10,8 +10,6 @@ use super::wall_time::parse_wall_time;
 use super::wording::{brief, exact, listed, nearest, quoted, suggestion};
 use super::{limits, names, views};
 
-const UNSUPPORTED: &str = "not supported by this version";
-
 pub struct Checker<'a, 'b> {
     constants: &'a Constants,
     mistakes: &'a mut Mistakes<'b>,
@@ -32,10 +30,8 @@ impl<'a, 'b> Checker<'a, 'b> {
         }
         match (kind, &mut node.value) {
             (Kind::Table(keys), Value::Table(entries)) => {
-                let known = |entry: &Entry| {
-                    key_index(keys, entry).is_some_and(|index| keys[index].is_supported())
-                };
-                node.has_dropped_keys = !entries.iter().all(known);
+                node.has_dropped_keys =
+                    entries.iter().any(|entry| key_index(keys, entry).is_none());
                 self.table(entries, &node.origin, key, keys);
             }
             (Kind::Constants, Value::Table(_)) => {}
@@ -72,9 +68,6 @@ impl<'a, 'b> Checker<'a, 'b> {
             let at = &entry.name_origin;
             match key_index(keys, &entry) {
                 None => misspelt.extend(self.unknown_key(&entry, &path, keys)),
-                Some(index) if !keys[index].is_supported() => {
-                    self.mistakes.add(at, &path, UNSUPPORTED, "remove it");
-                }
                 Some(index) if given[index].is_some() => {
                     let cure = "keys match in any letter case, so keep only one";
                     self.mistakes.add(at, &path, "is given twice", cure);
@@ -105,8 +98,7 @@ impl<'a, 'b> Checker<'a, 'b> {
 
     /// Returns the key that was probably meant, so that it is not also reported as missing.
     fn unknown_key(&mut self, entry: &Entry, path: &str, keys: &[Key]) -> Option<&'static str> {
-        let supported = keys.iter().filter(|key| key.is_supported());
-        let names: Vec<&'static str> = supported.map(|key| key.name).collect();
+        let names: Vec<&'static str> = keys.iter().map(|key| key.name).collect();
         let everywhere = keys::flattened("", keys::DECK);
         let mut homes = everywhere.iter().filter(|(_, key)| key.name == entry.name);
         let near = nearest(&entry.name, names.iter().copied());
@@ -130,8 +122,8 @@ impl<'a, 'b> Checker<'a, 'b> {
             (Kind::Flag, Value::Text(text)) if let Ok(flag) = text.to_lowercase().parse() => {
                 Some(Meaning::Flag(flag))
             }
-            (Kind::Choice(choices, later), Value::Text(text)) => {
-                self.choice(node, key, text.trim(), choices, later)
+            (Kind::Choice(choices), Value::Text(text)) => {
+                self.choice(node, key, text.trim(), choices)
             }
             (Kind::SpeciesName, Value::Text(name)) if names::is_safe(name.trim()) => {
                 Some(Meaning::Word(name.trim().to_owned()))
@@ -155,20 +147,10 @@ impl<'a, 'b> Checker<'a, 'b> {
         }
     }
 
-    fn choice(
-        &mut self,
-        node: &Node,
-        key: &str,
-        text: &str,
-        choices: &[&str],
-        later: &[&str],
-    ) -> Option<Meaning> {
+    fn choice(&mut self, node: &Node, key: &str, text: &str, choices: &[&str]) -> Option<Meaning> {
         let word = text.to_ascii_lowercase();
         if choices.contains(&word.as_str()) {
             Some(Meaning::Word(word))
-        } else if later.contains(&word.as_str()) {
-            let cure = format!("write {}", listed(choices.iter().copied()));
-            self.refuse(node, key, &format!("`{word}` is {UNSUPPORTED}"), &cure)
         } else {
             let problem = format!("unknown choice {}", quoted(text));
             self.refuse(node, key, &problem, &suggestion(text, choices))
@@ -248,14 +230,13 @@ impl<'a, 'b> Checker<'a, 'b> {
     fn wrong_type<T>(&mut self, node: &Node, key: &str, kind: &Kind) -> Option<T> {
         let (wanted, cure) = match kind {
             Kind::Flag => ("true or false", "write true or false".to_owned()),
-            Kind::Choice(choices, _) => ("a string", suggestion("", choices)),
+            Kind::Choice(choices) => ("a string", suggestion("", choices)),
             Kind::SpeciesName => ("a string", "write a name such as \"electron\"".to_owned()),
             Kind::View => ("a string", views::CURE.to_owned()),
             Kind::WallTime => ("a string", "write \"HH:MM:SS\"".to_owned()),
             Kind::Constants => ("a table", "write [constants]".to_owned()),
             Kind::Table(keys) => {
-                let supported = keys.iter().filter(|key| key.is_supported());
-                let names = listed(supported.map(|key| key.name));
+                let names = listed(keys.iter().map(|key| key.name));
                 ("a table", format!("its keys are {names}"))
             }
             Kind::Tables(..) => {

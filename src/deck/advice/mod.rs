@@ -3,7 +3,7 @@
 //! A cure is written as `KEY=VALUE`, ready for `--set`.
 
 mod plasma;
-mod space;
+mod profiles;
 mod velocity;
 
 use super::model::Deck;
@@ -18,7 +18,7 @@ pub fn advice(deck: &Deck, scales: &Scales) -> Vec<String> {
     for (species, scales) in deck.species.iter().zip(&scales.species) {
         warnings.extend(velocity::empty(species, scales));
         warnings.extend(velocity::coarse_cells(species, scales));
-        warnings.extend(velocity::small_box(species, scales, &deck.time));
+        warnings.extend(velocity::small_box(deck, species, scales));
         warnings.extend(plasma::wide_cells(deck, species, scales));
         warnings.extend(plasma::relativistic(deck, species, scales));
     }
@@ -26,6 +26,7 @@ pub fn advice(deck: &Deck, scales: &Scales) -> Vec<String> {
     warnings.extend(plasma::net_charge(deck, scales));
     warnings.extend(plasma::net_current(deck, scales));
     warnings.extend(plasma::mean_field(deck));
-    warnings.extend(space::rough_profiles(deck, scales));
+    warnings.extend(profiles::rough_profiles(deck, scales));
+    warnings.extend(profiles::fast_drivers(deck));
     warnings
 }

@@ -2,10 +2,12 @@
 
 use super::MARGIN;
 use crate::deck::defaults::{RADIANS_PER_STEP, round_down};
-use crate::deck::expression::Variable;
-use crate::deck::model::{Axis, Deck, FieldModel, Species};
+use crate::deck::expression::{Expression, Place, Variable};
+use crate::deck::felt::Felt;
+use crate::deck::keys::COMPONENTS;
+use crate::deck::model::{Axis, Deck, FieldModel, Species, has_ends};
 use crate::deck::population::{Population, Sample};
-use crate::deck::sampling::largest_magnitude;
+use crate::deck::sampling::{affordable, largest_magnitude, positions};
 use crate::deck::scales::{Scales, SpeciesScales};
 use crate::deck::wording::brief;
 
@@ -33,11 +35,13 @@ pub fn long_step(deck: &Deck, scales: &Scales) -> Option<String> {
 
 pub fn wide_cells(deck: &Deck, species: &Species, scales: &SpeciesScales) -> Vec<String> {
     let responds = deck.fields.model != FieldModel::Prescribed;
+    let felt = Felt::of(&deck.fields);
     let warning = |(index, axis): (usize, &Axis)| {
         // Particles stream freely along B, so only the field across the axis counts.
-        let across = [1, 2].map(|turn| &deck.fields.magnetic[(index + turn) % 3]);
-        let frequency =
-            (species.charge * largest_magnitude(across, &deck.grid) / species.mass).abs();
+        let across = [1, 2].map(|turn| &felt.magnetic[(index + turn) % 3]);
+        let frequency = (species.charge * largest_magnitude(across, &deck.grid, deck.time.end)
+            / species.mass)
+            .abs();
         let gyroradii = axis.cell_width() * frequency / scales.thermal_speed[index];
         (responds && gyroradii > MOST_GYRORADII_PER_CELL * MARGIN).then(|| {
             format!(
@@ -125,39 +129,71 @@ pub fn net_current(deck: &Deck, scales: &Scales) -> Option<String> {
     if deck.fields.model != FieldModel::Maxwell || deck.fields.neutralise_current {
         return None;
     }
-    ["x", "y", "z"]
+    let is_bounded = has_ends(&deck.boundaries, 0);
+    // A current along a bounded x flows through the ends, or is turned back by them.
+    let mut axes = ["x", "y", "z"]
         .into_iter()
         .enumerate()
-        .find_map(|(axis, name)| {
-            let current = Balance::of(deck, scales, |q, s| q * s.density * s.drift[axis]);
-            let gross = Balance::of(deck, scales, |q, s| {
-                q.abs() * s.density * s.drift[axis].hypot(s.sigma[axis])
-            });
-            current.is_significant_beside(&gross).then(|| {
-                format!(
-                    "a mean current of {} along {name} will make the whole plasma oscillate; \
-                 balance the drifts, or set fields.neutralise_current=true",
-                    brief(current.net)
-                )
-            })
+        .skip(usize::from(is_bounded));
+    axes.find_map(|(axis, name)| {
+        let mut current = Balance::of(deck, scales, |q, s| q * s.density * s.drift[axis]);
+        let gross = Balance::of(deck, scales, |q, s| {
+            q.abs() * s.density * s.drift[axis].hypot(s.sigma[axis])
+        });
+        let mut cure = "set fields.neutralise_current=true".to_owned();
+        if is_bounded {
+            // The mean of curl B is -dBz/dx along y, and dBy/dx along z.
+            let (component, sign) = if axis == 1 { (2, -1.0) } else { (1, 1.0) };
+            let slope = mean_slope(&deck.fields.magnetic[component], &deck.grid);
+            current.net -= sign * slope * deck.fields.light_speed.powi(2);
+            let key = COMPONENTS[3 + component];
+            cure = format!("let fields.{key} change between the ends as Ampère's law demands");
+        }
+        current.is_significant_beside(&gross).then(|| {
+            format!(
+                "a mean current of {} along {name} will make the whole plasma oscillate; \
+                 balance the drifts, or {cure}",
+                brief(current.net)
+            )
         })
+    })
+}
+
+/// Along x, from one end to the other.
+fn mean_slope(profile: &Expression, grid: &[Axis]) -> f64 {
+    let x = grid[0];
+    let mut across = grid.to_vec();
+    across[0].cells = 1;
+    let lines = positions(&across, affordable(profile.cost()));
+    let rise = |at: &Place| {
+        let [low, high] = [x.lower, x.upper].map(|x| profile.eval(&Place { x, ..*at }));
+        high - low
+    };
+    lines.iter().map(rise).sum::<f64>() / lines.len() as f64 / x.length()
 }
 
 pub fn mean_field(deck: &Deck) -> Vec<String> {
-    let is_poisson = deck.fields.model == FieldModel::Poisson;
-    let solved = ["Ex", "Ey"].into_iter().take(deck.grid.len().max(1));
-    let cause = |name| match deck.grid.len() {
-        2 => format!("keeps only the field of the charge, so the given {name}"),
-        _ => format!("removes the mean of {name}, so the given one"),
+    let warning = |(name, field): (&str, &Expression)| {
+        let cause = match (deck.fields.model, deck.grid.len()) {
+            _ if field.is_zero() => return None,
+            (FieldModel::Poisson | FieldModel::Maxwell, 1) if has_ends(&deck.boundaries, 0) => {
+                format!("the ends of grid.x fix the constant in {name}, so the given one")
+            }
+            (FieldModel::Poisson, 2) => {
+                format!("the poisson model keeps only the field of the charge, so the given {name}")
+            }
+            (FieldModel::Poisson, _) => {
+                format!("the poisson model removes the mean of {name}, so the given one")
+            }
+            _ => return None,
+        };
+        Some(format!(
+            "{cause} will not last; move it to [fields.external], or set fields.{name}=0"
+        ))
     };
-    (solved.zip(&deck.fields.electric))
-        .filter(|(_, field)| is_poisson && !field.is_zero())
-        .map(|(name, _)| {
-            format!(
-                "the poisson model {} will not last; \
-                 choose another fields.model, or set fields.{name}=0",
-                cause(name)
-            )
-        })
+    let solved = COMPONENTS.into_iter().take(deck.grid.len().max(1));
+    solved
+        .zip(&deck.fields.electric)
+        .filter_map(warning)
         .collect()
 }

@@ -2,8 +2,8 @@
 
 use super::MARGIN;
 use crate::deck::expression::Variable;
-use crate::deck::model::{Axis, Species, Time};
-use crate::deck::population::{Population, Sample};
+use crate::deck::model::{Axis, Deck, Species, has_wall};
+use crate::deck::population::{Population, Sample, tail_in_sigmas};
 use crate::deck::scales::SpeciesScales;
 use crate::deck::wording::brief;
 
@@ -14,6 +14,8 @@ const CELLS_PER_SIGMA_IN_3V: (f64, f64) = (1.8, 2.0);
 const ADVISED_REACH: f64 = 6.0;
 /// Over a smaller angle in the whole run, particles do not go round their gyration circle.
 const LEAST_TURN: f64 = 1.0;
+/// With fewer collision times in the whole run, the temperatures stay apart.
+const LEAST_COLLISIONS: f64 = 1.0;
 
 fn axis_key(species: &Species, index: usize) -> String {
     let axis = Variable::VELOCITY[index].name();
@@ -56,11 +58,17 @@ pub fn coarse_cells(species: &Species, scales: &SpeciesScales) -> Vec<String> {
         .collect()
 }
 
-pub fn small_box(species: &Species, scales: &SpeciesScales, time: &Time) -> Vec<String> {
-    let turns = scales.gyration_frequency * time.end > LEAST_TURN;
+pub fn small_box(deck: &Deck, species: &Species, scales: &SpeciesScales) -> Vec<String> {
+    let turns = scales.gyration_frequency * deck.time.end > LEAST_TURN;
+    let relaxes =
+        (species.collisions).is_some_and(|one| one.frequency * deck.time.end > LEAST_COLLISIONS);
     let warning = |(index, axis): (usize, &Axis)| {
         let at_start = |sample: &Sample| sample.extent[index];
         let in_orbit = |sample: &Sample| sample.orbit[index];
+        let relaxed = |sample: &Sample, reach: f64| {
+            let tail = reach * sample.relaxed_sigma(species.velocity.len());
+            [sample.drift[index] - tail, sample.drift[index] + tail]
+        };
         // The extent of an `f` is measured inside the box, so touching the edge counts.
         let slack = 1e-9 * axis.length();
         let cut = |[low, high]: [f64; 2]| low < axis.lower + slack || high > axis.upper - slack;
@@ -68,6 +76,8 @@ pub fn small_box(species: &Species, scales: &SpeciesScales, time: &Time) -> Vec<
             "the distribution"
         } else if turns && occupied(scales).map(in_orbit).any(cut) {
             "the gyration circle"
+        } else if relaxes && occupied(scales).any(|s| cut(relaxed(s, tail_in_sigmas()))) {
+            "the Maxwellian that collisions lead to"
         } else {
             return None;
         };
@@ -81,6 +91,14 @@ pub fn small_box(species: &Species, scales: &SpeciesScales, time: &Time) -> Vec<
             };
             lower = lower.min(low - sigma).min(drift - ADVISED_REACH * sigma);
             upper = upper.max(high + sigma).max(drift + ADVISED_REACH * sigma);
+            if relaxes {
+                let [low, high] = relaxed(sample, ADVISED_REACH);
+                (lower, upper) = (lower.min(low), upper.max(high));
+            }
+        }
+        if has_wall(&deck.boundaries, index) {
+            upper = upper.max(-lower);
+            lower = -upper;
         }
         let cells = ((upper - lower) / axis.cell_width()).ceil();
         let (key, lower, upper) = (axis_key(species, index), brief(lower), brief(upper));

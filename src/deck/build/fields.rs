@@ -16,13 +16,18 @@ impl Builder<'_, '_> {
             "maxwell" => FieldModel::Maxwell,
             _ => FieldModel::Prescribed,
         });
-        let mut electric = self.vector(table, "E", grid);
+        let mut electric = self.vector(table, "fields", "E", grid);
         if model.is_some_and(|model| model != FieldModel::Prescribed) {
             electric = electric.and_then(|field| self.without_divergence(field, table, "E", grid));
         }
-        let magnetic = self.vector(table, "B", grid);
+        let magnetic = self.vector(table, "fields", "B", grid);
         let magnetic = magnetic.and_then(|field| self.without_divergence(field, table, "B", grid));
+        let external = match table.get("external") {
+            Some(table) => Some(self.external(table, grid)?),
+            None => None,
+        };
         Some(Fields {
+            external: external.filter(|all| !all.iter().all(Expression::is_zero)),
             model: model?,
             light_speed: meaning!(table.get("c"), Number)?,
             electric: electric?,
@@ -31,21 +36,35 @@ impl Builder<'_, '_> {
         })
     }
 
+    fn external(&mut self, table: &Node, grid: Option<&[Axis]>) -> Option<[Expression; 6]> {
+        let [electric, magnetic] =
+            ["E", "B"].map(|letter| self.vector(table, "fields.external", letter, grid));
+        let ([ex, ey, ez], [bx, by, bz]) = (electric?, magnetic?);
+        Some([ex, ey, ez, bx, by, bz])
+    }
+
     fn vector(
         &mut self,
         table: &Node,
+        table_key: &str,
         letter: &str,
         grid: Option<&[Axis]>,
     ) -> Option<[Expression; 3]> {
         let [x, y, z] = ["x", "y", "z"].map(|axis| {
             let name = format!("{letter}{axis}");
-            self.component(table.get(&name)?, &name, grid)
+            self.component(table.get(&name)?, table_key, &name, grid)
         });
         Some([x?, y?, z?])
     }
 
-    fn component(&mut self, node: &Node, name: &str, grid: Option<&[Axis]>) -> Option<Expression> {
-        let key = child_key("fields", name);
+    fn component(
+        &mut self,
+        node: &Node,
+        table_key: &str,
+        name: &str,
+        grid: Option<&[Axis]>,
+    ) -> Option<Expression> {
+        let key = child_key(table_key, name);
         let profile = self.profile(node, &key, Bounds::Any, grid, &[])?;
         let axis = match name {
             "Ex" => return Some(profile),

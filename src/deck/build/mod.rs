@@ -7,6 +7,7 @@ use super::error::Mistakes;
 use super::expression::Expression;
 use super::keys::Bounds;
 use super::model::*;
+use super::profiles::Domain;
 use super::rates::Rates;
 use super::tree::{Meaning, Node};
 use super::wording::{brief, exact};
@@ -22,24 +23,32 @@ macro_rules! meaning {
     };
 }
 
+mod boundaries;
 mod fields;
 mod numerics;
 mod output;
 mod species;
 
 pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Deck> {
-    let mut builder = Builder { root, mistakes };
+    let mut builder = Builder {
+        root,
+        mistakes,
+        boundaries: Vec::new(),
+    };
     let grid = builder.grid();
+    let boundaries = builder.read_boundaries();
+    builder.boundaries = boundaries.clone().unwrap_or_default();
     let fields = builder.fields(grid.as_deref());
     let species = builder.all_species(grid.as_deref());
     let numerics = builder.numerics(grid.as_deref());
     let selection = builder.selection(grid.as_deref(), species.as_deref());
     let (grid, fields, species) = (grid?, fields?, species?);
-    let time = builder.time(&Rates::of(&grid, &fields, &species))?;
+    let time = builder.time(&grid, &fields, &species)?;
     Some(Deck {
         numerics: numerics?,
         output: selection?.into_output(root.get("output")?, &time)?,
         checkpoint: checkpoint(root.get("checkpoint")?)?,
+        boundaries: boundaries?,
         grid,
         time,
         fields,
@@ -50,6 +59,8 @@ pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Deck> {
 struct Builder<'a, 'b> {
     root: &'a Node,
     mistakes: &'a mut Mistakes<'b>,
+    /// Empty if they have a mistake, so that it causes no others.
+    boundaries: Vec<[Boundary; 2]>,
 }
 
 impl Builder<'_, '_> {
@@ -107,19 +118,26 @@ impl Builder<'_, '_> {
         velocity: &[Axis],
     ) -> Option<Expression> {
         let profile = meaning!(Some(node), Profile)?;
-        match grid.and_then(|grid| profiles::fault(&profile, bounds, grid, velocity)) {
+        let end = self.root.get("time").and_then(|time| time.get("end"));
+        let domain = grid.map(|grid| Domain {
+            grid,
+            has_ends: has_ends(&self.boundaries, 0),
+            duration: meaning!(end, Number).unwrap_or(0.0),
+        });
+        match domain.and_then(|domain| profiles::fault(&profile, bounds, &domain, velocity)) {
             Some((problem, cure)) => self.refuse(node, key, &problem, &cure),
             None => Some(profile),
         }
     }
 
-    fn time(&mut self, rates: &Rates) -> Option<Time> {
+    fn time(&mut self, grid: &[Axis], fields: &Fields, species: &[Species]) -> Option<Time> {
         let table = self.root.get("time")?;
         let end = meaning!(table.get("end"), Number)?;
         let given = table.get("dt");
         let dt = match given {
             Some(_) => meaning!(given, Number)?,
-            None => defaults::time_step(rates, end),
+            // At time 0, so that a run that is extended keeps its step.
+            None => defaults::time_step(&Rates::of(grid, fields, species, 0.0), end),
         };
         let time = Time {
             end,
@@ -146,6 +164,7 @@ impl Builder<'_, '_> {
                 "lower time.dt, or raise time.end",
             );
         }
+        let rates = Rates::of(grid, fields, species, end);
         for (rate, limit, what) in [
             (rates.streaming, limits::COURANT, "cells of streaming"),
             (rates.light, limits::COURANT, "cells of light travel"),
@@ -166,7 +185,10 @@ impl Builder<'_, '_> {
                 return self.refuse(node, "time.dt", &problem, &cure);
             }
         }
-        Some(time)
+        match self.crosses_the_box(grid, species, dt) {
+            Some((problem, cure)) => self.refuse(node, "time.dt", &problem, &cure),
+            None => Some(time),
+        }
     }
 }
 

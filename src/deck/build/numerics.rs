@@ -1,14 +1,19 @@
 //! Builds the choice of schemes, and refuses those that cannot run the deck.
 
 use super::Builder;
-use crate::deck::model::{Axis, Closure, Method, Numerics, SpaceScheme};
+use crate::deck::model::{Axis, Closure, Method, Numerics, SpaceScheme, has_ends};
 use crate::deck::tree::{Meaning, Node, item_key};
 
 impl Builder<'_, '_> {
     pub(super) fn numerics(&mut self, grid: Option<&[Axis]>) -> Option<Numerics> {
         let table = self.root.get("numerics")?;
+        let positivity = meaning!(table.get("positivity"), Flag);
         Some(Numerics {
-            method: self.method(table.get("velocity_scheme")?, grid)?,
+            method: self.method(
+                table.get("velocity_scheme")?,
+                grid,
+                positivity == Some(true),
+            )?,
             particles_per_cell: meaning!(table.get("particles_per_cell"), Whole)? as usize,
             space_scheme: match meaning!(table.get("space_scheme"), Word)?.as_str() {
                 "quartic" => SpaceScheme::Quartic,
@@ -19,11 +24,12 @@ impl Builder<'_, '_> {
                 _ => Closure::Gauss,
             },
             ring_filter: meaning!(table.get("ring_filter"), Flag)?,
+            positivity: positivity?,
             seed: meaning!(table.get("seed"), Whole)? as u64,
         })
     }
 
-    fn method(&mut self, node: &Node, grid: Option<&[Axis]>) -> Option<Method> {
+    fn method(&mut self, node: &Node, grid: Option<&[Axis]>, positivity: bool) -> Option<Method> {
         let word = meaning!(Some(node), Word)?;
         let method = match word.as_str() {
             "csl2" => Method::Csl2,
@@ -34,6 +40,11 @@ impl Builder<'_, '_> {
         let obstacle = match method {
             Method::Mma => return Some(method),
             _ if let Some(key) = self.first_species_key("vz") => key,
+            _ if let Some(key) = self.first_species_key("collisions") => key,
+            _ if positivity => "numerics.positivity".to_owned(),
+            Method::Pic if has_ends(&self.boundaries, 0) => {
+                "the ends in grid.x.boundary".to_owned()
+            }
             Method::Pic if grid.is_some_and(|grid| grid.len() > 1) => "grid.y".to_owned(),
             _ => return Some(method),
         };

@@ -2,7 +2,7 @@
 
 use super::Builder;
 use crate::deck::expression::Variable;
-use crate::deck::model::{Axis, Output, Species, Time, View, Window};
+use crate::deck::model::{Axis, Output, Species, Time, View, Window, has_ends};
 use crate::deck::tree::{Meaning, Node, Value};
 use crate::deck::wording::{brief, suggestion};
 use crate::deck::{defaults, views};
@@ -131,9 +131,11 @@ impl Builder<'_, '_> {
         for (index, name) in Variable::SPACE.map(Variable::name).into_iter().enumerate() {
             let key = format!("output.window.{name}");
             let given = table.get("window").and_then(|window| window.get(name));
+            let points =
+                |axis: &Axis| 2 * axis.cells + usize::from(has_ends(&self.boundaries, index));
             match (grid.get(index), given) {
-                (Some(axis), Some(node)) => spans.push(self.span(node, &key, axis, 2 * axis.cells)),
-                (Some(axis), None) => spans.push(Some([0, 2 * axis.cells - 1])),
+                (Some(axis), Some(node)) => spans.push(self.span(node, &key, axis, points(axis))),
+                (Some(axis), None) => spans.push(Some([0, points(axis) - 1])),
                 (None, Some(node)) => {
                     let problem = format!("the deck has no grid.{name}");
                     spans.push(self.refuse(node, &key, &problem, "remove it"));

@@ -3,7 +3,7 @@
 use super::Builder;
 use crate::deck::expression::Expression;
 use crate::deck::keys::Bounds;
-use crate::deck::model::{Axis, Maxwellian, Species};
+use crate::deck::model::{Axis, CollisionModel, Collisions, Maxwellian, Species};
 use crate::deck::tree::{Meaning, Node, Value, child_key, item_key};
 use crate::deck::wording::brief;
 use crate::deck::{limits, names};
@@ -31,7 +31,11 @@ impl Builder<'_, '_> {
 
     fn species(&mut self, table: &Node, key: &str, grid: Option<&[Axis]>) -> Option<Species> {
         let vx = table.get("vx");
-        let mut axes = vec![vx.and_then(|vx| self.axis(vx, &child_key(key, "vx")))];
+        let mut axes = vec![vx.and_then(|node| {
+            let key = child_key(key, "vx");
+            let axis = self.axis(node, &key)?;
+            self.reflectable(axis, node, &key)
+        })];
         for name in ["vy", "vz"] {
             axes.extend(
                 table
@@ -85,6 +89,10 @@ impl Builder<'_, '_> {
             name: meaning!(table.get("name"), Word)?,
             charge: meaning!(table.get("charge"), Number)?,
             mass: meaning!(table.get("mass"), Number)?,
+            collisions: match table.get("collisions") {
+                Some(table) => Some(collisions(table)?),
+                None => None,
+            },
             velocity,
             f,
             maxwellians: maxwellians.into_iter().collect::<Option<_>>()?,
@@ -133,4 +141,14 @@ impl Builder<'_, '_> {
             noise: meaning!(table.get("noise"), Number)?,
         })
     }
+}
+
+fn collisions(table: &Node) -> Option<Collisions> {
+    Some(Collisions {
+        model: match meaning!(table.get("model"), Word)?.as_str() {
+            "bgk" => CollisionModel::Bgk,
+            _ => CollisionModel::Dougherty,
+        },
+        frequency: meaning!(table.get("frequency"), Number)?,
+    })
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use super::wording::exact;
 pub(super) use lexer::{is_name, names_in};
-use operation::{Operation, choose};
+use operation::{Binary, Operation, choose};
 pub(super) use parser::{Constants, RESERVED_NAMES, parse};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,10 +20,11 @@ pub enum Variable {
     Vx,
     Vy,
     Vz,
+    T,
 }
 
 impl Variable {
-    pub(super) const ALL: [Self; 5] = [Self::X, Self::Y, Self::Vx, Self::Vy, Self::Vz];
+    pub(super) const ALL: [Self; 6] = [Self::X, Self::Y, Self::Vx, Self::Vy, Self::Vz, Self::T];
     /// By axis number.
     pub(super) const SPACE: [Self; 2] = [Self::X, Self::Y];
     pub(super) const VELOCITY: [Self; 3] = [Self::Vx, Self::Vy, Self::Vz];
@@ -35,16 +36,18 @@ impl Variable {
             Self::Vx => "vx",
             Self::Vy => "vy",
             Self::Vz => "vz",
+            Self::T => "t",
         }
     }
 }
 
-/// A point in phase space.
+/// A point in phase space, and a time.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Place {
     pub x: f64,
     pub y: f64,
     pub v: [f64; 3],
+    pub t: f64,
 }
 
 impl Place {
@@ -55,6 +58,7 @@ impl Place {
             Variable::Vx => self.v[0],
             Variable::Vy => self.v[1],
             Variable::Vz => self.v[2],
+            Variable::T => self.t,
         }
     }
 
@@ -65,6 +69,7 @@ impl Place {
             Variable::Vx => self.v[0] = value,
             Variable::Vy => self.v[1] = value,
             Variable::Vz => self.v[2] = value,
+            Variable::T => self.t = value,
         }
         self
     }
@@ -99,7 +104,7 @@ enum Step {
     Apply(Operation),
 }
 
-/// A function of position and velocity.
+/// A function of position, velocity and time.
 #[derive(Clone, Debug)]
 pub struct Expression {
     /// In postfix order, so that a long sum needs no recursion. It leaves exactly one value.
@@ -130,6 +135,19 @@ impl Expression {
 
     pub(super) fn is_zero(&self) -> bool {
         self.as_constant() == Some(0.0)
+    }
+
+    pub(super) fn plus(&self, other: &Self) -> Self {
+        if self.is_zero() {
+            return other.clone();
+        }
+        if other.is_zero() {
+            return self.clone();
+        }
+        let add = [Step::Apply(Operation::Binary(Binary::Add))];
+        Self {
+            steps: [&self.steps[..], &other.steps, &add].concat().into(),
+        }
     }
 
     /// A measure of the work in one evaluation.

@@ -14,7 +14,7 @@ use crate::deck::wording::{listed, nearest, quoted, suggestion};
 pub type Constants = BTreeMap<String, Option<f64>>;
 
 /// Names that a constant may not take.
-pub const RESERVED_NAMES: [&str; 8] = ["pi", "π", "x", "y", "vx", "vy", "vz", "t"];
+pub const RESERVED_NAMES: [&str; 7] = ["pi", "π", "x", "y", "vx", "vy", "vz"];
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Precedence {
@@ -195,13 +195,23 @@ impl<'a> Parser<'a> {
     }
 
     fn resolve(&self, name: &str, span: &Range<usize>) -> Result<Step, Flaw> {
+        // Only the lower-case letter is time, and only where time is allowed: T is a temperature.
+        if name == "t" && self.allowed.contains(&Variable::T) {
+            return Ok(Step::Variable(Variable::T));
+        }
         if let Some(value) = self.constants.get(name) {
             return value.map(Step::Number).ok_or(Flaw::Inherited);
         }
         if name.eq_ignore_ascii_case("pi") || name == "π" {
             return Ok(Step::Number(PI));
         }
-        let mut variables = Variable::ALL.into_iter();
+        if name == "t" {
+            let cure = "only [fields.external] may depend on time";
+            return Err(Flaw::at(span, "`t` cannot be used here", cure));
+        }
+        let mut variables = Variable::ALL
+            .into_iter()
+            .filter(|known| *known != Variable::T);
         match variables.find(|known| known.name().eq_ignore_ascii_case(name)) {
             Some(variable) if self.allowed.contains(&variable) => Ok(Step::Variable(variable)),
             Some(_) => {
@@ -220,10 +230,6 @@ impl<'a> Parser<'a> {
     }
 
     fn unknown_name(&self, name: &str, span: &Range<usize>) -> Flaw {
-        if RESERVED_NAMES.contains(&name) {
-            let problem = format!("`{name}` is not supported by this version");
-            return Flaw::at(span, problem, "the coordinates are x, y, vx, vy and vz");
-        }
         let constants = self.constants.keys().map(String::as_str);
         let variables = self.allowed.iter().map(|variable| variable.name());
         let cure = if function(name).is_some() {

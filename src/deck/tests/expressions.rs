@@ -20,6 +20,7 @@ fn assert_values(cases: &[(&str, f64)]) {
     let place = Place {
         x: 3.0,
         y: 5.0,
+        t: 0.0,
         v: [2.0, -1.0, 0.0],
     };
     for (text, expected) in cases {

@@ -1,6 +1,9 @@
 mod advice;
 mod bad_decks;
+mod collisions;
+mod ends;
 mod expressions;
+mod external;
 mod output;
 mod plane;
 mod properties;

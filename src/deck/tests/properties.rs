@@ -39,6 +39,7 @@ const VALUES: &[&str] = &[
     "0", "-0.0", "1", "-1", "2", "0.3", "1e9", "1e-9", "1e49", "1e308", "5e-324", "nan", "inf",
     "9223372036854775807", "true", "[]", "{}", "[1, 2]", "[[1]]", "[{}]", "\"\"", "x", "1/x",
     "exp(x^4)", "2 + sin(1e9*x)", "vx^2", "prescribed", "poisson", "00:00:01", "1979-05-27",
+    "wall", "['open', 'absorbing']", "sin(1e9*t)", "exp(t*x)", "{ model = 'bgk', frequency = 1e308 }",
     "y", "[[1, -1]]", "x-vx", "electron", "{ lower = 0, upper = 1, cells = 2 }",
 ];
 
@@ -91,6 +92,13 @@ fn extreme_settings_are_read_or_refused() {
         if random.below(3) == 0 {
             settings.push("species.0.vy={ lower = -1, upper = 1, cells = 1 }".to_owned());
             settings.push("species.0.vz={ lower = -1, upper = 1, cells = 1 }".to_owned());
+        }
+        if random.below(3) == 0 {
+            settings.push(format!(
+                "grid.x.boundary={}",
+                random.pick(&["wall", "open"])
+            ));
+            settings.push("fields.external.Ex=cos(x - t)".to_owned());
         }
         for _ in 0..=random.below(3) {
             let key = keys[random.below(keys.len())].0.as_str();
@@ -157,6 +165,7 @@ fn every_way_of_evaluating_a_formula_agrees() {
     let at = |x, vx, vy| Place {
         x,
         y: 0.0,
+        t: 0.0,
         v: [vx, vy, 0.0],
     };
     for mut random in cases() {

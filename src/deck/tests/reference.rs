@@ -35,7 +35,7 @@ fn the_reference_lists_every_key_with_its_default_and_choices() {
             Presence::Default(default) => assert_eq!(row[1], default, "{path}"),
             Presence::Optional => assert_ne!(row[1], "required", "{path}"),
         }
-        if let Kind::Choice(choices, _) = key.kind {
+        if let Kind::Choice(choices) = key.kind {
             assert!(
                 choices.iter().all(|choice| row[2].contains(choice)),
                 "{path}"

@@ -1,10 +1,11 @@
-//! Whether the profiles fit the periodic grid.
+//! Whether the profiles fit the grid and the step.
 
+use crate::deck::defaults::round_down;
 use crate::deck::expression::{Expression, Place, Variable};
 use crate::deck::keys::COMPONENTS;
 use crate::deck::limits;
-use crate::deck::model::{Axis, Deck};
-use crate::deck::sampling::{affordable, indices};
+use crate::deck::model::{Axis, Deck, has_ends};
+use crate::deck::sampling::{affordable, indices, instant, positions};
 use crate::deck::scales::Scales;
 use crate::deck::wording::{brief, exact};
 
@@ -16,20 +17,23 @@ const MOST_KINK: f64 = 0.05;
 const MOST_MISFIT: f64 = 0.02;
 /// A profile that this many doublings of the cells do not resolve is taken to have a step.
 const MOST_DOUBLINGS: u32 = 12;
-/// In 2D, the lines along each axis from which one is chosen.
+/// The lines along each axis, at different places and times, from which one is chosen.
 const LINES: usize = 32;
 
 pub fn rough_profiles(deck: &Deck, scales: &Scales) -> Vec<String> {
     let mut profiles = Vec::new();
     let mut add = |key: String, expression, v| {
-        for (axis, along) in deck.grid.iter().zip(Variable::SPACE) {
-            let profile = Profile::new(&key, expression, v, along, &deck.grid);
-            profiles.extend(profile.map(|profile| (profile, axis)));
+        for (index, axis) in deck.grid.iter().enumerate() {
+            let profile = Profile::new(&key, expression, v, Variable::SPACE[index], axis, deck);
+            profiles.extend(profile.map(|profile| (profile, index)));
         }
     };
     let fields = deck.fields.electric.iter().chain(&deck.fields.magnetic);
     for (name, field) in COMPONENTS.into_iter().zip(fields) {
         add(format!("fields.{name}"), field, [0.0; 3]);
+    }
+    for (key, field) in external_fields(deck) {
+        add(key, field, [0.0; 3]);
     }
     for (species, scales) in deck.species.iter().zip(&scales.species) {
         for (part, population) in species.maxwellians.iter().zip(&scales.populations) {
@@ -53,17 +57,43 @@ pub fn rough_profiles(deck: &Deck, scales: &Scales) -> Vec<String> {
         }
     }
     let mut warnings = Vec::new();
-    for (profile, axis) in profiles {
-        let warning = profile
-            .not_periodic(axis)
-            .or_else(|| profile.not_resolved(axis));
+    for (profile, index) in profiles {
+        let axis = &deck.grid[index];
+        let seam = match has_ends(&deck.boundaries, index) {
+            true => None,
+            false => profile.not_periodic(axis),
+        };
+        let warning = seam.or_else(|| profile.not_resolved(axis));
         // One temperature serves each velocity axis.
         warnings.extend(warning.filter(|warning| !warnings.contains(warning)));
     }
     warnings
 }
 
-/// An expression along one line of the grid.
+pub fn fast_drivers(deck: &Deck) -> Vec<String> {
+    let steps = Axis {
+        lower: 0.0,
+        upper: deck.time.end,
+        cells: deck.time.steps_from(0.0).max(1) as usize,
+    };
+    let warning = |(key, field): (String, &Expression)| {
+        let profile = Profile::new(&key, field, [0.0; 3], Variable::T, &steps, deck)?;
+        // A field that is switched on at once is meant to be, and no step would resolve it.
+        let enough = profile.cells_needed(&steps, &profile.rough_survey(&steps)?)?;
+        let dt = brief(round_down(steps.length() / enough as f64 / 2.0));
+        Some(format!(
+            "{key} changes too much within a step; set time.dt={dt}"
+        ))
+    };
+    external_fields(deck).filter_map(warning).collect()
+}
+
+fn external_fields(deck: &Deck) -> impl Iterator<Item = (String, &Expression)> {
+    let keys = COMPONENTS.map(|name| format!("fields.external.{name}"));
+    keys.into_iter().zip(deck.fields.external.iter().flatten())
+}
+
+/// An expression along one line in space or time.
 struct Profile<'a> {
     key: String,
     expression: &'a Expression,
@@ -86,34 +116,27 @@ impl<'a> Profile<'a> {
         expression: &'a Expression,
         v: [f64; 3],
         along: Variable,
-        grid: &[Axis],
+        axis: &Axis,
+        deck: &Deck,
     ) -> Option<Self> {
         if !expression.uses(along) {
             return None;
         }
-        let mut through = Place {
-            v,
-            ..Place::default()
-        };
-        if let [x, y] = grid {
-            let (axis, across, other) = match along {
-                Variable::X => (x, Variable::Y, y),
-                _ => (y, Variable::X, x),
-            };
-            let points = |axis: &Axis, most| -> Vec<f64> {
-                let points = indices(2 * axis.cells, most);
-                points.map(|point| axis.at(point as f64 / 2.0)).collect()
-            };
-            let stops = points(axis, (affordable(expression.cost()) / LINES).max(4));
-            let ranges = points(other, LINES).into_iter().map(|offset| {
-                let line = through.with(across, offset);
-                let mut values = vec![0.0; stops.len()];
-                expression.eval_along(&line, along, &stops, &mut values);
-                values.sort_by(f64::total_cmp);
-                (values[values.len() - 1] - values[0], line)
-            });
-            through = ranges.max_by(|a, b| a.0.total_cmp(&b.0))?.1;
-        }
+        let stops = indices(
+            2 * axis.cells,
+            (affordable(expression.cost()) / LINES).max(4),
+        );
+        let stops: Vec<f64> = stops.map(|point| axis.at(point as f64 / 2.0)).collect();
+        let places = positions(&deck.grid, LINES).into_iter().cycle().take(LINES);
+        let ranges = places.enumerate().map(|(number, at)| {
+            let t = instant(number, deck.time.end);
+            let line = Place { v, t, ..at };
+            let mut values = vec![0.0; stops.len()];
+            expression.eval_along(&line, along, &stops, &mut values);
+            values.sort_by(f64::total_cmp);
+            (values[values.len() - 1] - values[0], line)
+        });
+        let (_, through) = ranges.max_by(|a, b| a.0.total_cmp(&b.0))?;
         Some(Self {
             key: key.to_owned(),
             expression,
@@ -214,12 +237,15 @@ impl<'a> Profile<'a> {
         format!("{best:.7e}").parse().unwrap_or(best)
     }
 
-    fn not_resolved(&self, axis: &Axis) -> Option<String> {
-        let survey = self.survey(axis)?;
+    /// `None` if the cells resolve the profile.
+    fn rough_survey(&self, axis: &Axis) -> Option<Survey> {
+        self.survey(axis)
+            .filter(|survey| survey.misfit > MOST_MISFIT * survey.range)
+    }
+
+    /// `None` if the profile seems to have a step.
+    fn cells_needed(&self, axis: &Axis, survey: &Survey) -> Option<usize> {
         let tolerance = MOST_MISFIT * survey.range;
-        if survey.misfit <= tolerance {
-            return None;
-        }
         // If the steepest slope has vanished, the finer survey only stepped over the fault.
         let resolves = |cells| {
             let finer = self.survey(&Axis { cells, ..*axis });
@@ -228,11 +254,14 @@ impl<'a> Profile<'a> {
                 finer.misfit <= tolerance && saw_the_fault
             })
         };
-        let enough = (1..=MOST_DOUBLINGS)
+        (1..=MOST_DOUBLINGS)
             .map(|doublings| axis.cells << doublings)
             .take_while(|cells| *cells <= limits::SPACE_CELLS as usize)
-            .find(|cells| resolves(*cells));
-        let cure = match enough {
+            .find(|cells| resolves(*cells))
+    }
+
+    fn not_resolved(&self, axis: &Axis) -> Option<String> {
+        let cure = match self.cells_needed(axis, &self.rough_survey(axis)?) {
             Some(cells) => format!("set grid.{}.cells={cells}", self.along.name()),
             None => format!(
                 "smooth any step in it over a width of {} or more, with tanh",

@@ -1,0 +1,46 @@
+//! Collisions and the positivity limiter, which only the multi-moment scheme has.
+
+use super::advice::{assert_cured, warnings};
+use super::{PLASMA, assert_refused, assert_round_trip, parse};
+use crate::deck::{CollisionModel, Collisions, Scales};
+
+const BGK: &str = "species.electron.collisions={ model = 'BGK', frequency = 'k' }";
+const LIMITER: &str = "numerics.positivity=true";
+
+#[test]
+fn both_are_off_until_asked_for() {
+    let plain = parse(PLASMA, &[]).deck;
+    assert!(plain.species[0].collisions.is_none() && !plain.numerics.positivity);
+    let parsed = parse(PLASMA, &[BGK, LIMITER]);
+    let (model, frequency) = (CollisionModel::Bgk, 0.5);
+    assert_eq!(
+        parsed.deck.species[0].collisions,
+        Some(Collisions { model, frequency })
+    );
+    assert!(parsed.deck.numerics.positivity);
+    assert!(
+        Scales::of(&parsed.deck)
+            .to_string()
+            .contains("mean free path        0.2\n")
+    );
+    assert_round_trip(&parsed);
+}
+
+#[test]
+fn other_schemes_are_refused() {
+    let pfc = "numerics.velocity_scheme=pfc";
+    assert_refused(PLASMA, &[pfc, BGK], "with species.electron.collisions");
+    assert_refused(PLASMA, &[pfc, LIMITER], "with numerics.positivity");
+}
+
+#[test]
+fn the_box_must_hold_the_relaxed_plasma() {
+    let mut settings = vec![
+        "fields.Bz=0",
+        "species.electron.maxwellian.0.temperature=[0.01, 0.0004]",
+        "species.electron.vy={ lower = -0.12, upper = 0.12, cells = 32 }",
+    ];
+    assert_eq!(warnings(PLASMA, &settings), [""; 0]);
+    settings.push(BGK);
+    assert_cured(PLASMA, &settings, "collisions lead to");
+}
