@@ -2,6 +2,9 @@
 
 use crate::deck::Axis;
 
+/// The outer nodes of three-point Gauss quadrature are at ±√0.6.
+pub const GAUSS_NODE: f64 = 0.774_596_669_241_483_4;
+
 /// Nodes and weights of six-point Gauss quadrature, scaled to give a mean.
 pub const QUADRATURE: [(f64, f64); 6] = [
     (-0.932_469_514_203_152, 0.085_662_246_189_585_17),

@@ -21,6 +21,7 @@ mod simd;
 mod simulation;
 mod space;
 mod storage;
+mod strided;
 mod units;
 mod velocity;
 

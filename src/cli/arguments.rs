@@ -84,6 +84,20 @@ pub struct DeckArguments {
     /// Threads on each rank [default: RAYON_NUM_THREADS, else the rank's share of the cores]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,
+    /// The ranks along x and y, such as 4x2 [default: those that give the least halo]
+    #[arg(long, value_name = "NXxNY", value_parser = parse_process_grid)]
+    pub process_grid: Option<ProcessGrid>,
+}
+
+type ProcessGrid = Vec<usize>;
+
+fn parse_process_grid(text: &str) -> Result<ProcessGrid, String> {
+    let counts = text
+        .split(['x', 'X', '×'])
+        .map(|count| count.trim().parse::<NonZeroUsize>().map(usize::from));
+    counts
+        .collect::<Result<_, _>>()
+        .map_err(|_| "write the ranks along x and y as in 4x2".into())
 }
 
 #[derive(Args)]
@@ -132,6 +146,7 @@ impl From<RunArguments> for run::Options {
             path,
             settings,
             threads,
+            process_grid,
         } = arguments.deck;
         Self {
             output: arguments
@@ -140,6 +155,7 @@ impl From<RunArguments> for run::Options {
             deck: path,
             settings,
             threads,
+            process_grid,
             overwrite: arguments.overwrite,
             resume: arguments.resume,
             from: arguments.from,

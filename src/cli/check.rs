@@ -11,13 +11,17 @@ use crate::{cost, run, simd};
 
 pub fn check(arguments: &CheckArguments) -> Result<()> {
     let (world, ranks, given) = (World::alone(), arguments.ranks.get(), &arguments.deck);
-    let deck = run::read_deck(&world, &given.path, &given.settings, ranks)?.deck;
+    let parsed = run::read_deck(&world, &given.path, &given.settings)?;
+    let (grid, deck) = (
+        run::layout::choose(&parsed, ranks, given.process_grid.as_deref())?,
+        parsed.deck,
+    );
     let scales = Scales::of(&deck);
     let mut warnings = deck::advice(&deck, &scales);
 
     // Several ranks may be meant for other nodes, of which nothing is known here.
     let threads = Threads::choose(&world, given.threads.or((ranks > 1).then_some(1)))?;
-    let memory = cost::memory_per_rank(&deck, ranks, threads.count);
+    let memory = cost::memory_per_rank(&deck, &grid, threads.count);
     if ranks == 1 {
         warnings.extend(threads.advice());
         let too_large = check_memory(memory as u64, memory as u64).err();
@@ -28,7 +32,7 @@ pub fn check(arguments: &CheckArguments) -> Result<()> {
 
     Threads::choose(&world, Some(1))?.start()?;
     let level = simd::chosen_level().map_err(Error::Input)?.1;
-    let seconds = cost::wall_seconds(&deck, &scales, ranks, threads.count, level)?;
+    let seconds = cost::wall_seconds(&deck, &scales, &grid, threads.count, level)?;
     let (output, checkpoint) = cost::disk_bytes(&deck);
     let keep = deck.checkpoint.keep;
     let costs = [

@@ -31,6 +31,12 @@ const TWO_VELOCITIES: [Case; 6] = [
     ("stream quartic", stream(SpaceScheme::Quartic), 100.0),
     ("moments", Kernel::Moments, 17.0),
 ];
+const THREE_VELOCITIES: [Case; 4] = [
+    ("turn: five shears", Kernel::Rotate, 1485.0),
+    ("translate: three shears", Kernel::Translate, 891.0),
+    ("stream csl2", stream(SpaceScheme::Csl2), 270.0),
+    ("moments", Kernel::Moments, 135.0),
+];
 const ONE_VELOCITY: [Case; 3] = [
     ("translate", Kernel::Translate, 72.0),
     ("stream csl2", stream(SpaceScheme::Csl2), 57.0),
@@ -47,13 +53,19 @@ pub fn bench((name, level): (&str, Level), mut print: impl FnMut(String)) -> Res
         bandwidth / 1e9
     ));
 
-    let grids: [(&str, &[usize], usize, &[Case]); 4] = [
+    let grids: [(&str, &[usize], usize, &[Case]); 5] = [
         ("2V, 24 × 24 cells, in cache", &[24, 24], 8, &TWO_VELOCITIES),
         (
             "2V, 50 × 50 cells, from memory",
             &[50, 50],
             1024,
             &TWO_VELOCITIES,
+        ),
+        (
+            "3V, 20³ cells, from memory",
+            &[20; 3],
+            40,
+            &THREE_VELOCITIES,
         ),
         ("1V, 256 cells, in cache", &[256], 32, &ONE_VELOCITY),
         ("1V, 1024 cells, from memory", &[1024], 4096, &ONE_VELOCITY),
@@ -70,11 +82,11 @@ pub fn bench((name, level): (&str, Level), mut print: impl FnMut(String)) -> Res
             let seconds = probe.time(kernel, BUDGET)? / cells;
             let gain = portable.time(kernel, BUDGET)? / cells / seconds;
             // Moments only read, and skip the plane of corners.
-            let planes = 2.0 + 2.0 * velocity.len() as f64;
+            let (values, corners) = [(4.0, 1.0), (6.0, 1.0), (27.0, 0.0)][velocity.len() - 1];
             let moved = if matches!(kernel, Kernel::Moments) {
-                planes - 1.0
+                values - corners
             } else {
-                2.0 * planes
+                2.0 * values
             };
             let memory_time = if from_memory {
                 8.0 * moved / bandwidth

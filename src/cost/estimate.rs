@@ -5,7 +5,9 @@ use std::time::Duration;
 use fearless_simd::Level;
 
 use super::probe::{Kernel, Probe};
-use crate::deck::{Deck, FieldModel, Method, Scales, Species, SpeciesScales};
+use crate::deck::{
+    Boundary, CollisionModel, Deck, FieldModel, Method, Scales, Species, SpeciesScales, View,
+};
 use crate::error::Result;
 use crate::space::halo_points;
 use crate::velocity::{self, Footprint};
@@ -26,10 +28,17 @@ const SECONDS_PER_PARTICLE: f64 = 3e-9;
 const SECONDS_PER_STEP: f64 = 3e-6;
 const SECONDS_PER_POINT: f64 = 8e-8;
 
-fn points(deck: &Deck, ranks: usize) -> f64 {
+/// The most points that a rank has along each axis.
+fn extents(deck: &Deck, ranks: &[usize]) -> Vec<f64> {
     deck.grid
-        .first()
-        .map_or(1.0, |axis| 2.0 * axis.cells.div_ceil(ranks) as f64)
+        .iter()
+        .zip(ranks)
+        .map(|(axis, &ranks)| 2.0 * axis.cells.div_ceil(ranks) as f64)
+        .collect()
+}
+
+fn points(deck: &Deck, ranks: &[usize]) -> f64 {
+    extents(deck, ranks).iter().product()
 }
 
 fn velocity_cells(species: &Species) -> f64 {
@@ -55,14 +64,21 @@ fn footprint(deck: &Deck, species: &Species) -> Footprint {
     }
 }
 
-pub fn memory_per_rank(deck: &Deck, ranks: usize, threads: usize) -> f64 {
+pub fn memory_per_rank(deck: &Deck, ranks: &[usize], threads: usize) -> f64 {
     let points = points(deck, ranks);
     let of_species = |species: &Species| {
         let size = footprint(deck, species);
-        let halo = deck.grid.first().filter(|_| ranks > 1).map_or(0.0, |axis| {
-            let courant = species.velocity[0].reach() * deck.time.dt / axis.cell_width();
-            halo_points(deck.numerics.space_scheme, courant)
-        });
+        let halo_along = |(axis, extent): (usize, f64)| {
+            let courant =
+                species.velocity[axis].reach() * deck.time.dt / deck.grid[axis].cell_width();
+            let needed = ranks[axis] > 1 || deck.boundaries[axis][0] != Boundary::Periodic;
+            f64::from(needed) * halo_points(deck.numerics.space_scheme, courant) * points / extent
+        };
+        let halo: f64 = extents(deck, ranks)
+            .into_iter()
+            .enumerate()
+            .map(halo_along)
+            .sum();
         // The sweep's fluxes add under 1%, and output holds a copy or two of a block.
         let blocks = 1.01 * points + halo + 2.0;
         let per_thread = (size.scratch + size.block) as f64;
@@ -81,9 +97,40 @@ fn occasions(deck: &Deck, interval: f64) -> f64 {
         .map_or(0.0, |stride| steps.div_ceil(stride) as f64 + 1.0)
 }
 
+fn distribution_values(deck: &Deck) -> f64 {
+    let (output, mut values) = (&deck.output, 0.0);
+    for (species, view) in output.species.iter().flat_map(|&index| {
+        output
+            .views
+            .iter()
+            .map(move |view| (&deck.species[index], view))
+    }) {
+        values += match view {
+            View::Full => {
+                velocity_cells(species)
+                    * output
+                        .windows
+                        .iter()
+                        .map(|window| window.count as f64)
+                        .product::<f64>()
+            }
+            View::Reduced { space, velocity } => {
+                let cells = velocity.iter().map(|&axis| species.velocity[axis].cells);
+                space
+                    .iter()
+                    .map(|&axis| output.windows[axis].count)
+                    .chain(cells)
+                    .map(|count| count as f64)
+                    .product()
+            }
+        };
+    }
+    values
+}
+
 /// The count and the size of each of: history rows, field files, distribution files, checkpoints.
 fn writes(deck: &Deck) -> [(f64, f64); 4] {
-    let (output, points) = (&deck.output, points(deck, 1));
+    let (output, points) = (&deck.output, points(deck, &[1, 1]));
     let sum = |of: &dyn Fn(&Species) -> f64| deck.species.iter().map(of).sum::<f64>();
     let axes = |species: &Species| species.velocity.len() as f64;
     let columns = 8.0 + 6.0 * output.modes.len() as f64 + sum(&|one| 5.0 + 2.0 * axes(one));
@@ -96,7 +143,7 @@ fn writes(deck: &Deck) -> [(f64, f64); 4] {
         (occasions(deck, output.fields_interval), file(profiles)),
         (
             occasions(deck, output.distribution_interval),
-            file(sum(&velocity_cells)),
+            8.0 * distribution_values(deck) + FILE_OVERHEAD_BYTES,
         ),
         (by_interval + f64::from(deck.checkpoint.at_end), file(state)),
     ]
@@ -115,7 +162,7 @@ pub fn disk_bytes(deck: &Deck) -> (f64, f64) {
 pub fn wall_seconds(
     deck: &Deck,
     scales: &Scales,
-    ranks: usize,
+    ranks: &[usize],
     threads: usize,
     level: Level,
 ) -> Result<f64> {
@@ -131,13 +178,19 @@ pub fn wall_seconds(
         };
         // A thread takes at least a point, and at least a batch of about 128 kB.
         let busy = (threads as f64)
-            .min(points)
+            .min(if species.velocity.len() == 3 {
+                f64::MAX
+            } else {
+                points
+            })
             .min((points * bytes / 256e3).max(1.0));
         step += points * (seconds_per_point(deck, species, scales, level)? + memory) / busy;
     }
     let [(rows, _), files @ ..] = writes(deck);
-    let file_time =
-        |bytes| SECONDS_PER_FILE + bytes / DISK_BYTES_PER_SECOND / (ranks as f64).sqrt();
+    let file_time = |bytes| {
+        SECONDS_PER_FILE
+            + bytes / DISK_BYTES_PER_SECOND / (ranks.iter().product::<usize>() as f64).sqrt()
+    };
     let writing: f64 = files
         .iter()
         .map(|&(count, bytes)| count * file_time(bytes))
@@ -157,11 +210,7 @@ fn seconds_per_point(
         let particles = footprint(deck, species).values as f64 / 4.0;
         return Ok(particles * SECONDS_PER_PARTICLE * (1.0 + scales.courant));
     }
-    let most = if species.velocity.len() == 1 {
-        2048
-    } else {
-        48
-    };
+    let most = [2048, 48, 10][species.velocity.len() - 1];
     let cells: Vec<usize> = species
         .velocity
         .iter()
@@ -181,15 +230,35 @@ fn seconds_per_point(
         if species.velocity.len() > 1 && sub_steps > 0 {
             // The other schemes take sub-steps twice as long, and translate in the last one.
             let turns = match deck.numerics.method {
+                // In 3V the last turn has the translation in it.
+                Method::Mma if species.velocity.len() == 3 => sub_steps as f64 - 0.6,
                 Method::Mma => sub_steps as f64 + 0.1,
                 _ => (sub_steps.div_ceil(2) - 1) as f64,
             };
             seconds += turns * time(Kernel::Rotate)?;
         }
     }
+    if let Some(collisions) = species.collisions {
+        // Dougherty's sub-steps grow as τ times the square of the cells per σ.
+        let finer = (species.velocity[0].cells as f64 / cells[0] as f64).powi(2);
+        let tau = collisions.frequency * deck.time.dt;
+        let (timed, rest) = if tau > 20.0 {
+            (tau, 1.0)
+        } else {
+            ((tau * finer).min(0.02), (tau * finer / 0.02).max(1.0))
+        };
+        let repeats = if collisions.model == CollisionModel::Dougherty {
+            rest
+        } else {
+            1.0
+        };
+        seconds += repeats * time(Kernel::Collide(collisions.model, timed))?;
+    }
     if !deck.grid.is_empty() {
         let (scheme, courant) = (deck.numerics.space_scheme, scales.courant.min(30.0));
-        seconds += time(Kernel::Stream { scheme, courant })? * (scales.courant / 30.0).max(1.0);
+        seconds += time(Kernel::Stream { scheme, courant })?
+            * (scales.courant / 30.0).max(1.0)
+            * deck.grid.len() as f64;
     }
     Ok(seconds * velocity_cells(species) / cells.iter().product::<usize>() as f64)
 }

@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 
 use fearless_simd::Level;
 
-use crate::deck::{Axis, Closure, Method, SpaceScheme};
+use crate::deck::{Axis, Boundary, Closure, CollisionModel, Method, SpaceScheme};
 use crate::error::Result;
 use crate::legendre::Profile;
 use crate::parallel::World;
 use crate::simd::flushing_subnormals;
-use crate::space::Sweep;
+use crate::space::{Space, Stream, Sweep};
 use crate::storage::Buffer;
 use crate::velocity::{self, Push, VelocityScheme};
 
@@ -22,6 +22,7 @@ pub enum Kernel {
     /// One sub-step, then the filter.
     RotateAndFilter,
     Moments,
+    Collide(CollisionModel, f64),
     Stream {
         scheme: SpaceScheme,
         courant: f64,
@@ -30,6 +31,7 @@ pub enum Kernel {
 
 pub struct Probe {
     scheme: Box<dyn VelocityScheme>,
+    axes: Vec<Axis>,
     level: Level,
     widest: usize,
     space_cells: usize,
@@ -82,6 +84,7 @@ impl Probe {
                 .iter()
                 .fold(1, |widest, &cells| widest.max(cells)),
             scheme,
+            axes,
             level,
             space_cells,
             values,
@@ -97,9 +100,9 @@ impl Probe {
         let mut push = Push::default();
         match kernel {
             Kernel::Stream { scheme, courant } => return self.time_stream(scheme, courant, budget),
-            Kernel::Translate => push.after = [1e-3, -1e-3, 0.0],
-            Kernel::Rotate | Kernel::RotateAndFilter => push.angle = 0.1 / self.widest as f64,
-            Kernel::Moments => {}
+            Kernel::Translate => push.after = [1e-3, -1e-3, 1e-3],
+            Kernel::Rotate | Kernel::RotateAndFilter => push.turn = [0.1 / self.widest as f64; 3],
+            Kernel::Moments | Kernel::Collide(..) => {}
         }
         push.filter_steps = u64::from(matches!(kernel, Kernel::RotateAndFilter));
         let block_len = self.scheme.layout().block_len();
@@ -107,6 +110,17 @@ impl Probe {
             for block in self.values.chunks_mut(block_len) {
                 match kernel {
                     Kernel::Moments => _ = black_box(self.scheme.moments(block)),
+                    Kernel::Collide(model, tau) => {
+                        let moments = self.scheme.moments(block);
+                        velocity::collide(
+                            &*self.scheme,
+                            &self.axes,
+                            (model, tau),
+                            &moments,
+                            block,
+                            &mut self.scratch,
+                        );
+                    }
                     _ => _ = self.scheme.accelerate(block, &push, &mut self.scratch),
                 }
             }
@@ -121,11 +135,26 @@ impl Probe {
             upper: cells as f64,
             cells,
         };
-        let strands = (self.scheme.layout(), self.scheme.strands(Closure::Gauss)?);
+        let (layout, strands) = (
+            self.scheme.layout(),
+            self.scheme.strands(0, Closure::Gauss)?,
+        );
         let dt = courant / self.widest.div_ceil(2) as f64;
-        let mut sweep = Sweep::new(&world, &axis, strands, scheme, dt, self.level)?;
+        let mut sweep = Sweep::new(
+            &Space::new(&[axis], &[[Boundary::Periodic; 2]], &[1], 0),
+            0,
+            Stream {
+                layout,
+                strands,
+                scheme,
+                dt,
+                level: self.level,
+            },
+        )?;
         let mut outcome = Ok(Duration::ZERO);
-        let seconds = best_time(budget, || outcome = sweep.advance(&world, &mut self.values));
+        let seconds = best_time(budget, || {
+            outcome = sweep.advance(&world, &mut self.values, &|_, _| ())
+        });
         outcome.map(|_| seconds / (2 * cells) as f64)
     }
 }

@@ -35,12 +35,11 @@ pub struct Errors {
 
 impl Baseline {
     pub fn of(simulation: &Simulation, totals: &Totals) -> Self {
-        let mut peaks: Vec<f64> = simulation
+        let peaks = simulation
             .species
             .iter()
             .map(|species| species.peak(simulation.world))
             .collect();
-        simulation.world.maximise(&mut peaks);
         Self {
             energy: totals.total_energy(),
             numbers: totals
@@ -73,7 +72,7 @@ impl Health {
         let fixed = fields.model != FieldModel::Maxwell || fields.neutralise_current;
         Self {
             baseline,
-            keeps_energy: !fixed || (is_zero(0) && is_zero(1)),
+            keeps_energy: !fixed || ((0..3).all(is_zero)),
             warned: HashSet::new(),
         }
     }
@@ -88,7 +87,7 @@ impl Health {
         } = &mut self.baseline;
         let (time, mut warnings) = (totals.time, Vec::new());
         let drift = share(
-            totals.total_energy() + totals.lost_energy() - *energy,
+            totals.total_energy() + totals.lost_energy() - totals.external_work - *energy,
             *energy,
         )
         .abs();
@@ -103,7 +102,11 @@ impl Health {
         for (index, species) in totals.species.iter().enumerate() {
             let (name, number) = (&species.name, numbers[index]);
             let lost = share(species.lost_number, number);
-            let error = share(species.number + species.lost_number - number, number).abs();
+            let error = share(
+                species.number + species.lost_number + species.escaped_number - number,
+                number,
+            )
+            .abs();
             worst.number_error = worst.number_error.max(error);
             worst.lost_share = worst.lost_share.max(lost.abs());
             if lost.abs() > LOST_SHARE && self.warned.insert(("lost", index)) {

@@ -4,13 +4,17 @@ use std::f64::consts::TAU;
 
 use super::AXIS_NAMES;
 use crate::parallel::ExactSum;
-use crate::simulation::{Simulation, Species};
+use crate::simulation::{Point, Simulation, Species};
+use crate::space::Line;
 use crate::velocity::Moments;
 
 pub struct SpeciesTotals {
     pub name: String,
     pub number: f64,
+    /// Through the edge of the velocity box, and through the ends of space.
     pub lost_number: f64,
+    pub escaped_number: f64,
+    work: f64,
     pub lost_energy: f64,
     pub l2: f64,
     pub min_f: f64,
@@ -24,6 +28,11 @@ pub struct Totals {
     electric_energy: f64,
     magnetic_energy: f64,
     pub gauss_error: f64,
+    /// Light that has left through the ends.
+    radiated_energy: f64,
+    pub external_work: f64,
+    /// Those of `div_b_error` and `external_work` that have a column.
+    optional: Vec<f64>,
     pub species: Vec<SpeciesTotals>,
     /// The real and imaginary part for each mode and field component.
     modes: Vec<f64>,
@@ -42,7 +51,9 @@ impl Totals {
     pub fn lost_energy(&self) -> f64 {
         self.species
             .iter()
-            .fold(0.0, |sum, species| sum + species.lost_energy)
+            .fold(self.radiated_energy, |sum, species| {
+                sum + species.lost_energy
+            })
     }
 
     /// In the order of [`Recorder::columns`].
@@ -56,12 +67,17 @@ impl Totals {
             self.lost_energy(),
             self.gauss_error,
         ];
+        row.extend(&self.optional);
         for species in &self.species {
             row.push(species.number);
             row.extend(&species.momentum);
             row.push(species.energy.iter().sum());
             row.extend(&species.energy);
-            row.extend([species.l2, species.min_f, species.lost_number]);
+            row.extend([
+                species.l2,
+                species.min_f,
+                species.lost_number + species.escaped_number,
+            ]);
         }
         row.extend(&self.modes);
         row
@@ -71,7 +87,7 @@ impl Totals {
 pub struct Recorder {
     /// The names of the columns after `step`.
     pub columns: Vec<String>,
-    /// For each mode, the real and the imaginary part of (2/V) exp(−ik(x − lower)) at each point.
+    /// For each mode, the real and the imaginary part of (2/V) exp(−ik·(x − lower)) at each point.
     waves: Vec<[Vec<f64>; 2]>,
 }
 
@@ -81,6 +97,7 @@ impl Recorder {
         let mut columns = vec!["time".to_owned()];
         columns.extend(energies.map(|kind| format!("{kind}_energy")));
         columns.push("gauss_error".into());
+        columns.extend(optional(simulation, ["div_b_error", "external_work"]).map(String::from));
         for Species { kind, .. } in &simulation.species {
             let (name, axes) = (&kind.name, &AXIS_NAMES[..kind.axes.len()]);
             columns.push(format!("{name}_number"));
@@ -92,15 +109,28 @@ impl Recorder {
 
         let space = &simulation.space;
         let mut waves = Vec::new();
-        for mode in modes.iter().map(|mode| mode[0]) {
+        for mode in modes {
+            let name = Vec::from_iter(mode.iter().map(i64::to_string)).join("_");
             for (field, _) in simulation.fields.components() {
-                columns.extend(["re", "im"].map(|part| format!("{field}_{mode}_{part}")));
+                columns.extend(["re", "im"].map(|part| format!("{field}_{name}_{part}")));
             }
-            let points = space.total_points as i128;
-            let turns = |point| (i128::from(mode) * point as i128 % points) as f64 / points as f64;
+            let turns = |point: usize| -> f64 {
+                let along = |((line, &mode), index): ((&Line, &i64), usize)| {
+                    let period = 2 * line.axis.cells as i128;
+                    (i128::from(mode) * index as i128 % period) as f64 / period as f64
+                };
+                space
+                    .lines
+                    .iter()
+                    .zip(mode)
+                    .zip(space.indices(point))
+                    .map(along)
+                    .sum()
+            };
             waves.push([f64::cos, f64::sin].map(|wave| {
-                let factor = |point| 2.0 / space.volume() * wave(-TAU * turns(point));
-                space.points.clone().map(factor).collect()
+                (0..space.len())
+                    .map(|point| 2.0 / space.volume() * wave(-TAU * turns(point)))
+                    .collect()
             }));
         }
         Self { columns, waves }
@@ -114,17 +144,28 @@ impl Recorder {
             fields,
             ..
         } = &*simulation;
-        let mut sums: Vec<ExactSum> = fields.energies(space).into();
-        let mut extremes = vec![fields.gauss_error(world, space, simulation.charge())];
+        let mut sums: Vec<ExactSum> = fields.energies().into();
+        sums.push(space.integral(fields.radiated.iter().copied()));
+        let mut extremes = fields
+            .divergence_errors(world, simulation.charge())
+            .to_vec();
         let force = simulation.catching_up();
         for species in &simulation.species {
             let points = || species.points.iter();
             let moments: Vec<Moments> = (0..species.points.len())
                 .map(|index| species.moments_after(force.as_ref(), index))
                 .collect();
+            let work = |(index, point): (usize, &Point)| {
+                point.work
+                    + force.map_or(0.0, |force| {
+                        force.work(&species.kind, index, &point.moments, &point.moments)
+                    })
+            };
             sums.extend([
                 space.integral(moments.iter().map(|moments| moments.density)),
                 space.integral(points().map(|point| point.lost_density)),
+                space.integral(points().map(|point| point.escaped_density)),
+                space.integral(points().enumerate().map(work)),
                 space.integral(points().map(|point| point.lost_energy)),
                 space.integral(points().map(|point| point.survey.l2)),
             ]);
@@ -148,12 +189,14 @@ impl Recorder {
         world.maximise(&mut extremes);
         let mut totals = world.totals(&mut sums).into_iter();
         let mut next = || totals.next().unwrap_or(f64::NAN);
-        let (electric_energy, magnetic_energy) = (next(), next());
-        let species = simulation.species.iter().zip(&extremes[1..]);
+        let (electric_energy, magnetic_energy, radiated_energy) = (next(), next(), next());
+        let species = simulation.species.iter().zip(&extremes[2..]);
         let species = species.map(|(Species { kind, .. }, deepest)| SpeciesTotals {
             name: kind.name.clone(),
             number: next(),
             lost_number: next(),
+            escaped_number: next(),
+            work: next(),
             lost_energy: next(),
             l2: next(),
             // Adding zero gives −0 and 0, which compare equal, one form.
@@ -161,13 +204,26 @@ impl Recorder {
             momentum: kind.axes.iter().map(|_| kind.mass * next()).collect(),
             energy: kind.axes.iter().map(|_| kind.mass / 2.0 * next()).collect(),
         });
+        let species: Vec<_> = species.collect();
+        let external_work = species.iter().fold(0.0, |sum, species| sum + species.work);
         Totals {
+            radiated_energy,
+            external_work,
+            optional: optional(simulation, [extremes[1], external_work]).collect(),
             time: simulation.clock.time(),
             electric_energy,
             magnetic_energy,
             gauss_error: extremes[0],
-            species: species.collect(),
+            species,
             modes: totals.collect(),
         }
     }
+}
+
+/// Of the error in div B and the external work, those that the run has.
+fn optional<T>(simulation: &Simulation, both: [T; 2]) -> impl Iterator<Item = T> + use<T> {
+    let wanted = [simulation.fields.has_all_six, simulation.driver.is_some()];
+    both.into_iter()
+        .zip(wanted)
+        .filter_map(|(item, wanted)| wanted.then_some(item))
 }

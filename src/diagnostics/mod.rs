@@ -3,6 +3,7 @@
 mod balance;
 mod history;
 mod profiles;
+pub mod views;
 
 pub use balance::{Baseline, ENERGY_DRIFT, Errors, Health, LOST_SHARE};
 pub use history::{Recorder, Totals};

@@ -22,17 +22,15 @@ pub fn meshes(simulation: &mut Simulation) -> Vec<Mesh> {
         dimension,
         components,
     };
-    let electric = vec![
-        ("x".into(), fields.ex.clone()),
-        ("y".into(), fields.ey.clone()),
-    ];
+    let vector = |name: &str, dimension| {
+        let components = fields
+            .components()
+            .filter_map(|(full, values)| Some((full.strip_prefix(name)?.into(), values.to_vec())));
+        mesh(name.into(), dimension, components.collect())
+    };
     let mut meshes = vec![
-        mesh("E".into(), [1.0, 1.0, -3.0, -1.0], electric),
-        mesh(
-            "B".into(),
-            [0.0, 1.0, -2.0, -1.0],
-            vec![("z".into(), fields.bz.clone())],
-        ),
+        vector("E", [1.0, 1.0, -3.0, -1.0]),
+        vector("B", [0.0, 1.0, -2.0, -1.0]),
     ];
 
     let force = simulation.catching_up();

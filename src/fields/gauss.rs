@@ -1,47 +1,152 @@
-//! The field along the axis, which Gauss's law ties to the charge.
+//! Gauss's law: the part of a field that its divergence fixes.
 
-use super::margins::{MARGIN, Margins};
-use super::operators::{deposit, derivative};
-use crate::parallel::World;
+use super::helmholtz::{End, Helmholtz};
+use super::mesh::{Mesh, span};
+use super::operators::{Operator, Pair, Span};
+use super::spectrum::Spectrum;
+use crate::parallel::{ExactSum, Partition, World};
+use crate::space::Space;
 
-/// Sets the nodes of `ex` to the running sum of the charge, from 0 at the lower end.
-pub fn integrate_charge(world: &World, margins: &Margins, h: f64, charge: &[f64], ex: &mut [f64]) {
-    let [charge] = margins.widen(world, [charge]);
-    let deposited = deposit(&charge);
-    let in_cells = || {
-        deposited[MARGIN..][..ex.len() / 2]
-            .iter()
-            .map(|[mean, _]| h * mean)
-    };
-    let (cells, mut below) = (in_cells(), world.total_below(in_cells().collect()));
-    for (node, charge) in ex.iter_mut().step_by(2).zip(cells) {
+/// On one axis: sets the nodes of `ex` to the running sum of the charge, from 0 at the lower end.
+pub fn integrate_charge(world: &World, mesh: &Mesh, h: f64, charge: &[f64], ex: &mut [f64]) {
+    let [charge] = mesh.widen(world, [charge]);
+    let deposited = mesh.own(&mesh.apply(Operator::Deposit, 0, &charge));
+    let in_cells = || deposited.iter().step_by(2).map(|mean| h * mean);
+    let mut below = world.total_below(in_cells().collect());
+    for (node, charge) in ex.iter_mut().step_by(2).zip(in_cells()) {
         *node = below.value();
         below.add(charge);
     }
 }
 
-/// Sets the midpoints of `ex` so that its derivative rises across each cell as the charge does.
-pub fn complete_midpoints(
-    world: &World,
-    margins: &Margins,
-    h: f64,
-    charge: &[f64],
-    ex: &mut [f64],
-) {
-    let [charge, nodes] = margins.widen(world, [charge, ex]);
-    let deposited = deposit(&charge);
-    for (index, mid) in ex.iter_mut().skip(1).step_by(2).enumerate() {
-        let cell = MARGIN + index;
-        *mid = (nodes[cell][0] + nodes[cell + 1][0]) / 2.0 - h / 4.0 * deposited[cell][1];
+/// On one axis: sets the midpoints of `ex` so that its derivative rises across each cell as the
+/// charge does.
+pub fn complete_midpoints(world: &World, mesh: &Mesh, h: f64, charge: &[f64], ex: &mut [f64]) {
+    let [charge, field] = mesh.widen(world, [charge, ex]);
+    let slope = mesh.own(&mesh.apply(Operator::Derivative, 0, &field));
+    let deposited = mesh.own(&mesh.apply(Operator::Deposit, 0, &charge));
+    for (([node, mid], [slope, _]), [_, rise]) in ex
+        .as_chunks_mut()
+        .0
+        .iter_mut()
+        .zip(slope.as_chunks().0)
+        .zip(deposited.as_chunks().0)
+    {
+        *mid = *node + h / 2.0 * slope - h / 4.0 * rise;
     }
 }
 
-/// The largest |div E − ρ| over this rank's cells, as cell means.
-pub fn error(world: &World, margins: &Margins, h: f64, charge: &[f64], ex: &[f64]) -> f64 {
-    let [charge, field] = margins.widen(world, [charge, ex]);
-    let cells = derivative(&field, h).into_iter().zip(deposit(&charge));
-    let own = cells.skip(MARGIN).take(ex.len() / 2);
-    own.fold(0.0, |worst, ([div, _], [charge, _])| {
-        worst.max((div - charge).abs())
-    })
+/// On two axes: removes an error in the divergence by adding a gradient,
+/// (DxTx + DyTy) φ = −error, vx += Tx φ, vy += Ty φ. At an end, φ is zero.
+pub struct Projection {
+    spectrum: Spectrum,
+    span: Span,
+    slots: usize,
+    /// For each of this rank's lines: the eigenvalue λ along y, and the solver of λ + TD.
+    lines: Vec<Option<(f64, Helmholtz)>>,
+}
+
+impl Projection {
+    pub fn new(space: &Space) -> Self {
+        let (spectrum, x) = (Spectrum::new(space, true), &space.lines[0]);
+        let whole = Partition::whole(x.axis.cells, x.partition.has_ends);
+        let solver = |lambda| {
+            Helmholtz::new(
+                &World::alone(),
+                whole,
+                x.axis.cell_width(),
+                [lambda, 1.0],
+                [End::Damped(0.0); 2],
+            )
+        };
+        let lines = spectrum
+            .eigenvalues()
+            .into_iter()
+            .map(|lambda| (lambda > 0.0).then(|| (lambda, solver(lambda))));
+        Self {
+            lines: lines.collect(),
+            spectrum,
+            span: span(x, 0, whole.slots()),
+            slots: whole.slots(),
+        }
+    }
+
+    /// Returns the largest change on this rank.
+    pub fn apply(
+        &self,
+        world: &World,
+        mesh: &Mesh,
+        vector: [&mut [f64]; 2],
+        source: &[f64],
+    ) -> f64 {
+        let mut potential = self.spectrum.split(
+            world,
+            &mesh.divergence_error(world, [vector[0], vector[1]], source),
+        );
+        let mut along_x = Vec::new();
+        for (line, solver) in potential
+            .as_chunks_mut()
+            .0
+            .chunks_mut(self.slots)
+            .zip(&self.lines)
+        {
+            along_x.extend(self.solve(line, solver.as_ref()).as_flattened());
+        }
+        let along_x = self.spectrum.join(world, &along_x);
+        let [potential] = mesh.widen(world, [&self.spectrum.join(world, &potential)]);
+        let along_y = mesh.own(&mesh.apply(Operator::MinusDerivative, 1, &potential));
+        let mut largest: f64 = 0.0;
+        for (values, change) in vector.into_iter().zip([along_x, along_y]) {
+            for (value, change) in values.iter_mut().zip(change) {
+                *value -= change;
+                largest = largest.max(change.abs());
+            }
+        }
+        largest
+    }
+
+    /// Replaces r by φ, and returns u = Tφ, where Du + λφ = r. Solving (λ + TD) u = Tr first makes
+    /// that hold to round-off.
+    fn solve(&self, line: &mut [Pair], solver: Option<&(f64, Helmholtz)>) -> Vec<Pair> {
+        let Some((lambda, solver)) = solver else {
+            let u = self.antiderivative(line);
+            line.fill([0.0; 2]);
+            return u;
+        };
+        let mut u = Operator::MinusDerivative.apply(&self.span, line);
+        solver.solve(&World::alone(), &mut u);
+        let slopes = Operator::Derivative.apply(&self.span, &u);
+        for (value, slope) in line
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(slopes.as_flattened())
+        {
+            *value = (*value - slope) / lambda;
+        }
+        u
+    }
+
+    /// With a mean of zero.
+    fn antiderivative(&self, line: &[Pair]) -> Vec<Pair> {
+        let (h, cells) = (
+            self.span.h,
+            self.span.ends[1].map_or(self.slots, |(last, _)| last),
+        );
+        let (mut below, mut total) = (ExactSum::default(), 0.0);
+        let integrate = |(slot, &[mean, rise]): (usize, &Pair)| {
+            let node = below.value();
+            below.add(h * mean);
+            total += if slot < cells {
+                node + h * (mean / 2.0 - rise / 6.0)
+            } else {
+                0.0
+            };
+            [node, node + h * (mean / 2.0 - rise / 4.0)]
+        };
+        let pairs: Vec<Pair> = line.iter().enumerate().map(integrate).collect();
+        pairs
+            .into_iter()
+            .map(|pair| pair.map(|value| value - total / cells as f64))
+            .collect()
+    }
 }

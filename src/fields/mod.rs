@@ -1,205 +1,341 @@
 //! The electromagnetic field on this rank's points.
 
-mod cyclic_reduction;
 mod gauss;
-mod margins;
-mod maxwell;
+mod given;
+mod helmholtz;
+mod mesh;
 mod operators;
+mod spectrum;
 #[cfg(test)]
 mod tests;
+mod waves;
 
-use self::margins::Margins;
-use self::maxwell::{Maxwell, Transverse};
-use crate::deck::{self, Expression, FieldModel, Place};
-use crate::legendre::samples;
+use self::gauss::Projection;
+use self::mesh::Mesh;
+use self::operators::Operator;
+use self::waves::{Polarisation, Wave, Waves};
+use crate::deck::{Boundary, Deck, FieldModel};
 use crate::parallel::{ExactSum, World};
 use crate::space::Space;
+
+/// The order of components in every array of six.
+pub const NAMES: [&str; 6] = ["Ex", "Ey", "Ez", "Bx", "By", "Bz"];
+/// A relative change of B beyond this, to remove its divergence, is worth a warning.
+const NOTABLE_CLEANING: f64 = 1e-9;
 
 /// What the particles did in a step.
 pub struct Sources {
     /// At the end of the step, with the background and the lost charge.
     pub charge: Vec<f64>,
-    /// The charge that crossed each of this rank's nodes.
-    pub crossed: Vec<f64>,
-    /// jx and jy, averaged over the step.
-    pub current: [Vec<f64>; 2],
+    /// Along each axis, the charge that crossed at each point that is a node of that axis.
+    pub crossed: Vec<Vec<f64>>,
+    /// Averaged over the step.
+    pub current: [Vec<f64>; 3],
 }
 
 pub struct Fields {
     /// The fields that particles feel, at each point.
-    pub ex: Vec<f64>,
-    pub ey: Vec<f64>,
-    pub bz: Vec<f64>,
-    /// Where Maxwell's equations are solved on an axis: the mean and half-rise of Ey in each cell.
-    ey_in_cells: Vec<f64>,
+    pub felt: [Vec<f64>; 6],
+    /// The energy that has left through the ends, as a density at their points.
+    pub radiated: Vec<f64>,
+    /// Whether the run has Ez, Bx and By.
+    pub has_all_six: bool,
+    stored: [Vec<f64>; 6],
+    /// The axis along which each is stored as linear in each cell.
+    linear: [Option<usize>; 6],
     model: FieldModel,
     light_speed: f64,
     dt: f64,
-    /// The mean of Ex, where a net current may not change it.
-    held_mean: Option<f64>,
-    margins: Margins,
-    maxwell: Option<Maxwell>,
+    neutralise_current: bool,
+    /// What `anchored_ex` is for the given field.
+    given_ex: f64,
+    mesh: Mesh,
+    waves: Vec<Waves>,
+    projection: Option<Projection>,
 }
 
 impl Fields {
     /// The fields as the deck gives them, without that of the charge.
-    pub fn new(world: &World, space: &Space, given: &deck::Fields, dt: f64) -> Self {
-        let value = |field: &Expression, x| field.eval(&Place { x, v: [0.0; 3] });
-        let at_points = |field| -> Vec<f64> {
-            let points = space.points.clone();
-            points
-                .map(|point| value(field, space.position(point)))
-                .collect()
+    pub fn new(world: &World, space: &Space, deck: &Deck) -> Self {
+        let (given, dt, mesh) = (&deck.fields, deck.time.dt, Mesh::new(space));
+        let profile = |index: usize| &[&given.electric, &given.magnetic][index / 3][index % 3];
+        let has_all_six = deck
+            .species
+            .iter()
+            .any(|species| species.velocity.len() == 3)
+            || (2..5).any(|index| profile(index).as_constant() != Some(0.0));
+        let (axes, is_maxwell) = (mesh.axes(), given.model == FieldModel::Maxwell);
+        let projects = axes == 2 && given.model != FieldModel::Prescribed;
+        let linear = std::array::from_fn(|index| {
+            let evolves = is_maxwell || (projects && index < 2);
+            [Some(1), Some(0), None][index % 3].filter(|&axis| evolves && axis < axes)
+        });
+        let polarisations = [
+            (Polarisation::Magnetic, [5, 1]),
+            (Polarisation::Electric, [2, 4]),
+        ];
+        let count = if is_maxwell && axes > 0 {
+            1 + usize::from(has_all_six)
+        } else {
+            0
         };
-        let waves = space.axis.filter(|_| given.model == FieldModel::Maxwell);
-        let mut ey_in_cells = Vec::new();
-        if let Some(axis) = waves {
-            for cell in space.partition.cells_of(world.rank) {
-                // About the centre's value, so that a uniform field stays exactly so.
-                let centre = value(&given.electric[1], axis.at(cell as f64 + 0.5));
-                let sampled =
-                    samples(&axis, cell).map(|(x, w)| (value(&given.electric[1], x) - centre, w));
-                let [mean, rise] =
-                    [0, 1].map(|k| sampled.iter().map(|(f, w)| f * w[k]).sum::<f64>());
-                ey_in_cells.extend([centre + mean, rise]);
-            }
-        }
-        let holds_mean = given.model == FieldModel::Poisson || given.neutralise_current;
-        Self {
-            ex: at_points(&given.electric[0]),
-            ey: at_points(&given.electric[1]),
-            bz: at_points(&given.magnetic[2]),
-            ey_in_cells,
+        let waves = polarisations[..count].iter().map(|&(polarisation, parts)| {
+            let initial = |point| parts.map(|index| profile(index).eval(&space.place(point)));
+            Waves::new(world, space, polarisation, [dt, given.light_speed], initial)
+        });
+        let mut fields = Self {
+            felt: std::array::from_fn(|_| vec![0.0; space.len()]),
+            radiated: vec![0.0; space.len()],
+            has_all_six,
+            stored: std::array::from_fn(|index| {
+                given::project(profile(index), space, mesh.shape, linear[index])
+            }),
+            linear,
             model: given.model,
             light_speed: given.light_speed,
             dt,
-            held_mean: holds_mean.then(|| value(&given.electric[0], space.position(0))),
-            margins: Margins::new(world, space.partition),
-            maxwell: waves.map(|axis| {
-                Maxwell::new(
+            neutralise_current: given.neutralise_current,
+            given_ex: 0.0,
+            waves: waves.collect(),
+            projection: projects.then(|| Projection::new(space)),
+            mesh,
+        };
+        for point in (0..space.len()).filter(|&point| is_maxwell && space.is_on_wall(point)) {
+            fields.stored[2][point] = 0.0;
+        }
+        fields.gather(world);
+        fields.given_ex = fields.anchored_ex(world, space);
+        fields
+    }
+
+    fn obeys_gauss(&self) -> bool {
+        self.mesh.axes() > 0 && self.model != FieldModel::Prescribed
+    }
+
+    /// What fixes the constant in Ex: its mean on the first wall, or else over the whole box.
+    fn anchored_ex(&self, world: &World, space: &Space) -> f64 {
+        let wall = space
+            .lines
+            .first()
+            .and_then(|x| x.ends.iter().position(|&end| end == Boundary::Wall));
+        let (points, row_len) = (
+            wall.map_or(0..space.len(), |end| space.end_points(end)),
+            space.row_len(),
+        );
+        // A field that is linear along y has its means in every other place.
+        let weight = |point: usize| match self.linear[0] {
+            Some(_) => {
+                space.lines[0].weight(space.indices(point)[0]) * f64::from(point % row_len % 2 == 0)
+            }
+            None => space.weights[point],
+        };
+        let sum = |value: &dyn Fn(usize) -> f64| {
+            points
+                .clone()
+                .map(|point| weight(point) * value(point))
+                .collect()
+        };
+        let totals = world.totals(&mut [sum(&|point| self.stored[0][point]), sum(&|_| 1.0)]);
+        totals[0] / totals[1]
+    }
+
+    fn anchor_ex(&mut self, world: &World, space: &Space) {
+        let excess = self.anchored_ex(world, space) - self.given_ex;
+        let step = if self.linear[0].is_some() { 2 } else { 1 };
+        self.stored[0][..space.len()]
+            .iter_mut()
+            .step_by(step)
+            .for_each(|value| *value -= excess);
+    }
+
+    /// Adds the field of the initial charge to the given E, and takes from B any divergence that
+    /// the grid gave it. Returns a warning if that was more than round-off.
+    pub fn start(&mut self, world: &World, space: &Space, charge: &[f64]) -> Option<String> {
+        if self.obeys_gauss() {
+            if self.projection.is_none() {
+                gauss::integrate_charge(
                     world,
-                    space.partition,
-                    axis.cell_width(),
-                    dt,
-                    given.light_speed,
-                )
-            }),
+                    &self.mesh,
+                    space.lines[0].axis.cell_width(),
+                    charge,
+                    &mut self.stored[0],
+                );
+            }
+            self.obey_gauss(world, space, charge);
+            self.anchor_ex(world, space);
+        }
+        let mut sizes = [
+            0.0,
+            self.felt[3..]
+                .iter()
+                .flatten()
+                .fold(0.0, |most: f64, b| most.max(b.abs())),
+        ];
+        if let (Some(projection), [.., bx, by, _], 2) =
+            (&self.projection, &mut self.stored, self.waves.len())
+        {
+            sizes[0] = projection.apply(world, &self.mesh, [bx, by], &[]);
+        }
+        world.maximise(&mut sizes);
+        self.gather(world);
+        (sizes[0] > NOTABLE_CLEANING * sizes[1]).then(|| {
+            format!(
+                "on this grid the initial B had a divergence, and removing it changed B by {:.1e} of \
+                 its peak; make fields.Bx and fields.By smooth and periodic, or add cells",
+                sizes[0] / sizes[1]
+            )
+        })
+    }
+
+    fn obey_gauss(&mut self, world: &World, space: &Space, charge: &[f64]) {
+        let [ex, ey, ..] = &mut self.stored;
+        match &self.projection {
+            Some(projection) => _ = projection.apply(world, &self.mesh, [ex, ey], charge),
+            None => gauss::complete_midpoints(
+                world,
+                &self.mesh,
+                space.lines[0].axis.cell_width(),
+                charge,
+                ex,
+            ),
         }
     }
 
-    /// The cell width, if Gauss's law has anything to say.
-    fn gauss_width(&self, space: &Space) -> Option<f64> {
-        let axis = space.axis.filter(|_| self.model != FieldModel::Prescribed);
-        axis.map(|axis| axis.cell_width())
-    }
-
-    /// Adds the field of the initial charge to the uniform Ex that was given.
-    pub fn add_field_of(&mut self, world: &World, space: &Space, charge: &[f64]) {
-        if let Some(h) = self.gauss_width(space) {
-            let given = self.ex[0];
-            gauss::integrate_charge(world, &self.margins, h, charge, &mut self.ex);
-            gauss::complete_midpoints(world, &self.margins, h, charge, &mut self.ex);
-            set_mean(world, space, &mut self.ex, given);
-        }
-    }
-
-    /// Brings the felt Ey in line with `ey_in_cells`.
+    /// Brings the felt fields in line with the stored ones.
     pub fn gather(&mut self, world: &World) {
-        if self.maxwell.is_some() {
-            let [cells] = self.margins.widen(world, [&self.ey_in_cells]);
-            self.ey
-                .copy_from_slice(margins::own(&operators::gather(&cells)));
+        for index in self.active() {
+            let (stored, felt) = (&self.stored[index], &mut self.felt[index]);
+            let gathered = self.linear[index].map(|axis| {
+                let [patch] = self.mesh.widen(world, [stored]);
+                self.mesh
+                    .own(&self.mesh.apply(Operator::Gather, axis, &patch))
+            });
+            let points = felt.len();
+            felt.copy_from_slice(&gathered.as_ref().unwrap_or(stored)[..points]);
         }
     }
 
     pub fn advance(&mut self, world: &World, space: &Space, sources: &mut Sources) {
-        let Some(h) = self.gauss_width(space) else {
+        match self.mesh.axes() {
+            _ if self.model == FieldModel::Prescribed => return,
             // A single point has no curl, so its field only answers the current.
-            if self.model == FieldModel::Maxwell && self.held_mean.is_none() {
-                self.ex[0] -= self.dt * sources.current[0][0];
-                self.ey[0] -= self.dt * sources.current[1][0];
+            0 if self.model == FieldModel::Maxwell && !self.neutralise_current => {
+                (0..3).for_each(|axis| self.stored[axis][0] -= self.dt * sources.current[axis][0]);
             }
-            return;
-        };
-
-        // Taking the sweep's own fluxes keeps Gauss's law to round-off, with no Poisson solve.
-        for (node, crossed) in self.ex.iter_mut().step_by(2).zip(&sources.crossed) {
-            *node -= crossed;
+            0 => {}
+            _ => self.advance_on_grid(world, space, sources),
         }
-        gauss::complete_midpoints(world, &self.margins, h, &sources.charge, &mut self.ex);
-        if let Some(mean) = self.held_mean {
-            set_mean(world, space, &mut self.ex, mean);
-        }
+        self.gather(world);
+    }
 
-        if let Some(maxwell) = &self.maxwell {
-            let current = &mut sources.current[1];
-            if self.held_mean.is_some() {
-                set_mean(world, space, current, 0.0);
-            }
-            let fields = Transverse {
-                ey: &mut self.ey_in_cells,
-                bz: &mut self.bz,
-                felt_ey: &mut self.ey,
+    fn advance_on_grid(&mut self, world: &World, space: &Space, sources: &mut Sources) {
+        if !self.waves.is_empty() {
+            self.settle_mean_current(world, space, sources);
+        }
+        let [ex, ey, ez, bx, by, bz] = &mut self.stored;
+        for waves in &self.waves {
+            let wave = match waves.polarisation {
+                Polarisation::Magnetic => Wave { u: bz, a: [ex, ey] },
+                Polarisation::Electric => Wave { u: ez, a: [bx, by] },
             };
-            maxwell.advance(world, &self.margins, fields, current);
+            waves.advance(
+                world,
+                &self.mesh,
+                wave,
+                &sources.current,
+                &mut self.radiated,
+            );
+        }
+        if self.projection.is_none() {
+            // Taking the sweep's own fluxes keeps Gauss's law to round-off, with no Poisson solve.
+            ex.iter_mut()
+                .zip(&sources.crossed[0])
+                .step_by(2)
+                .for_each(|(node, crossed)| *node -= crossed);
+        }
+        self.obey_gauss(world, space, &sources.charge);
+        if self.model == FieldModel::Poisson || self.neutralise_current || space.has_ends() {
+            self.anchor_ex(world, space);
+        }
+    }
+
+    /// The mean current is zero if it is neutralised. Otherwise, on two axes, it is that of the
+    /// sweeps, as it is along a single axis.
+    fn settle_mean_current(&self, world: &World, space: &Space, sources: &mut Sources) {
+        for (axis, current) in sources.current.iter_mut().enumerate() {
+            let wanted = match space.lines.get(axis) {
+                _ if axis == 2 && !self.has_all_six => continue,
+                _ if self.neutralise_current => 0.0,
+                // Nodes have a third of the weight.
+                Some(line) if self.projection.is_some() && !line.partition.has_ends => {
+                    3.0 * space.mean(world, &sources.crossed[axis]) / self.dt
+                }
+                _ => continue,
+            };
+            let excess = space.mean(world, current) - wanted;
+            current.iter_mut().for_each(|value| *value -= excess);
         }
     }
 
     /// This rank's part of the electric and the magnetic energy.
-    pub fn energies(&self, space: &Space) -> [ExactSum; 2] {
-        let half_square = |field: &f64| field * field / 2.0;
-        let electric = match space.axis.filter(|_| self.maxwell.is_some()) {
-            Some(axis) => {
-                let mut sum = space.integral(self.ex.iter().map(half_square));
-                for [mean, rise] in self.ey_in_cells.as_chunks().0 {
-                    sum.add(axis.cell_width() * (half_square(mean) + half_square(rise) / 3.0));
-                }
-                sum
-            }
-            None => {
-                let points = self.ex.iter().zip(&self.ey);
-                space.integral(points.map(|(ex, ey)| half_square(ex) + half_square(ey)))
-            }
+    pub fn energies(&self) -> [ExactSum; 2] {
+        let mut sums = [ExactSum::default(); 2];
+        for index in self.active() {
+            let scale = [1.0, self.light_speed][index / 3];
+            self.mesh.add_half_square(
+                &mut sums[index / 3],
+                scale,
+                &self.stored[index],
+                self.linear[index],
+            );
+        }
+        sums
+    }
+
+    /// The largest |div E − ρ| and |div B| on this rank, as cell means, where they are solved for.
+    pub fn divergence_errors(&self, world: &World, charge: &[f64]) -> [f64; 2] {
+        let error = |first: usize, source| {
+            self.mesh.largest_mean(&self.mesh.divergence_error(
+                world,
+                [&self.stored[first], &self.stored[first + 1]],
+                source,
+            ))
         };
-        let magnetic = self
-            .bz
-            .iter()
-            .map(|bz| half_square(&(self.light_speed * bz)));
-        [electric, space.integral(magnetic)]
+        [
+            if self.obeys_gauss() {
+                error(0, charge)
+            } else {
+                0.0
+            },
+            if self.waves.len() == 2 {
+                error(3, &[])
+            } else {
+                0.0
+            },
+        ]
     }
 
-    /// The largest |div E − ρ| on this rank.
-    pub fn gauss_error(&self, world: &World, space: &Space, charge: &[f64]) -> f64 {
-        let error = |h| gauss::error(world, &self.margins, h, charge, &self.ex);
-        self.gauss_width(space).map_or(0.0, error)
+    fn active(&self) -> impl Iterator<Item = usize> + use<> {
+        let has_all_six = self.has_all_six;
+        (0..6).filter(move |index| has_all_six || !(2..5).contains(index))
     }
 
-    /// The arrays from which `gather` restores the rest.
-    pub fn state(&self) -> [(&'static str, &[f64]); 3] {
-        let ey = if self.maxwell.is_some() {
-            &self.ey_in_cells
-        } else {
-            &self.ey
-        };
-        [("Ex", &self.ex), ("Ey", ey), ("Bz", &self.bz)]
+    /// The felt components that the run has, by name.
+    pub fn components(&self) -> impl Iterator<Item = (&'static str, &[f64])> {
+        self.active()
+            .map(|index| (NAMES[index], &self.felt[index][..]))
     }
 
-    pub fn state_mut(&mut self) -> [(&'static str, &mut [f64]); 3] {
-        let ey = if self.maxwell.is_some() {
-            &mut self.ey_in_cells
-        } else {
-            &mut self.ey
-        };
-        [("Ex", &mut self.ex), ("Ey", ey), ("Bz", &mut self.bz)]
+    /// The arrays, with a number for each point, from which `gather` restores the rest.
+    pub fn state(&self) -> impl Iterator<Item = (&'static str, &[f64])> {
+        self.active()
+            .map(|index| (NAMES[index], &self.stored[index][..self.radiated.len()]))
     }
 
-    /// The components that this version has, by name.
-    pub fn components(&self) -> [(&'static str, &[f64]); 3] {
-        [("Ex", &self.ex), ("Ey", &self.ey), ("Bz", &self.bz)]
+    pub fn state_mut(&mut self) -> impl Iterator<Item = (&'static str, &mut [f64])> {
+        let active: Vec<usize> = self.active().collect();
+        let all = NAMES.into_iter().zip(&mut self.stored).enumerate();
+        all.filter(move |(index, _)| active.contains(index))
+            .map(|(_, (name, values))| (name, &mut values[..]))
     }
-}
-
-fn set_mean(world: &World, space: &Space, values: &mut [f64], mean: f64) {
-    let excess = space.mean(world, values) - mean;
-    values.iter_mut().for_each(|value| *value -= excess);
 }

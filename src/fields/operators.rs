@@ -1,64 +1,97 @@
-//! The two spaces that fields live in, and the four maps between them.
+//! The two spaces that fields live in along an axis, and the four maps between them.
 //!
 //! A *continuous* field is quadratic in each cell, and is held as [node, midpoint] with weights
 //! W = (h/3, 2h/3). A *linear* field may jump, and is held as [mean, half-rise] with weights
 //! M = (h, h/3). That the maps come in adjoint pairs is what conserves energy.
 //!
-//! Each map treats its slice as periodic. On a rank's cells with a margin, that spoils one
-//! more cell at each end.
+//! Each map treats its slice as periodic. On a rank's cells with a margin, that spoils one more
+//! cell at each side. An axis with ends has one more pair, for its last node.
+
+use crate::deck::Boundary;
 
 pub type Pair = [f64; 2];
 
-/// `rule` applied to each cell with the one before it and the one after it.
-fn map_cells(cells: &[Pair], rule: impl Fn(Pair, Pair, Pair) -> Pair) -> Vec<Pair> {
-    let last = cells.len() - 1;
-    let apply = |i: usize| {
-        let (before, after) = (
-            if i == 0 { last } else { i - 1 },
-            if i == last { 0 } else { i + 1 },
-        );
-        rule(cells[before], cells[i], cells[after])
-    };
-    (0..=last).map(apply).collect()
+#[derive(Clone, Copy, PartialEq)]
+pub enum Operator {
+    /// D, from continuous to linear.
+    Derivative,
+    /// T = W⁻¹DᵀM, from linear to continuous. It takes the field to be zero at an end.
+    MinusDerivative,
+    /// P, from continuous to linear. Nodes are smoothed for the rise: without that, a magnetised
+    /// plasma on coarse cells is unstable.
+    Deposit,
+    /// G = W⁻¹PᵀM, from linear to continuous: the field that particles feel.
+    Gather,
 }
 
-/// D, from continuous to linear.
-pub fn derivative(field: &[Pair], h: f64) -> Vec<Pair> {
-    map_cells(field, |_, [node, mid], [next, _]| {
-        [(next - node) / h, 2.0 * (node + next - 2.0 * mid) / h]
-    })
+/// A run of cells along an axis.
+#[derive(Clone, Copy)]
+pub struct Span {
+    pub h: f64,
+    /// The pairs that hold the first and the last node of the axis, if they are in the run.
+    pub ends: [Option<(usize, Boundary)>; 2],
 }
 
-/// T = W⁻¹DᵀM, minus the derivative, from linear to continuous.
-pub fn minus_derivative(field: &[Pair], h: f64) -> Vec<Pair> {
-    map_cells(field, |[mean_before, rise_before], [mean, rise], _| {
-        [
-            (3.0 * (mean_before - mean) + 2.0 * (rise_before + rise)) / h,
-            -2.0 * rise / h,
-        ]
-    })
-}
+impl Operator {
+    fn rule(self, h: f64, before: Pair, own: Pair, after: Pair) -> Pair {
+        match self {
+            Self::Derivative => [
+                (after[0] - own[0]) / h,
+                2.0 * (own[0] + after[0] - 2.0 * own[1]) / h,
+            ],
+            Self::MinusDerivative => [
+                (3.0 * (before[0] - own[0]) + 2.0 * (before[1] + own[1])) / h,
+                -2.0 * own[1] / h,
+            ],
+            Self::Deposit => [
+                (own[0] + 4.0 * own[1] + after[0]) / 6.0,
+                (4.0 * (after[0] - own[0]) + (after[1] - before[1])) / 12.0,
+            ],
+            Self::Gather => [
+                (before[0] + own[0]) / 2.0 + (before[1] - own[1]) / 3.0,
+                own[0] - (after[1] - before[1]) / 24.0,
+            ],
+        }
+    }
 
-/// P, from continuous to linear. Nodes are smoothed for the rise: without that, a magnetised
-/// plasma on coarse cells is unstable.
-pub fn deposit(source: &[Pair]) -> Vec<Pair> {
-    map_cells(source, |[_, mid_before], [node, mid], [next, mid_after]| {
-        [
-            (node + 4.0 * mid + next) / 6.0,
-            (4.0 * (next - node) + (mid_after - mid_before)) / 12.0,
-        ]
-    })
-}
+    /// The pair beyond an end that gives the map its form there, from the end's node and the
+    /// cell inside. A wall mirrors; other ends continue a straight line.
+    fn ghost(self, kind: Boundary, outward: f64, node: f64, inside: Pair) -> Pair {
+        match (self, kind) {
+            (Self::MinusDerivative, _) => [-inside[0], inside[1]],
+            (Self::Gather, Boundary::Wall) => [inside[0], -inside[1]],
+            (Self::Gather, _) => [inside[0] + 2.0 * outward * inside[1], inside[1]],
+            (_, Boundary::Wall) => [node, inside[1]],
+            _ => [node, 2.0 * node - inside[1]],
+        }
+    }
 
-/// G = W⁻¹PᵀM, from linear to continuous: the field that particles feel.
-pub fn gather(field: &[Pair]) -> Vec<Pair> {
-    map_cells(
-        field,
-        |[mean_before, rise_before], [mean, rise], [_, rise_after]| {
-            [
-                (mean_before + mean) / 2.0 + (rise_before - rise) / 3.0,
-                mean - (rise_after - rise_before) / 24.0,
-            ]
-        },
-    )
+    pub fn apply(self, span: &Span, cells: &[Pair]) -> Vec<Pair> {
+        let last = cells.len() - 1;
+        let [lower, upper] = span.ends;
+        let lower = lower.map(|(at, kind)| (at, self.ghost(kind, -1.0, cells[at][0], cells[at])));
+        let upper =
+            upper.map(|(at, kind)| (at, self.ghost(kind, 1.0, cells[at][0], cells[at - 1])));
+        let get = |i: usize| {
+            upper
+                .filter(|(at, _)| *at == i)
+                .map_or(cells[i], |(_, ghost)| ghost)
+        };
+        let apply = |i: usize| {
+            let before = lower.filter(|(at, _)| *at == i).map(|(_, ghost)| ghost);
+            let before = before.unwrap_or_else(|| get(if i == 0 { last } else { i - 1 }));
+            self.rule(
+                span.h,
+                before,
+                get(i),
+                get(if i == last { 0 } else { i + 1 }),
+            )
+        };
+        let mut result: Vec<Pair> = (0..=last).map(apply).collect();
+        if let Some((at, _)) = upper {
+            let is_continuous = matches!(self, Self::MinusDerivative | Self::Gather);
+            result[at] = [if is_continuous { result[at][0] } else { 0.0 }, 0.0];
+        }
+        result
+    }
 }

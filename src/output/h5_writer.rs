@@ -13,7 +13,8 @@ use ndarray::ArrayView;
 
 use super::folder::{remove, sync, unfinished};
 use super::h5_parallel;
-use super::h5_reader::{self, Rows, reason};
+use super::h5_reader::{self, reason};
+use super::rows::Rows;
 use crate::error::{Error, FileContext, Result};
 use crate::parallel::{self, World};
 
@@ -164,7 +165,7 @@ impl Writer<'_> {
         let (mut values, mut checksum) = (Vec::new(), 0);
         for batch in rows.batches() {
             values.resize(batch.len() * rows.row_len(), 0.0);
-            fill(rows.local(&batch), &mut values);
+            fill(batch.clone(), &mut values);
             checksum += rows.checksum(&batch, &values);
             let (slab, shape) = rows.slab(&batch);
             if let Err(error) = dataset.write_slice(ArrayView::from_shape(shape, &values)?, slab) {

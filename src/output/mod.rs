@@ -9,6 +9,7 @@ mod history;
 pub mod openpmd;
 pub mod report_files;
 mod snapshot;
+mod rows;
 mod summary;
 
 pub use folder::{Folder, Series, remove, sync};

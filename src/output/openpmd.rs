@@ -2,12 +2,14 @@
 
 use hdf5::{Group, Location};
 
-use super::h5_reader::Rows;
 use super::h5_writer::{Care, Writer, set_number, set_numbers, set_text, set_texts, write_file};
+use super::rows::Rows;
 use super::{Folder, Series};
-use crate::diagnostics::Mesh;
+use crate::deck::{Output, View, Window};
+use crate::diagnostics::{AXIS_NAMES, Mesh, views};
 use crate::error::Result;
-use crate::simulation::Simulation;
+use crate::simulation::{Simulation, Species};
+use crate::space::Space;
 
 /// One axis of a mesh. Its values lie `position` of a spacing above the grid lines.
 #[derive(Clone, Copy)]
@@ -18,29 +20,29 @@ struct MeshAxis {
     position: f64,
 }
 
-fn x_axis(simulation: &Simulation) -> MeshAxis {
-    let space = &simulation.space;
+fn space_axis(space: &Space, axis: usize, first: usize, stride: usize) -> MeshAxis {
+    let line = space.lines.get(axis);
     MeshAxis {
-        label: "x",
-        offset: space.position(0),
-        spacing: space.volume() / space.total_points as f64,
+        label: AXIS_NAMES[axis],
+        offset: line.map_or(0.0, |line| line.axis.at(first as f64 / 2.0)),
+        spacing: line.map_or(1.0, |line| line.axis.cell_width() / 2.0 * stride as f64),
         position: 0.0,
     }
 }
 
 pub fn write_fields(simulation: &Simulation, folder: &Folder, meshes: &[Mesh]) -> Result<()> {
-    let (space, axes) = (&simulation.space, [x_axis(simulation)]);
-    let rows = Rows {
-        own: space.points.clone(),
-        total: Some(space.total_points),
-        row_shape: Vec::new(),
-    };
-    let per_point = meshes.iter().map(|mesh| mesh.components.len()).sum();
+    let (space, rows) = (&simulation.space, Rows::by_point(&simulation.space, &[]));
+    let axes = Vec::from_iter((0..rows.axes.len()).map(|axis| space_axis(space, axis, 0, 1)));
+    let values = space.total_points()
+        * meshes
+            .iter()
+            .map(|mesh| mesh.components.len())
+            .sum::<usize>();
     write_step(
         simulation,
         folder,
         Series::Fields,
-        per_point,
+        values,
         |writer, parent| {
             for mesh in meshes {
                 let is_scalar = mesh.components[0].0.is_empty();
@@ -67,46 +69,139 @@ pub fn write_fields(simulation: &Simulation, folder: &Folder, meshes: &[Mesh]) -
     )
 }
 
-pub fn write_distribution(simulation: &Simulation, folder: &Folder) -> Result<()> {
-    let (space, force) = (&simulation.space, simulation.catching_up());
-    let per_point = simulation
-        .species
-        .iter()
-        .map(|species| species.velocity_cells())
-        .sum();
+/// One mesh of a distribution file.
+struct Part<'a> {
+    species: &'a Species,
+    name: String,
+    /// The axes of space and of velocity that it has.
+    kept: [Vec<usize>; 2],
+    is_full: bool,
+}
+
+impl<'a> Part<'a> {
+    fn new(species: &'a Species, view: &View, space_axes: usize) -> Self {
+        let (suffix, kept) = match view {
+            View::Full => (
+                String::new(),
+                [space_axes, species.kind.axes.len()].map(|count| (0..count).collect()),
+            ),
+            View::Reduced { space, velocity } => (
+                format!("_{}", view.name().replace('-', "_")),
+                [space.clone(), velocity.clone()],
+            ),
+        };
+        Self {
+            species,
+            name: format!("{}_f{suffix}", species.kind.name),
+            kept,
+            is_full: matches!(view, View::Full),
+        }
+    }
+
+    fn row_shape(&self) -> Vec<usize> {
+        self.kept[1]
+            .iter()
+            .map(|&axis| self.species.kind.axes[axis].cells)
+            .collect()
+    }
+
+    fn write(
+        &self,
+        simulation: &Simulation,
+        windows: &[Window],
+        writer: &mut Writer,
+        parent: &Group,
+    ) -> hdf5::Result<()> {
+        let (world, space, velocity) =
+            (simulation.world, &simulation.space, &self.species.kind.axes);
+        let dataset = if self.is_full {
+            let axes = windows
+                .iter()
+                .enumerate()
+                .map(|(axis, window)| (views::own_picks(space, axis, window), window.count));
+            let (points, means) = (
+                views::picked_points(space, windows),
+                self.species
+                    .cell_means_after(world, simulation.catching_up()),
+            );
+            let rows = Rows {
+                axes: axes.collect(),
+                row_shape: self.row_shape(),
+            };
+            writer.dataset(parent, &self.name, rows, |batch, out| {
+                means(&points[batch], out)
+            })?
+        } else {
+            // Every rank has all of a reduced view, and the first writes it.
+            let values = views::reduced(
+                simulation,
+                self.species,
+                windows,
+                [&self.kept[0], &self.kept[1]],
+            );
+            let mut shape = Vec::from_iter(
+                self.kept[0]
+                    .iter()
+                    .map(|&axis| windows[axis].count)
+                    .chain(self.row_shape()),
+            );
+            let (count, own) = (shape[0], shape.remove(0) * usize::from(world.is_root()));
+            let (rows, row_len) = (
+                Rows {
+                    axes: vec![(0..own, count)],
+                    row_shape: shape,
+                },
+                values.len() / count,
+            );
+            writer.dataset(parent, &self.name, rows, |batch, out| {
+                out.copy_from_slice(&values[batch.start * row_len..][..out.len()])
+            })?
+        };
+        let in_space = self.kept[0]
+            .iter()
+            .map(|&axis| space_axis(space, axis, windows[axis].first, windows[axis].stride));
+        let in_velocity = self.kept[1].iter().map(|&axis| MeshAxis {
+            label: ["vx", "vy", "vz"][axis],
+            offset: velocity[axis].lower,
+            spacing: velocity[axis].cell_width(),
+            position: 0.5,
+        });
+        let axes: Vec<MeshAxis> = in_space.chain(in_velocity).collect();
+        let (speeds, lengths) = (
+            self.kept[1].len() as f64,
+            (windows.len() - self.kept[0].len()) as f64,
+        );
+        describe_record(&dataset, &axes, [lengths - 3.0 - speeds, 0.0, speeds, 0.0])?;
+        describe_component(&dataset, &axes)
+    }
+}
+
+pub fn write_distribution(simulation: &Simulation, folder: &Folder, output: &Output) -> Result<()> {
+    let (windows, mut parts) = (&output.windows, Vec::new());
+    for &index in &output.species {
+        parts.extend(
+            output
+                .views
+                .iter()
+                .map(|view| Part::new(&simulation.species[index], view, windows.len())),
+        );
+    }
+    let size = |part: &Part| {
+        part.kept[0]
+            .iter()
+            .map(|&axis| windows[axis].count)
+            .chain(part.row_shape())
+            .product::<usize>()
+    };
     write_step(
         simulation,
         folder,
         Series::Distribution,
-        per_point,
+        parts.iter().map(size).sum(),
         |writer, parent| {
-            for species in &simulation.species {
-                let velocity = &species.kind.axes;
-                let mut axes = Vec::from_iter(space.axis.map(|_| x_axis(simulation)));
-                axes.extend(
-                    velocity
-                        .iter()
-                        .zip(["vx", "vy", "vz"])
-                        .map(|(axis, label)| MeshAxis {
-                            label,
-                            offset: axis.lower,
-                            spacing: axis.cell_width(),
-                            position: 0.5,
-                        }),
-                );
-                let rows = Rows {
-                    own: space.points.clone(),
-                    total: space.axis.map(|_| space.total_points),
-                    row_shape: velocity.iter().map(|axis| axis.cells).collect(),
-                };
-                let means = species.cell_means_after(simulation.world, force);
-                let dataset =
-                    writer.dataset(parent, &format!("{}_f", species.kind.name), rows, means)?;
-                let speeds = velocity.len() as f64;
-                describe_record(&dataset, &axes, [-3.0 - speeds, 0.0, speeds, 0.0])?;
-                describe_component(&dataset, &axes)?;
-            }
-            Ok(())
+            parts
+                .iter()
+                .try_for_each(|part| part.write(simulation, windows, writer, parent))
         },
     )
 }
@@ -115,7 +210,7 @@ fn write_step(
     simulation: &Simulation,
     folder: &Folder,
     series: Series,
-    values_per_point: usize,
+    values: usize,
     fill: impl FnOnce(&mut Writer, &Group) -> hdf5::Result<()>,
 ) -> Result<()> {
     let (world, clock) = (simulation.world, &simulation.clock);
@@ -126,7 +221,7 @@ fn write_step(
             .to_string()
     };
     let date = world.ask_root(|| Ok(now().into_bytes()))?;
-    let bytes = (size_of::<f64>() * values_per_point * simulation.space.total_points) as u64;
+    let bytes = (size_of::<f64>() * values) as u64;
     write_file(
         world,
         &folder.file(series, clock.step),

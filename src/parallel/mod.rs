@@ -8,6 +8,6 @@ mod world;
 
 pub use exact_sum::ExactSum;
 pub use launcher::library_version;
-pub use partition::Partition;
+pub use partition::{Partition, process_grid, share};
 pub use transfer::Transfer;
 pub use world::{Traffic, World, abort};

@@ -13,11 +13,12 @@ const LONGEST_MESSAGE: usize = 1 << 28;
 /// A run of items on one rank, by that rank's own indices.
 #[derive(Clone)]
 struct Piece {
-    rank: usize,
+    /// `None` for this rank.
+    rank: Option<usize>,
     items: Range<usize>,
 }
 
-/// A plan, made once, of who sends what to whom.
+/// A plan, made once, of who sends what to whom along a row of ranks.
 #[derive(Clone)]
 pub struct Transfer {
     /// Where each part of the result comes from, in order.
@@ -27,88 +28,117 @@ pub struct Transfer {
 }
 
 impl Transfer {
-    /// The array has `per_cell` items in each cell. `wanted` maps the items that a rank owns to
+    /// The array has `per_slot` items in each slot. `wanted` maps the items that a rank owns to
     /// two runs that it fetches, by global indices that may go round the axis any number of times.
     pub fn new(
-        world: &World,
         partition: Partition,
-        per_cell: usize,
+        per_slot: usize,
         wanted: impl Fn(Range<i64>) -> [Range<i64>; 2],
     ) -> Self {
-        let owned = |rank| {
-            let cells = partition.cells_of(rank);
-            cells.start * per_cell..cells.end * per_cell
+        let owned = |place| {
+            let slots = partition.slots_at(place);
+            slots.start * per_slot..slots.end * per_slot
         };
-        let sources_of = |rank| {
-            let own = owned(rank);
+        let rank = |place| (place != partition.place).then(|| partition.rank_at(place));
+        let sources_of = |place| {
+            let own = owned(place);
             let mut pieces = Vec::new();
             for mut run in wanted(own.start as i64..own.end as i64) {
                 while !run.is_empty() {
-                    let first = run.start.rem_euclid((partition.cells * per_cell) as i64) as usize;
-                    let rank = partition.owner(first / per_cell);
-                    let len = (owned(rank).end - first).min((run.end - run.start) as usize);
-                    let start = first - owned(rank).start;
-                    let items = start..start + len;
-                    pieces.push(Piece { rank, items });
+                    let first =
+                        run.start.rem_euclid((partition.slots() * per_slot) as i64) as usize;
+                    let owner = partition.owner(first / per_slot);
+                    let len = (owned(owner).end - first).min((run.end - run.start) as usize);
+                    let start = first - owned(owner).start;
+                    pieces.push(Piece {
+                        rank: rank(owner),
+                        items: start..start + len,
+                    });
                     run.start += len as i64;
                 }
             }
             pieces
         };
         let mut sends = Vec::new();
-        for rank in (0..world.size).filter(|&rank| rank != world.rank) {
-            let from_here = sources_of(rank)
+        for place in (0..partition.ranks).filter(|&place| place != partition.place) {
+            let from_here = sources_of(place)
                 .into_iter()
-                .filter(|piece| piece.rank == world.rank);
-            sends.extend(from_here.map(|piece| Piece { rank, ..piece }));
+                .filter(|piece| piece.rank.is_none());
+            sends.extend(from_here.map(|piece| Piece {
+                rank: rank(place),
+                ..piece
+            }));
         }
         Self {
-            sources: sources_of(world.rank),
+            sources: sources_of(partition.place),
             sends,
         }
     }
 
-    /// The items just below and just above a rank's own.
-    pub fn margins(
-        world: &World,
-        partition: Partition,
-        per_cell: usize,
-        [below, above]: [usize; 2],
-    ) -> Self {
-        Self::new(world, partition, per_cell, |own| {
-            [
-                own.start - below as i64..own.start,
-                own.end..own.end + above as i64,
-            ]
+    /// The slots just below and just above a rank's own.
+    pub fn margins(partition: Partition, depth: usize) -> Self {
+        let depth = depth as i64;
+        Self::new(partition, 1, |own| {
+            [own.start - depth..own.start, own.end..own.end + depth]
         })
     }
 
     /// Fills `fetched` with the wanted runs, one after the other. An item is `width` numbers.
     pub fn fetch(&self, world: &World, own: &[f64], width: usize, fetched: &mut [f64]) {
+        self.fetch_lines(world, [(own, fetched)], width);
+    }
+
+    /// The same for several arrays at once.
+    pub fn fetch_lines<'a>(
+        &self,
+        world: &World,
+        lines: impl IntoIterator<Item = (&'a [f64], &'a mut [f64])>,
+        width: usize,
+    ) {
         let numbers = |piece: &Piece| piece.items.start * width..piece.items.end * width;
-        scope(|scope| {
-            let mut pending = Vec::new();
-            let mut rest = fetched;
+        let (mut sends, mut receives) = (Vec::new(), Vec::new());
+        for (own, mut rest) in lines {
             for piece in &self.sources {
-                let (target, tail) = rest.split_at_mut(numbers(piece).len());
-                rest = tail;
-                match &world.others {
-                    Some(others) if piece.rank != world.rank => {
-                        let source = others.process_at_rank(piece.rank as i32);
-                        let parts = target.chunks_mut(LONGEST_MESSAGE);
-                        pending
-                            .extend(parts.map(|part| source.immediate_receive_into(scope, part)));
-                    }
-                    _ => target.copy_from_slice(&own[numbers(piece)]),
+                let target;
+                (target, rest) = rest.split_at_mut(numbers(piece).len());
+                match piece.rank {
+                    Some(rank) => receives.push((rank, target)),
+                    None => target.copy_from_slice(&own[numbers(piece)]),
                 }
             }
-            if let Some(others) = &world.others {
-                for piece in &self.sends {
-                    for part in own[numbers(piece)].chunks(LONGEST_MESSAGE) {
-                        let destination = others.process_at_rank(piece.rank as i32);
-                        pending.push(destination.immediate_send(scope, part));
-                        world.count_message(part);
-                    }
+            sends.extend(
+                self.sends
+                    .iter()
+                    .filter_map(|piece| Some((piece.rank?, &own[numbers(piece)]))),
+            );
+        }
+        world.exchange(sends, receives);
+    }
+}
+
+impl World {
+    /// Sends and receives all at once. Messages between two ranks pair up in their order.
+    pub fn exchange(&self, sends: Vec<(usize, &[f64])>, receives: Vec<(usize, &mut [f64])>) {
+        let Some(others) = &self.others else {
+            return;
+        };
+        scope(|scope| {
+            let mut pending = Vec::new();
+            for (rank, target) in receives {
+                let (source, parts) = (
+                    others.process_at_rank(rank as i32),
+                    target.chunks_mut(LONGEST_MESSAGE),
+                );
+                pending.extend(parts.map(|part| source.immediate_receive_into(scope, part)));
+            }
+            for (rank, numbers) in sends {
+                for part in numbers.chunks(LONGEST_MESSAGE) {
+                    pending.push(
+                        others
+                            .process_at_rank(rank as i32)
+                            .immediate_send(scope, part),
+                    );
+                    self.count_message(part);
                 }
             }
             for request in pending {
@@ -116,9 +146,7 @@ impl Transfer {
             }
         });
     }
-}
 
-impl World {
     /// Sends numbers to the rank below and the rank above, round the ring, and returns what came
     /// from those two. The lengths need not be known.
     pub fn pass_along(&self, [down, up]: [&[f64]; 2]) -> [Vec<f64>; 2] {

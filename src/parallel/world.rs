@@ -132,7 +132,7 @@ impl World {
         self.reduce(values, SystemOperation::max);
     }
 
-    pub fn sum_counts(&self, counts: &mut [u64]) {
+    pub fn sum_counts<T: Equivalence + Copy + Ord>(&self, counts: &mut [T]) {
         self.reduce(counts, SystemOperation::sum);
     }
 

@@ -16,7 +16,7 @@ pub use self::cell::{Cell, Particle};
 use self::cell::{Forces, Shape, Sums};
 pub use self::load::load;
 use crate::deck::Axis;
-use crate::parallel::{Transfer, World};
+use crate::parallel::{Partition, Transfer, World};
 use crate::space::Space;
 use crate::velocity::{Moments, Survey};
 
@@ -53,19 +53,21 @@ pub struct Swarm {
 }
 
 impl Swarm {
-    pub fn empty(world: &World, space: &Space, axes: &[Axis], dt: f64, level: Level) -> Self {
+    pub fn empty(space: &Space, axes: &[Axis], dt: f64, level: Level) -> Self {
+        let line = space.lines.first();
+        let partition = line.map_or(Partition::whole(1, false), |line| line.partition);
         let (cells, width) = (
-            space.partition.cells_of(world.rank).len(),
-            space.volume() / space.partition.cells as f64,
+            partition.own_cells().len(),
+            space.volume() / partition.cells as f64,
         );
         Self {
             cells: vec![Cell::default(); cells],
             axes: axes.to_vec(),
             level,
             width,
-            courant_per_speed: space.axis.map_or(0.0, |_| dt / width),
-            points_per_cell: space.points.len() / cells,
-            neighbours: Transfer::margins(world, space.partition, 1, [1, 1]),
+            courant_per_speed: line.map_or(0.0, |_| dt / width),
+            points_per_cell: space.len() / cells,
+            neighbours: Transfer::margins(partition, 1),
             sums: Vec::new(),
         }
     }
@@ -237,7 +239,7 @@ impl Swarm {
             let min_f = means.into_iter().fold(f64::INFINITY, f64::min);
             let points = self.points_per_cell * index..self.points_per_cell * (index + 1);
             points.map(move |point| Survey {
-                mixed: self.moments(point).second[0][1],
+                mixed: [self.moments(point).second[0][1], 0.0, 0.0],
                 l2,
                 min_f,
             })

@@ -1,5 +1,6 @@
 //! `vlamma run`: from a deck to a folder of results.
 
+pub mod layout;
 mod outputs;
 mod progress;
 mod report;
@@ -26,6 +27,7 @@ pub struct Options {
     pub settings: Vec<String>,
     pub output: PathBuf,
     pub threads: Option<usize>,
+    pub process_grid: Option<Vec<usize>>,
     pub overwrite: bool,
     pub resume: bool,
     pub from: Option<PathBuf>,
@@ -39,38 +41,26 @@ pub struct Job<'a> {
     parsed: Parsed,
     folder: Folder,
     simd: (&'static str, fearless_simd::Level),
+    /// Along each axis.
+    ranks: Vec<usize>,
     threads: usize,
     started: Instant,
 }
 
-/// Reads a deck on rank 0, so that all ranks see the same bytes, and checks it for `ranks`.
-pub fn read_deck(world: &World, path: &Path, settings: &[String], ranks: usize) -> Result<Parsed> {
+/// Reads a deck on rank 0, so that all ranks see the same bytes.
+pub fn read_deck(world: &World, path: &Path, settings: &[String]) -> Result<Parsed> {
     let bytes = world.ask_root(|| Ok(Source::read(path)?))?;
-    let parsed = Source::new(&path.to_string_lossy(), &bytes, settings).parse()?;
-    match parsed.deck.grid.first().map(|axis| axis.cells) {
-        None if ranks > 1 => {
-            let message = format!(
-                "a deck without a grid is a single point, which {ranks} ranks cannot share; use one rank"
-            );
-            Err(parsed.mistake("grid", &message).into())
-        }
-        Some(cells) if ranks > cells => {
-            let message = format!(
-                "{ranks} ranks are more than the {cells} cells; use at most {cells} ranks, with more threads each"
-            );
-            Err(parsed.mistake("grid.x.cells", &message).into())
-        }
-        _ => Ok(parsed),
-    }
+    Ok(Source::new(&path.to_string_lossy(), &bytes, settings).parse()?)
 }
 
 pub fn run(world: &World, options: &Options, signals: Signals, started: Instant) -> Result<()> {
     world.check_launcher()?;
-    let parsed = read_deck(world, &options.deck, &options.settings, world.size)?;
+    let parsed = read_deck(world, &options.deck, &options.settings)?;
+    let ranks = layout::choose(&parsed, world.size, options.process_grid.as_deref())?;
     let simd = world.agree(simd::chosen_level().map_err(Error::Input))?;
     let threads = world.agree(Threads::choose(world, options.threads))?;
 
-    let needed = cost::memory_per_rank(&parsed.deck, world.size, threads.count).min(1e15) as u64;
+    let needed = cost::memory_per_rank(&parsed.deck, &ranks, threads.count).min(1e15) as u64;
     let mut on_node = [needed];
     world.sum_on_node(&mut on_node);
     world.agree(check_memory(needed, on_node[0]).map_err(|problem| {
@@ -87,6 +77,7 @@ pub fn run(world: &World, options: &Options, signals: Signals, started: Instant)
             path: options.output.clone(),
         },
         simd,
+        ranks,
         threads: threads.count,
         started,
     };
@@ -97,6 +88,7 @@ pub fn run(world: &World, options: &Options, signals: Signals, started: Instant)
     if world.is_root() {
         warnings = deck::advice(&job.parsed.deck, &Scales::of(&job.parsed.deck));
         warnings.extend(threads.advice());
+        warnings.extend(start.simulation.warning.clone());
     }
     Runner::new(&job, start, signals, warnings)?.run()
 }

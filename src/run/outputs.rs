@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Job;
-use crate::deck::Deck;
+use crate::deck::{Deck, Output};
 use crate::diagnostics::{self, Recorder, Totals};
 use crate::error::{Error, Result};
 use crate::output::{self, Folder, History, Series, openpmd};
@@ -53,6 +53,7 @@ fn check_finite(columns: &[String], row: &[f64], step: u64) -> Result<()> {
 
 pub struct Outputs {
     folder: Folder,
+    wanted: Output,
     pub recorder: Recorder,
     /// On rank 0.
     history: Option<History>,
@@ -66,6 +67,7 @@ impl Outputs {
         let (path, step) = (job.folder.history(), simulation.clock.step);
         Ok(Self {
             folder: job.folder.clone(),
+            wanted: job.parsed.deck.output.clone(),
             history: job
                 .world
                 .on_root(|| History::continue_at(&path, &recorder.columns, step).map(Some))?,
@@ -91,8 +93,8 @@ impl Outputs {
             openpmd::write_fields(simulation, &self.folder, &meshes)?;
             self.unsynced.push(self.folder.file(Series::Fields, step));
         }
-        if due.distribution && !simulation.species.is_empty() {
-            openpmd::write_distribution(simulation, &self.folder)?;
+        if due.distribution && !self.wanted.species.is_empty() {
+            openpmd::write_distribution(simulation, &self.folder, &self.wanted)?;
             self.unsynced
                 .push(self.folder.file(Series::Distribution, step));
         }

@@ -19,6 +19,9 @@ const ON_BRANCH: &[&str] = &[
     "numerics.closure",
     "numerics.ring_filter",
     "numerics.seed",
+    "numerics.positivity",
+    "fields.external",
+    "species.NAME.collisions",
 ];
 
 pub struct Restored<'a> {
@@ -29,6 +32,10 @@ pub struct Restored<'a> {
 }
 
 fn is_within(key: &str, allowed: &[&str]) -> bool {
+    let key = match key.splitn(3, '.').collect::<Vec<_>>()[..] {
+        ["species", _, rest] => format!("species.NAME.{rest}"),
+        _ => key.to_owned(),
+    };
     let inside = |table: &&str| {
         key.strip_prefix(table)
             .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
@@ -74,7 +81,7 @@ fn restore<'a>(
         let earlier = Source::new(&name, checkpoint.header.deck.as_bytes(), &[]).parse()?;
         check(&earlier)?;
         Ok((
-            Simulation::empty(job.world, &job.parsed.deck, job.simd.1)?,
+            Simulation::empty(job.world, &job.parsed, &job.ranks, job.simd.1)?,
             earlier.deck,
         ))
     };

@@ -74,7 +74,7 @@ pub fn prepare<'a>(job: &Job<'a>) -> Result<Option<Start<'a>>> {
             (simulation, Origin::Branch(header))
         }
         None => (
-            Simulation::initial(world, &job.parsed, job.simd.1)?,
+            Simulation::initial(world, &job.parsed, &job.ranks, job.simd.1)?,
             Origin::Fresh,
         ),
     };

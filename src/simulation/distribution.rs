@@ -8,9 +8,8 @@ use rayon::prelude::*;
 
 use crate::deck::{self, Deck};
 use crate::error::Result;
-use crate::parallel::World;
 use crate::simd::flushing_subnormals;
-use crate::space::{Space, Sweep};
+use crate::space::{Space, Stream, Sweep};
 use crate::storage::Buffer;
 use crate::velocity::{self, Push, VelocityScheme};
 
@@ -20,42 +19,40 @@ const BATCH_VALUES: usize = 1 << 14;
 pub struct Distribution {
     pub scheme: Box<dyn VelocityScheme>,
     pub values: Buffer,
-    pub sweep: Option<Sweep>,
+    /// One for each axis.
+    pub sweeps: Vec<Sweep>,
     runs: Vec<Range<usize>>,
-    /// For each thread: the scheme's scratch, then room for a copy of a block.
+    /// One for each thread, unless the scheme needs none.
     scratch: Vec<Mutex<Buffer>>,
 }
 
 impl Distribution {
     /// With f = 0.
-    pub fn empty(
-        world: &World,
-        space: &Space,
-        deck: &Deck,
-        given: &deck::Species,
-        level: Level,
-    ) -> Result<Self> {
+    pub fn empty(space: &Space, deck: &Deck, given: &deck::Species, level: Level) -> Result<Self> {
         let numerics = &deck.numerics;
         let ceiling = || deck::largest_f(given, &deck.grid);
         let scheme = velocity::scheme(numerics.method, &given.velocity, ceiling, level)?;
         let layout = scheme.layout();
         let sweep = |axis| {
-            let strands = (layout, scheme.strands(numerics.closure)?);
+            let strands = scheme.strands(axis, numerics.closure)?;
             Sweep::new(
-                world,
+                space,
                 axis,
-                strands,
-                numerics.space_scheme,
-                deck.time.dt,
-                level,
+                Stream {
+                    layout,
+                    strands,
+                    scheme: numerics.space_scheme,
+                    dt: deck.time.dt,
+                    level,
+                },
             )
         };
-        let scratch = |_| Buffer::zeros(scheme.scratch_len() + layout.block_len()).map(Mutex::new);
+        let scratch = |_| Buffer::zeros(scheme.scratch_len()).map(Mutex::new);
         Ok(Self {
-            values: Buffer::zeros(space.points.len().saturating_mul(layout.block_len()))?,
-            sweep: space.axis.as_ref().map(sweep).transpose()?,
+            values: Buffer::zeros(space.len().saturating_mul(layout.block_len()))?,
+            sweeps: (0..space.lines.len()).map(sweep).collect::<Result<_>>()?,
             runs: scheme.value_runs(),
-            scratch: (0..rayon::current_num_threads())
+            scratch: (0..rayon::current_num_threads().min(scheme.scratch_len()))
                 .map(scratch)
                 .collect::<Result<_>>()?,
             scheme,
@@ -97,7 +94,7 @@ impl Distribution {
     /// The cell means of some points as they would be after a push, without touching the state.
     pub fn cell_means(
         &self,
-        points: Range<usize>,
+        points: &[usize],
         push: impl Fn(usize) -> Option<Push> + Sync,
         means: &mut [f64],
     ) {
@@ -107,14 +104,13 @@ impl Distribution {
         means
             .par_chunks_mut(cells)
             .zip(points)
-            .for_each(|(means, point)| {
+            .for_each(|(means, &point)| {
                 let block = &values[point * block_len..][..block_len];
                 let Some(push) = push(point) else {
                     return scheme.cell_means(block, means);
                 };
                 with_scratch(scratch, |scratch| {
-                    let (scratch, copy) = scratch.split_at_mut(scheme.scratch_len());
-                    copy.copy_from_slice(block);
+                    let copy = &mut block.to_vec();
                     scheme.accelerate(copy, &push, scratch);
                     scheme.cell_means(copy, means);
                 });
@@ -145,8 +141,9 @@ impl Distribution {
     }
 }
 
+/// A scheme that threads its own work has no scratch, as its thread may come back here meanwhile.
 fn with_scratch(all: &[Mutex<Buffer>], kernel: impl FnOnce(&mut [f64])) {
-    let own = &all[rayon::current_thread_index().unwrap_or(0) % all.len()];
-    let mut scratch = own.lock().unwrap_or_else(PoisonError::into_inner);
-    flushing_subnormals(|| kernel(&mut scratch));
+    let own = all.get(rayon::current_thread_index().unwrap_or(0) % all.len().max(1));
+    let mut scratch = own.map(|own| own.lock().unwrap_or_else(PoisonError::into_inner));
+    flushing_subnormals(|| kernel(scratch.as_mut().map_or(&mut [], |buffer| buffer)));
 }

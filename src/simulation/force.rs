@@ -1,9 +1,9 @@
 //! What the fields do to velocities in a step.
 
-use crate::fields::Fields;
-use crate::velocity::Push;
-
 use super::species::Kind;
+use crate::deck::{Expression, Place};
+use crate::space::Space;
+use crate::velocity::{Moments, Push, Velocity};
 
 /// Velocities are half a step behind positions and fields, except at the start.
 #[derive(Clone, Copy, Debug)]
@@ -27,34 +27,99 @@ impl Stage {
     }
 }
 
+/// Ex to Bz at each point.
+type Components = [Vec<f64>; 6];
+
+/// Fields that particles feel, and that Maxwell's equations know nothing of.
+pub struct Driver {
+    profiles: [Expression; 6],
+    pub values: Components,
+}
+
+impl Driver {
+    pub fn new(profiles: &[Expression; 6]) -> Self {
+        Self {
+            profiles: profiles.clone(),
+            values: Components::default(),
+        }
+    }
+
+    /// A step's acceleration is centred on the time of the fields, so this keeps second order.
+    pub fn set_time(&mut self, space: &Space, t: f64) {
+        for (values, profile) in self.values.iter_mut().zip(&self.profiles) {
+            let value = |point| {
+                profile.as_constant().unwrap_or_else(|| {
+                    profile.eval(&Place {
+                        t,
+                        ..space.place(point)
+                    })
+                })
+            };
+            values.clear();
+            values.extend((0..space.len()).map(value));
+        }
+    }
+}
+
 /// An acceleration in the present fields.
 #[derive(Clone, Copy)]
 pub struct Force<'a> {
-    pub fields: &'a Fields,
+    pub space: &'a Space,
+    pub fields: &'a Components,
+    pub external: Option<&'a Components>,
     pub dt: f64,
     pub stage: Stage,
     pub filter_steps: u64,
 }
 
 impl Force<'_> {
-    /// The half kick along x and y, and the angle, of a whole step at a point.
-    pub fn impulse(&self, kind: &Kind, point: usize) -> [f64; 3] {
-        let (rate, fields) = (kind.charge * self.dt / kind.mass, self.fields);
-        let (ey, bz) = match kind.axes.len() {
-            1 => (0.0, 0.0),
-            _ => (fields.ey[point], fields.bz[point]),
+    /// The half kick and the turn of a whole step at a point.
+    pub fn impulse(&self, kind: &Kind, point: usize) -> [Velocity; 2] {
+        let (rate, axes) = (kind.charge * self.dt / kind.mass, kind.axes.len());
+        let field = |index: usize| {
+            self.fields[index][point] + self.external.map_or(0.0, |external| external[index][point])
         };
-        [rate * fields.ex[point] / 2.0, rate * ey / 2.0, -rate * bz]
+        let (mut kick, mut turn) = ([0.0; 3], [0.0; 3]);
+        for (axis, kick) in kick.iter_mut().enumerate().take(axes) {
+            *kick = rate * field(axis) / 2.0;
+        }
+        for axis in [3..3, 2..3, 0..3][axes - 1].clone() {
+            turn[axis] = -rate * field(3 + axis);
+        }
+        // On a wall f is even in vx. A turn that mixed vx in would break that, and is unstable.
+        if self.space.is_on_wall(point) {
+            turn[1..].fill(0.0);
+        }
+        [kick, turn]
     }
 
     pub fn push(&self, kind: &Kind, point: usize) -> Push {
-        let ([x, y, angle], [before, turn, after]) =
+        let ([kick, axis], [before, turn, after]) =
             (self.impulse(kind, point), self.stage.shares());
         Push {
-            before: [before * x, before * y, 0.0],
-            angle: turn * angle,
-            after: [after * x, after * y, 0.0],
+            before: kick.map(|part| before * part),
+            turn: axis.map(|part| turn * part),
+            after: kick.map(|part| after * part),
             filter_steps: self.filter_steps,
         }
+    }
+
+    /// The work of the external field at a point: what its part of each kick adds to the energy.
+    pub fn work(&self, kind: &Kind, point: usize, before: &Moments, after: &Moments) -> f64 {
+        if self.external.is_none() {
+            return 0.0;
+        }
+        let (all, own) = (
+            self.push(kind, point),
+            Self {
+                external: None,
+                ..*self
+            }
+            .push(kind, point),
+        );
+        let undone = |push: &Push| after.energy_after(push.after.map(|part| -part));
+        kind.mass
+            * (before.energy_after(all.before) - before.energy_after(own.before) + undone(&own)
+                - undone(&all))
     }
 }

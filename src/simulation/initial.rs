@@ -5,7 +5,8 @@ use std::f64::consts::TAU;
 use rayon::prelude::*;
 
 use super::species::{Body, Species};
-use crate::deck::{self, Expression, Place, Variable};
+use crate::deck::{self, Boundary, Expression, Parsed, Place, Variable};
+use crate::error::Error;
 use crate::legendre::Profile;
 use crate::space::Space;
 use crate::velocity::{Velocity, VelocityScheme};
@@ -18,6 +19,38 @@ pub struct BadValue {
     pub message: String,
 }
 
+impl BadValue {
+    pub fn locate(self, parsed: &Parsed) -> Error {
+        parsed.mistake(&self.key, &self.message).into()
+    }
+}
+
+/// Sets what comes in at each open end to the initial f there.
+pub fn fill_inflow(
+    species: &mut Species,
+    given: &deck::Species,
+    space: &Space,
+    seed: u64,
+) -> Result<(), BadValue> {
+    let Body::Grids(grids) = &mut species.body else {
+        return Ok(());
+    };
+    for end in (0..2).filter(|&end| space.has_ends() && space.lines[0].ends[end] == Boundary::Open)
+    {
+        let blocks = grids.sweeps[0]
+            .inflow
+            .chunks_mut(grids.scheme.layout().block_len());
+        for (point, block) in space
+            .end_points(end)
+            .zip(blocks.skip(end * space.row_len()))
+        {
+            Local::at(given, space, space.place(point), seed, space.global(point))?
+                .fill(&*grids.scheme, block)?;
+        }
+    }
+    Ok(())
+}
+
 pub fn fill(
     species: &mut Species,
     given: &deck::Species,
@@ -27,20 +60,31 @@ pub fn fill(
 ) -> Result<(), BadValue> {
     match &mut species.body {
         Body::Grids(grids) => {
-            let mut outcomes = vec![Ok(()); space.points.len()];
+            let mut outcomes = vec![Ok(()); space.len()];
             grids.update(&mut outcomes, |scheme, index, block, outcome, _| {
-                let point = space.points.start + index;
-                let local = Local::at(given, space.position(point), seed, point);
+                let local = Local::at(given, space, space.place(index), seed, space.global(index));
                 *outcome = local.and_then(|local| local.fill(scheme, block));
             });
             outcomes.into_iter().collect()
         }
         Body::Particles(swarm) => {
-            let width = space.volume() / space.partition.cells as f64;
+            let width = space
+                .lines
+                .first()
+                .map_or(1.0, |line| line.axis.cell_width());
             let load = |index: usize| {
-                let mid = space.points.start + 2 * index + 1;
+                let (mid, centre) = (space.global(2 * index + 1), space.place(2 * index + 1));
                 let f_at = |offset: f64| {
-                    let local = Local::at(given, space.position(mid) + offset * width, seed, mid)?;
+                    let local = Local::at(
+                        given,
+                        space,
+                        Place {
+                            x: centre.x + offset * width,
+                            ..centre
+                        },
+                        seed,
+                        mid,
+                    )?;
                     Ok(move |v| local.value(v))
                 };
                 let sequence = random::derive(!seed, mid as u64);
@@ -69,22 +113,30 @@ impl Bell {
 /// A species' f at one position.
 struct Local<'a> {
     given: &'a deck::Species,
-    x: f64,
+    space: &'a Space,
+    place: Place,
     /// The density of each Maxwellian, and its factor along each axis.
     maxwellians: Vec<(f64, Vec<Bell>)>,
 }
 
 impl<'a> Local<'a> {
     /// The noise is that of the point with this global index.
-    fn at(given: &'a deck::Species, x: f64, seed: u64, point: usize) -> Result<Self, BadValue> {
+    fn at(
+        given: &'a deck::Species,
+        space: &'a Space,
+        place: Place,
+        seed: u64,
+        point: usize,
+    ) -> Result<Self, BadValue> {
         let mut local = Self {
             given,
-            x,
+            space,
+            place,
             maxwellians: Vec::new(),
         };
         for (maxwellian, number) in given.maxwellians.iter().zip(0..) {
             let value = |key, expression: &Expression, allowed: fn(f64) -> bool, rule: &str| {
-                let value = expression.eval(&Place { x, v: [0.0; 3] });
+                let value = expression.eval(&place);
                 let bad = || {
                     local.bad(
                         &format!("maxwellian.{number}.{key}"),
@@ -130,7 +182,7 @@ impl<'a> Local<'a> {
     fn bad(&self, key: &str, problem: &str) -> BadValue {
         BadValue {
             key: format!("species.{}.{key}", self.given.name),
-            message: format!("at x = {:.6}, {problem}", self.x),
+            message: format!("{}, {problem}", self.space.describe(self.place)),
         }
     }
 
@@ -158,7 +210,7 @@ impl<'a> Local<'a> {
             .given
             .f
             .as_ref()
-            .map_or(0.0, |f| f.eval(&Place { x: self.x, v }));
+            .map_or(0.0, |f| f.eval(&Place { v, ..self.place }));
         Ok(self.checked(f, v)? + self.maxwellians.iter().map(part).sum::<f64>())
     }
 
@@ -183,8 +235,8 @@ impl<'a> Local<'a> {
         if let Some(f) = &self.given.f {
             scheme.add_sampled(block, &mut |mut v, speeds, values| {
                 f.eval_along(
-                    &Place { x: self.x, v },
-                    [Variable::Vx, Variable::Vy][last],
+                    &Place { v, ..self.place },
+                    [Variable::Vx, Variable::Vy, Variable::Vz][last],
                     speeds,
                     values,
                 );

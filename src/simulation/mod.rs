@@ -10,13 +10,13 @@ mod species;
 use fearless_simd::Level;
 
 pub use self::clock::Clock;
-use self::force::{Force, Stage};
+use self::force::{Driver, Force, Stage};
 use self::initial::BadValue;
 pub use self::phases::{Phase, Stopwatch};
-pub use self::species::{Body, Species};
-use crate::deck::{Deck, Parsed};
+pub use self::species::{Body, Point, Species};
+use crate::deck::{Numerics, Parsed};
 use crate::error::{Error, Result};
-use crate::fields::{Fields, Sources};
+use crate::fields::{self, Fields, Sources};
 use crate::parallel::World;
 use crate::random;
 use crate::space::Space;
@@ -31,9 +31,12 @@ pub struct Simulation<'a> {
     pub clock: Clock,
     pub species: Vec<Species>,
     pub fields: Fields,
+    pub driver: Option<Driver>,
     /// The fixed charge density that cancels the plasma's net charge.
     pub background: f64,
-    ring_filter: bool,
+    /// What setting up the state found worth saying.
+    pub warning: Option<String>,
+    numerics: Numerics,
     /// Whether the points' surveys are of the present state.
     surveyed: bool,
     stored_values: u64,
@@ -41,68 +44,76 @@ pub struct Simulation<'a> {
 }
 
 impl<'a> Simulation<'a> {
-    /// The grids and the given fields, with no plasma yet.
-    pub fn empty(world: &'a World, deck: &Deck, level: Level) -> Result<Self> {
-        let space = Space::new(&deck.grid, world);
-        let species = deck.species.iter();
-        let species = species.map(|given| Species::empty(world, &space, deck, given, level));
-        let zeros = || vec![0.0; space.points.len()];
+    /// The grids, the given fields and the inflow, with no plasma yet. `ranks` is for each axis.
+    pub fn empty(world: &'a World, parsed: &Parsed, ranks: &[usize], level: Level) -> Result<Self> {
+        let deck = &parsed.deck;
+        let space = Space::new(&deck.grid, &deck.boundaries, ranks, world.rank);
+        let species = deck.species.iter().zip(0..).map(|(given, index)| {
+            let mut species = Species::empty(&space, deck, given, level)?;
+            let seed = random::derive(deck.numerics.seed, index);
+            initial::fill_inflow(&mut species, given, &space, seed)
+                .map_err(|bad| bad.locate(parsed))?;
+            Ok(species)
+        });
+        let zeros = || vec![0.0; space.len()];
         Ok(Self {
             world,
             clock: Clock::new(deck.time.dt),
             species: world.agree(species.collect())?,
-            fields: Fields::new(world, &space, &deck.fields, deck.time.dt),
+            fields: Fields::new(world, &space, deck),
+            driver: deck.fields.external.as_ref().map(Driver::new),
             background: 0.0,
-            ring_filter: deck.numerics.ring_filter,
+            warning: None,
+            numerics: deck.numerics,
             surveyed: false,
             stored_values: 0,
             sources: Sources {
                 charge: zeros(),
-                crossed: vec![0.0; space.points.len() / 2],
-                current: [zeros(), zeros()],
+                crossed: vec![zeros(); space.lines.len()],
+                current: [zeros(), zeros(), zeros()],
             },
             space,
         })
     }
 
     /// The state at time zero.
-    pub fn initial(world: &'a World, parsed: &Parsed, level: Level) -> Result<Self> {
-        let mut simulation = Self::empty(world, &parsed.deck, level)?;
-        let filled = simulation.fill(&parsed.deck);
-        world.agree(filled.map_err(|bad| parsed.mistake(&bad.key, &bad.message).into()))?;
-        simulation.refresh();
-        simulation.background = -simulation.space.mean(world, simulation.charge());
-        simulation.collect_charge();
-        let Self {
-            fields,
-            space,
-            sources,
-            ..
-        } = &mut simulation;
-        fields.add_field_of(world, space, &sources.charge);
-        Ok(simulation)
+    pub fn initial(
+        world: &'a World,
+        parsed: &Parsed,
+        ranks: &[usize],
+        level: Level,
+    ) -> Result<Self> {
+        let mut run = Self::empty(world, parsed, ranks, level)?;
+        world.agree(run.fill(parsed).map_err(|bad| bad.locate(parsed)))?;
+        run.refresh();
+        run.background = -run.space.mean(world, run.charge());
+        run.collect_charge();
+        run.warning = run.fields.start(world, &run.space, &run.sources.charge);
+        Ok(run)
     }
 
-    fn fill(&mut self, deck: &Deck) -> std::result::Result<(), BadValue> {
+    fn fill(&mut self, Parsed { deck, .. }: &Parsed) -> std::result::Result<(), BadValue> {
         for ((species, given), index) in self.species.iter_mut().zip(&deck.species).zip(0..) {
+            let seed = random::derive(deck.numerics.seed, index);
             initial::fill(
                 species,
                 given,
                 &self.space,
                 deck.numerics.particles_per_cell,
-                random::derive(deck.numerics.seed, index),
+                seed,
             )?;
         }
-        for (name, values) in self.fields.components() {
-            if let Some(index) = values.iter().position(|value| !value.is_finite()) {
-                let place = self.space.describe(self.space.points.start + index);
-                return Err(BadValue {
-                    key: format!("fields.{name}"),
-                    message: format!("{place}, {name} is {}; it must be finite", values[index]),
-                });
-            }
-        }
-        Ok(())
+        let Some((name, point)) = first_not_finite(&self.fields.felt) else {
+            return Ok(());
+        };
+        let message = format!(
+            "{}, {name} is not a finite number",
+            self.space.describe(self.space.place(point))
+        );
+        Err(BadValue {
+            key: format!("fields.{name}"),
+            message,
+        })
     }
 
     /// Works out again all that follows from the stored state.
@@ -120,39 +131,49 @@ impl<'a> Simulation<'a> {
         self.survey();
         self.fields.gather(self.world);
         self.collect_charge();
+        self.drive();
     }
 
     /// Advances one step. `survey` says that output will follow, which saves it a pass over f.
     pub fn step(&mut self, survey: bool, watch: &mut Stopwatch) -> Result<()> {
-        let filters = self.ring_filter && (self.clock.step + 1).is_multiple_of(FILTER_STRIDE);
-        let force = Force {
-            fields: &self.fields,
-            dt: self.clock.dt,
-            stage: if self.clock.steps_taken() == 0 {
-                Stage::Leave
-            } else {
-                Stage::Cross
-            },
-            filter_steps: if filters { FILTER_STRIDE } else { 0 },
+        let Self {
+            world,
+            space,
+            clock,
+            sources,
+            numerics,
+            ..
+        } = self;
+        let stage = if clock.steps_taken() == 0 {
+            Stage::Leave
+        } else {
+            Stage::Cross
         };
-        let sources = &mut self.sources;
-        sources.crossed.fill(0.0);
+        let mut force = force(space, &self.fields, &self.driver, clock.dt, stage);
+        if numerics.ring_filter && (clock.step + 1).is_multiple_of(FILTER_STRIDE) {
+            force.filter_steps = FILTER_STRIDE;
+        }
         sources
-            .current
+            .crossed
             .iter_mut()
-            .for_each(|current| current.fill(0.0));
+            .chain(&mut sources.current)
+            .for_each(|values| values.fill(0.0));
 
         for species in &mut self.species {
-            species.accelerate(self.world, &force);
+            species.accelerate(world, &force);
+            species.collide(clock.dt);
             add_half_current(&mut sources.current, species);
             watch.lap(Phase::Accelerate);
 
-            let exchanging = species.stream(self.world, &mut sources.crossed)?;
+            let exchanging = species.stream(world, space, &mut sources.crossed)?;
             watch.set_aside(Phase::Halo, exchanging);
             watch.lap(Phase::Stream);
 
-            species.measure(survey);
+            species.measure_streamed(space, survey);
             add_half_current(&mut sources.current, species);
+            if numerics.positivity {
+                species.keep_positive(survey);
+            }
             watch.lap(Phase::Moments);
         }
 
@@ -160,9 +181,16 @@ impl<'a> Simulation<'a> {
         self.fields
             .advance(self.world, &self.space, &mut self.sources);
         self.clock.step += 1;
+        self.drive();
         self.surveyed = survey;
         watch.lap(Phase::Fields);
         Ok(())
+    }
+
+    fn drive(&mut self) {
+        if let Some(driver) = &mut self.driver {
+            driver.set_time(&self.space, self.clock.time());
+        }
     }
 
     pub fn survey(&mut self) {
@@ -175,12 +203,26 @@ impl<'a> Simulation<'a> {
 
     /// The half step that would bring velocities level with the fields, unless they are.
     pub fn catching_up(&self) -> Option<Force<'_>> {
-        catching_up(&self.fields, &self.clock)
+        let force = force(
+            &self.space,
+            &self.fields,
+            &self.driver,
+            self.clock.dt,
+            Stage::Arrive,
+        );
+        (self.clock.steps_taken() > 0).then_some(force)
     }
 
     /// Goes on with another step length, from a whole step so that second order is kept.
     pub fn change_step(&mut self, dt: f64) {
-        if let Some(force) = catching_up(&self.fields, &self.clock) {
+        let force = force(
+            &self.space,
+            &self.fields,
+            &self.driver,
+            self.clock.dt,
+            Stage::Arrive,
+        );
+        if self.clock.steps_taken() > 0 {
             self.species
                 .iter_mut()
                 .for_each(|species| species.accelerate(self.world, &force));
@@ -222,42 +264,52 @@ impl<'a> Simulation<'a> {
                 .position(|point| !point.moments.is_finite())?;
             Some((format!("the distribution of {}", species.kind.name), index))
         });
-        let in_fields = || {
-            self.fields
-                .components()
-                .into_iter()
-                .find_map(|(name, values)| {
-                    Some((
-                        name.to_owned(),
-                        values.iter().position(|value| !value.is_finite())?,
-                    ))
-                })
+        let in_fields =
+            || first_not_finite(&self.fields.felt).map(|(name, point)| (name.to_owned(), point));
+        let in_driver = || {
+            let (name, point) = first_not_finite(&self.driver.as_ref()?.values)?;
+            Some((format!("fields.external.{name}"), point))
         };
-        let Some((what, index)) = in_species.or_else(in_fields) else {
+        let Some((what, point)) = in_species.or_else(in_fields).or_else(in_driver) else {
             return Ok(());
         };
         Err(Error::Failure(format!(
             "{what} is not finite {} at step {} (t = {:.6}). A shorter time.dt or finer grids may \
              help; `vlamma check` shows the scales that they must resolve",
-            self.space.describe(self.space.points.start + index),
+            self.space.describe(self.space.place(point)),
             self.clock.step,
             self.clock.time(),
         )))
     }
 }
 
-fn catching_up<'a>(fields: &'a Fields, clock: &Clock) -> Option<Force<'a>> {
-    (clock.steps_taken() > 0).then_some(Force {
-        fields,
-        dt: clock.dt,
-        stage: Stage::Arrive,
-        filter_steps: 0,
+fn first_not_finite(components: &[Vec<f64>; 6]) -> Option<(&'static str, usize)> {
+    let mut named = fields::NAMES.into_iter().zip(components);
+    named.find_map(|(name, values)| {
+        Some((name, values.iter().position(|value| !value.is_finite())?))
     })
 }
 
+fn force<'a>(
+    space: &'a Space,
+    fields: &'a Fields,
+    driver: &'a Option<Driver>,
+    dt: f64,
+    stage: Stage,
+) -> Force<'a> {
+    Force {
+        space,
+        fields: &fields.felt,
+        external: driver.as_ref().map(|driver| &driver.values),
+        dt,
+        stage,
+        filter_steps: 0,
+    }
+}
+
 /// The current of a step is the mean of that before the sweep and that after it.
-fn add_half_current(current: &mut [Vec<f64>; 2], species: &Species) {
-    for (axis, current) in current.iter_mut().enumerate() {
+fn add_half_current(current: &mut [Vec<f64>; 3], species: &Species) {
+    for (axis, current) in current.iter_mut().enumerate().take(species.kind.axes.len()) {
         for (current, point) in current.iter_mut().zip(&species.points) {
             *current += species.kind.charge / 2.0 * point.moments.first[axis];
         }

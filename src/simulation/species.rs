@@ -1,27 +1,31 @@
 //! One species on this rank's points: what the time step and the output ask of it.
 
-use std::ops::Range;
 use std::time::Duration;
 
 use fearless_simd::Level;
 
 use super::distribution::Distribution;
 use super::force::Force;
-use crate::deck::{self, Deck, Method};
+use crate::deck::{self, Boundary, Collisions, Deck, Method};
 use crate::error::Result;
 use crate::parallel::World;
 use crate::particles::Swarm;
 use crate::space::Space;
-use crate::velocity::{Moments, Survey};
+use crate::velocity::{self, Moments, Survey};
 
-/// What is known of a point beside its distribution.
+/// What is known of a point beside its distribution. The ledger's entries are densities.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Point {
     pub moments: Moments,
     pub survey: Survey,
-    /// The density that has left the velocity box here. Its charge stays as a background.
+    /// What has left the velocity box here. Its charge stays as a background.
     pub lost_density: f64,
+    /// What has left through an end of space here.
+    pub escaped_density: f64,
+    /// Only its integral over space has a meaning: the energy that has left in either way.
     pub lost_energy: f64,
+    /// Done by the external fields.
+    pub work: f64,
 }
 
 pub struct Kind {
@@ -29,6 +33,7 @@ pub struct Kind {
     pub charge: f64,
     pub mass: f64,
     pub axes: Vec<deck::Axis>,
+    collisions: Option<Collisions>,
 }
 
 pub enum Body {
@@ -43,31 +48,26 @@ pub struct Species {
 }
 
 /// Fills its second argument with the cell means of the points in its first.
-pub type CellMeans<'a> = Box<dyn Fn(Range<usize>, &mut [f64]) + 'a>;
+pub type CellMeans<'a> = Box<dyn Fn(&[usize], &mut [f64]) + 'a>;
 
 impl Species {
     /// A species with f = 0.
-    pub fn empty(
-        world: &World,
-        space: &Space,
-        deck: &Deck,
-        given: &deck::Species,
-        level: Level,
-    ) -> Result<Self> {
+    pub fn empty(space: &Space, deck: &Deck, given: &deck::Species, level: Level) -> Result<Self> {
         let axes = &given.velocity;
         Ok(Self {
             body: match deck.numerics.method {
-                Method::Pic => {
-                    Body::Particles(Swarm::empty(world, space, axes, deck.time.dt, level))
-                }
-                _ => Body::Grids(Distribution::empty(world, space, deck, given, level)?),
+                Method::Pic => Body::Particles(Swarm::empty(space, axes, deck.time.dt, level)),
+                _ => Body::Grids(Distribution::empty(space, deck, given, level)?),
             },
-            points: vec![Point::default(); space.points.len()],
+            points: vec![Point::default(); space.len()],
             kind: Kind {
                 name: given.name.clone(),
                 charge: given.charge,
                 mass: given.mass,
                 axes: axes.clone(),
+                collisions: given
+                    .collisions
+                    .filter(|collisions| collisions.frequency > 0.0),
             },
         })
     }
@@ -114,41 +114,103 @@ impl Species {
                     };
                     point.lost_density += before.density - after.density;
                     point.lost_energy += kind.mass * escaped.unwrap_or_else(missing);
+                    point.work += force.work(kind, index, &before, &after);
                     point.moments = after;
                 })
             }
             Body::Particles(swarm) => {
-                push_particles(world, swarm, kind, force, self.points.len());
-                self.measure(false);
+                push_particles(world, swarm, kind, force);
+                for (index, point) in self.points.iter_mut().enumerate() {
+                    let before = std::mem::replace(&mut point.moments, swarm.moments(index));
+                    point.work += force.work(kind, index, &before, &point.moments);
+                }
             }
         }
     }
 
-    /// Streams through a step, adds the charge through each node to `crossed`, and returns the
-    /// time spent on halos.
-    pub fn stream(&mut self, world: &World, crossed: &mut [f64]) -> Result<Duration> {
-        let mut add = |number: &dyn Fn(usize) -> f64| {
-            for (node, crossed) in crossed.iter_mut().enumerate() {
-                *crossed += self.kind.charge * number(node);
+    /// This changes none of the moments that the step uses.
+    pub fn collide(&mut self, dt: f64) {
+        if let (Some(Collisions { model, frequency }), Body::Grids(grids)) =
+            (self.kind.collisions, &mut self.body)
+        {
+            grids.update(&mut self.points, |scheme, _, block, point, scratch| {
+                velocity::collide(
+                    scheme,
+                    &self.kind.axes,
+                    (model, frequency * dt),
+                    &point.moments,
+                    block,
+                    scratch,
+                );
+            });
+        }
+    }
+
+    /// Streams through a step, along x and then y, adds the charge through each node to
+    /// `crossed`, and returns the time spent on halos.
+    pub fn stream(
+        &mut self,
+        world: &World,
+        space: &Space,
+        crossed: &mut [Vec<f64>],
+    ) -> Result<Duration> {
+        let (charge, row_len) = (self.kind.charge, space.row_len());
+        let grids = match &mut self.body {
+            Body::Grids(grids) => grids,
+            Body::Particles(swarm) => {
+                let nodes = crossed.iter_mut().flatten().step_by(2);
+                swarm
+                    .stream(world)
+                    .iter()
+                    .zip(nodes)
+                    .for_each(|(number, node)| *node += charge * number);
+                return Ok(Duration::ZERO);
             }
         };
         let mut exchanging = Duration::ZERO;
-        match &mut self.body {
-            Body::Grids(Distribution { sweep: None, .. }) => {}
-            Body::Grids(Distribution {
-                sweep: Some(sweep),
-                values,
-                ..
-            }) => {
-                exchanging = sweep.advance(world, values)?;
-                add(&|node| sweep.crossed(node));
+        for (axis, (sweep, crossed)) in grids.sweeps.iter_mut().zip(crossed).enumerate() {
+            exchanging += sweep.advance(world, &mut grids.values, &|block, mirrored| {
+                grids.scheme.mirror(block, mirrored)
+            })?;
+            let through = |point: usize| {
+                let place = [point / row_len, point % row_len];
+                place[axis]
+                    .is_multiple_of(2)
+                    .then(|| sweep.crossed(place[1 - axis], place[axis] / 2))
+            };
+            for (point, crossed) in crossed.iter_mut().enumerate() {
+                *crossed += through(point).map_or(0.0, |number| charge * number);
             }
-            Body::Particles(swarm) => {
-                let numbers = swarm.stream(world);
-                add(&|node| numbers[node]);
+            for (end, outward) in [-1.0, 1.0].into_iter().enumerate().filter(|_| axis == 0) {
+                for point in space.end_points(end) {
+                    self.points[point].escaped_density +=
+                        outward * through(point).unwrap_or(0.0) / space.lines[0].weight(0);
+                }
             }
         }
         Ok(exchanging)
+    }
+
+    /// Measures after streaming. That only moves energy about, so where an end lets particles
+    /// through, the changes at all points add up to what crossed it.
+    pub fn measure_streamed(&mut self, space: &Space, survey: bool) {
+        let leaks = space.has_ends() && space.lines[0].ends != [Boundary::Wall; 2];
+        let energy = |point: &Point| point.moments.energy_after([0.0; 3]);
+        let before = Vec::from_iter(self.points.iter().filter(|_| leaks).map(energy));
+        self.measure(survey);
+        for (point, before) in self.points.iter_mut().zip(before) {
+            point.lost_energy += self.kind.mass * (before - energy(point));
+        }
+    }
+
+    pub fn keep_positive(&mut self, survey: bool) {
+        let cells = self.velocity_cells();
+        if let Body::Grids(grids) = &mut self.body {
+            grids.update(&mut self.points, |scheme, _, block, _, _| {
+                velocity::limit(scheme, cells, block)
+            });
+            self.measure(survey);
+        }
     }
 
     /// The numbers that hold the state on this rank.
@@ -163,16 +225,18 @@ impl Species {
         self.kind.axes.iter().map(|axis| axis.cells).product()
     }
 
-    /// The largest cell mean on this rank. All ranks must ask together.
+    /// The largest cell mean, in size, on any rank. All must ask together.
     pub fn peak(&self, world: &World) -> f64 {
         let (mut means, fill) = (
             vec![0.0; self.velocity_cells()],
             self.cell_means_after(world, None),
         );
-        (0..self.points.len()).fold(0.0, |peak, point| {
-            fill(point..point + 1, &mut means);
-            means.iter().copied().fold(peak, f64::max)
-        })
+        let mut peak = [(0..self.points.len()).fold(0.0, |peak, point| {
+            fill(&[point], &mut means);
+            means.iter().map(|mean| mean.abs()).fold(peak, f64::max)
+        })];
+        world.maximise(&mut peak);
+        peak[0]
     }
 
     /// The moments of a point as they would be after `force`, without touching the state.
@@ -182,15 +246,17 @@ impl Species {
             survey,
             ..
         } = self.points[index];
-        (moments.second[0][1], moments.second[1][0]) = (survey.mixed, survey.mixed);
+        for ((i, j), mixed) in [(0, 1), (0, 2), (1, 2)].into_iter().zip(survey.mixed) {
+            (moments.second[i][j], moments.second[j][i]) = (mixed, mixed);
+        }
         let Some(push) = force.map(|force| force.push(&self.kind, index)) else {
             return moments;
         };
         let kicked = moments.shifted(push.before);
-        if push.angle == 0.0 {
+        if push.turn == [0.0; 3] {
             kicked
         } else {
-            kicked.turned(push.angle)
+            kicked.turned(push.turn)
         }
     }
 
@@ -211,21 +277,25 @@ impl Species {
             }),
             Body::Particles(swarm) => {
                 let mut copy = swarm.clone();
-                force.inspect(|force| {
-                    push_particles(world, &mut copy, kind, force, self.points.len())
-                });
+                force.inspect(|force| push_particles(world, &mut copy, kind, force));
                 let all = copy.cell_means(world);
                 Box::new(move |points, means| {
-                    means.copy_from_slice(&all[points.start * cells..points.end * cells])
+                    means
+                        .chunks_mut(cells)
+                        .zip(points)
+                        .for_each(|(means, point)| {
+                            means.copy_from_slice(&all[point * cells..][..cells])
+                        });
                 })
             }
         }
     }
 }
 
-fn push_particles(world: &World, swarm: &mut Swarm, kind: &Kind, force: &Force, points: usize) {
-    let impulses: Vec<_> = (0..points)
-        .map(|point| force.impulse(kind, point))
+fn push_particles(world: &World, swarm: &mut Swarm, kind: &Kind, force: &Force) {
+    let impulses = (0..force.space.len()).map(|point| force.impulse(kind, point));
+    let impulses: Vec<_> = impulses
+        .map(|[[x, y, _], [.., angle]]| [x, y, angle])
         .collect();
     swarm.accelerate(world, &impulses, force.stage.shares());
 }

@@ -68,7 +68,7 @@ impl<S: Simd, const N: usize, const QUARTIC: bool> Marcher<S, N, QUARTIC> {
     /// Reads up to the cells that the first node needs, and updates that node.
     #[inline(always)]
     fn start(simd: S, column: &mut Column<S, N>) -> Self {
-        let (reach, points) = (Self::REACH as isize, column.own.shared().points());
+        let (reach, points) = (Self::REACH as isize, column.own.shared().points() / 2 * 2);
         let (courants, lowest) = (column.courants, column.load_any(-2 * reach));
         let mut weights = [Weights::new::<QUARTIC>(simd, courants[0].fract()); N];
         let mut windows = [Window::starting_at(lowest[0]); N];
@@ -100,7 +100,7 @@ impl<S: Simd, const N: usize, const QUARTIC: bool> Marcher<S, N, QUARTIC> {
         cells: Range<usize>,
         wanted_next: (usize, usize),
     ) {
-        let (points, mut windows) = (column.own.shared().points(), self.windows);
+        let (points, mut windows) = (column.own.shared().points() / 2 * 2, self.windows);
         // Two loops, so that the long one has no choice to make.
         let inner_end = (points / 2)
             .saturating_sub(Self::REACH + 1)
@@ -126,6 +126,10 @@ impl<S: Simd, const N: usize, const QUARTIC: bool> Marcher<S, N, QUARTIC> {
             );
         }
         self.windows = windows;
+        // An axis with ends closes with a node, which the last rank owns.
+        if 2 * cells.end + 1 == column.own.shared().points() {
+            column.store(points, windows.map(|window| window.new_node));
+        }
     }
 
     /// Writes `cell`, given the midpoint and the upper node of the cell `REACH` after it.

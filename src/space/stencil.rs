@@ -86,7 +86,7 @@ pub struct Window<S: Simd> {
     nodes: [Vector<S>; 3],
     means: [Vector<S>; 3],
     /// The new value of the last node, and the terms of the next midpoint that are known so far.
-    new_node: Vector<S>,
+    pub new_node: Vector<S>,
     open_mid: Vector<S>,
 }
 

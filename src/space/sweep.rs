@@ -1,29 +1,29 @@
-//! One species' streaming along an axis: halos, the split into tiles, and the flux.
+//! One species' streaming along an axis: its passes, the split into tiles, and the flux.
 
 use std::time::{Duration, Instant};
 
 use fearless_simd::{Level, dispatch};
-use ndarray::{ArrayView3, ArrayViewMut3, Axis as Along, s};
+use ndarray::{ArrayView5, ArrayViewMut5, Axis as Along, ShapeError, Slice, s};
 use rayon::prelude::*;
 
-use super::march::march;
+use super::grid::Space;
+use super::halo::{Beyond, Halo, Mirror};
 use super::stencil::{SCALE, reach};
 use super::tile::Tile;
-use super::whole_cells::shift;
-use crate::deck::{Axis, SpaceScheme};
+use super::{ends, march, whole_cells};
+use crate::deck::{Boundary, SpaceScheme};
 use crate::error::{Error, Result};
-use crate::parallel::{Partition, Transfer, World};
+use crate::parallel::World;
 use crate::simd::{Chunk, LANES, flushing_subnormals, total};
 use crate::storage::Buffer;
 use crate::velocity::{Layout, Strand};
 
 /// With fewer values than this on a rank, waking another thread costs more than it saves.
 const SMALLEST_SHARED_SWEEP: usize = 1 << 15;
-
 /// With no more than this, the values are near enough without prefetching.
 const CACHED_VALUES: usize = 1 << 17;
 
-/// The points that a rank fetches from others, at most, for Courant numbers up to `courant`.
+/// The points that a rank holds beyond its own, at most, for Courant numbers up to `courant`.
 pub fn halo_points(scheme: SpaceScheme, courant: f64) -> f64 {
     let whole = if courant < 1.0 {
         0.0
@@ -33,81 +33,96 @@ pub fn halo_points(scheme: SpaceScheme, courant: f64) -> f64 {
     (4 * reach(scheme == SpaceScheme::Quartic) + 1) as f64 + whole
 }
 
-/// A pass over the state, which reads `reach` cells beyond each end of a rank's own.
+/// What streams, and how.
+pub struct Stream {
+    pub layout: Layout,
+    pub strands: Vec<Strand>,
+    pub scheme: SpaceScheme,
+    pub dt: f64,
+    pub level: Level,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kernel {
+    PrepareEnds,
+    WholeCells,
+    Fraction(SpaceScheme),
+}
+
 struct Pass {
-    kernel: fn(Level, &mut Tile),
-    reach: usize,
-    /// `None` on a single rank, which reads round the axis instead.
-    halo: Option<(Transfer, Buffer)>,
+    kernel: Kernel,
+    /// `None` where nothing beyond is read, or where one rank reads round a periodic axis.
+    halo: Option<Halo>,
 }
 
 pub struct Sweep {
-    strands: Vec<Strand>,
-    layout: Layout,
-    level: Level,
+    stream: Stream,
     cell_width: f64,
-    courant_per_speed: f64,
+    /// The points before the axis in the order of storage, along it, and after it.
+    shape: [usize; 3],
+    ends: [Option<Boundary>; 2],
+    /// What comes in at the lower end, then at the upper: a block for each point across.
+    pub inflow: Buffer,
     passes: Vec<Pass>,
     tile_chunks: usize,
-    /// Each tile's flux through each node. Tiles depend on the velocity grid alone, and are
-    /// summed in order, so the total is the same on any ranks and threads.
+    /// Each line's and tile's flux through each node. Tiles depend on the velocity grid alone,
+    /// and are summed in order, so the total is the same on any ranks and threads.
     fluxes: Vec<Chunk>,
     flux_weights: Vec<f64>,
-    nodes: usize,
 }
 
 impl Sweep {
-    pub fn new(
-        world: &World,
-        axis: &Axis,
-        (layout, strands): (Layout, Vec<Strand>),
-        scheme: SpaceScheme,
-        dt: f64,
-        level: Level,
-    ) -> Result<Self> {
-        let (cells, ranks) = (axis.cells, world.size);
-        let partition = Partition { cells, ranks };
+    pub fn new(space: &Space, axis: usize, stream: Stream) -> Result<Self> {
+        let (line, block_len) = (&space.lines[axis], stream.layout.block_len());
+        let count = |lines: &[super::Line]| lines.iter().map(|line| line.points.len()).product();
+        let shape = [
+            count(&space.lines[..axis]),
+            line.points.len(),
+            count(&space.lines[axis + 1..]),
+        ];
+        let (ends, cell_width) = (line.own_ends(), line.axis.cell_width());
+        let has_end = ends != [None; 2];
         let pass = |kernel, reach: usize| -> Result<Pass> {
-            let halo = || -> Result<_> {
-                let buffer = Buffer::zeros((4 * reach + 1).saturating_mul(layout.block_len()))?;
-                Ok((
-                    Transfer::margins(world, partition, 2, [2 * reach, 2 * reach + 1]),
-                    buffer,
-                ))
-            };
-            let halo = (ranks > 1).then(halo).transpose()?;
+            let needed = reach > 0 && (has_end || line.partition.ranks > 1);
+            let halo = needed.then(|| Halo::new(line, reach, shape[0], shape[2] * block_len));
             Ok(Pass {
                 kernel,
-                reach,
-                halo,
+                halo: halo.transpose()?,
             })
         };
 
-        let courant_per_speed = dt / axis.cell_width();
         let top_speed = |strand: &Strand| {
             let centre = strand
                 .speeds
                 .iter()
                 .fold(0.0, |top: f64, v| top.max(v.abs()));
-            centre + strand.spread.unwrap_or(0.0)
+            centre + strand.spread.map_or(0.0, f64::abs)
         };
-        let whole =
-            (strands.iter().map(top_speed).fold(0.0, f64::max) * courant_per_speed) as usize;
+        let whole = (stream.strands.iter().map(top_speed).fold(0.0, f64::max)
+            * (stream.dt / cell_width)) as usize;
+        let fraction = (
+            Kernel::Fraction(stream.scheme),
+            reach(stream.scheme == SpaceScheme::Quartic),
+        );
         let mut passes = Vec::new();
-        if whole > 0 {
-            passes.push(pass(whole_cells, whole)?);
+        for (kernel, reach) in [(Kernel::WholeCells, whole), fraction]
+            .into_iter()
+            .filter(|pass| pass.1 > 0)
+        {
+            passes.extend(has_end.then(|| pass(Kernel::PrepareEnds, 0)).transpose()?);
+            passes.push(pass(kernel, reach)?);
         }
-        passes.push(match scheme {
-            SpaceScheme::Csl2 => pass(fraction::<false>, reach(false))?,
-            SpaceScheme::Quartic => pass(fraction::<true>, reach(true))?,
-        });
 
-        let tile_chunks = (layout.plane_len / LANES / 4)
+        let plane_chunks = stream.layout.plane_len / LANES;
+        let tile_chunks = (plane_chunks / 4)
             .next_power_of_two()
-            .clamp(4, 16);
-        let flux_weights: Vec<f64> = strands
+            .clamp(4, 16)
+            .max(plane_chunks / 128);
+        let with_means = stream
+            .strands
             .iter()
-            .filter(|strand| strand.density_weight != 0.0)
+            .filter(|strand| strand.density_weight != 0.0);
+        let flux_weights: Vec<f64> = with_means
             .flat_map(|strand| {
                 strand
                     .speeds
@@ -115,54 +130,96 @@ impl Sweep {
                     .map(|_| strand.density_weight)
             })
             .collect();
-        let nodes = partition.cells_of(world.rank).len() + 1;
         Ok(Self {
-            fluxes: vec![[0.0; LANES]; flux_weights.len() * nodes],
-            strands,
-            layout,
-            level,
-            cell_width: axis.cell_width(),
-            courant_per_speed,
+            fluxes: vec![
+                [0.0; LANES];
+                shape[0] * shape[2] * flux_weights.len() * (shape[1] / 2 + 1)
+            ],
+            inflow: Buffer::zeros(usize::from(has_end) * 2 * shape[2] * block_len)?,
+            stream,
+            cell_width,
+            shape,
+            ends,
             passes,
             tile_chunks,
             flux_weights,
-            nodes,
         })
     }
 
     /// Streams `values` through one step, and returns the time spent on halos.
-    pub fn advance(&mut self, world: &World, values: &mut [f64]) -> Result<Duration> {
+    pub fn advance(
+        &mut self,
+        world: &World,
+        values: &mut [f64],
+        mirror: Mirror,
+    ) -> Result<Duration> {
         self.fluxes.fill([0.0; LANES]);
-        let mut exchanging = Duration::ZERO;
+        let (mut exchanging, block_len, level) = (
+            Duration::ZERO,
+            self.stream.layout.block_len(),
+            self.stream.level,
+        );
         for pass in 0..self.passes.len() {
-            if let Some((transfer, halo)) = &mut self.passes[pass].halo {
+            let kernel = self.passes[pass].kernel;
+            if kernel == Kernel::PrepareEnds {
+                self.reflect(values, mirror);
+            }
+            if let Some(halo) = &mut self.passes[pass].halo {
                 let start = Instant::now();
-                transfer.fetch(world, values, self.layout.block_len(), halo);
+                let beyond = if kernel == Kernel::WholeCells {
+                    Beyond::Inflow(&self.inflow)
+                } else {
+                    Beyond::Parabola
+                };
+                halo.fill(world, values, block_len, mirror, beyond);
                 exchanging += start.elapsed();
             }
-            let (kernel, level) = (self.passes[pass].kernel, self.level);
             let least = if values.len() < SMALLEST_SHARED_SWEEP {
                 usize::MAX
             } else {
                 1
             };
-            let tiles = self.tiles(pass, values).map_err(|error| {
-                Error::Failure(format!("the state has the wrong size: {error}"))
-            })?;
-            let stream = |mut tile| flushing_subnormals(|| kernel(level, &mut tile));
+            let wrong_size =
+                |error| Error::Failure(format!("the state has the wrong size: {error}"));
+            let tiles = self
+                .tiles(pass, values)
+                .map_err(wrong_size)?
+                .into_par_iter();
             tiles
-                .into_par_iter()
                 .with_min_len(least)
                 .with_max_len(least)
-                .for_each(stream);
+                .for_each(|mut tile| {
+                    flushing_subnormals(|| match tile.values.dim().1 {
+                        3 => run::<3>(kernel, level, &mut tile),
+                        _ => run::<1>(kernel, level, &mut tile),
+                    });
+                });
         }
         Ok(exchanging)
     }
 
-    /// The number that crossed this rank's `node` upwards in the last step.
-    pub fn crossed(&self, node: usize) -> f64 {
-        let tiles = self.fluxes.chunks(self.nodes).zip(&self.flux_weights);
+    /// Sets the inflow at each wall.
+    fn reflect(&mut self, values: &[f64], mirror: Mirror) {
+        let (block_len, row_len) = (self.stream.layout.block_len(), self.inflow.len() / 2);
+        for (end, inflow) in self.inflow.chunks_mut(row_len).enumerate() {
+            if self.ends[end] == Some(Boundary::Wall) {
+                let on_wall = values[end * (values.len() - row_len)..].chunks(block_len);
+                on_wall
+                    .zip(inflow.chunks_mut(block_len))
+                    .for_each(|(block, inflow)| mirror(block, inflow));
+            }
+        }
+    }
+
+    /// The number that crossed a node of one of this rank's lines upwards in the last step, for
+    /// each unit of length across.
+    pub fn crossed(&self, line: usize, node: usize) -> f64 {
+        let tiles = self
+            .fluxes
+            .chunks(self.shape[1] / 2 + 1)
+            .skip(line * self.flux_weights.len());
         let sum: f64 = tiles
+            .zip(&self.flux_weights)
             .map(|(fluxes, weight)| weight * total(fluxes[node]))
             .sum();
         sum * self.cell_width / SCALE
@@ -172,69 +229,95 @@ impl Sweep {
         &'a mut self,
         pass: usize,
         values: &'a mut [f64],
-    ) -> std::result::Result<Vec<Tile<'a>>, ndarray::ShapeError> {
-        let (layout, pass) = (self.layout, &self.passes[pass]);
+    ) -> std::result::Result<Vec<Tile<'a>>, ShapeError> {
+        let ([outer, points, inner], layout) = (self.shape, self.stream.layout);
         let shape = |len: usize| {
             (
-                len / layout.block_len(),
+                outer,
+                len / (outer * inner * layout.block_len()),
+                inner,
                 layout.planes,
                 layout.plane_len / LANES,
             )
         };
-        let outgrows_cache = values.len() > CACHED_VALUES;
-        let mut rest = ArrayViewMut3::from_shape(shape(values.len()), values.as_chunks_mut().0)?;
-        let halo = pass
-            .halo
-            .as_ref()
-            .map(|(_, halo)| ArrayView3::from_shape(shape(halo.len()), halo.as_chunks().0));
-        let halo = halo.transpose()?;
-        let mut fluxes = self.fluxes.chunks_mut(self.nodes);
-        let (mut tiles, mut first_plane) = (Vec::new(), 0);
-        for strand in &self.strands {
-            let mut columns;
-            (columns, rest) = rest.split_at(Along(1), strand.planes());
-            let planes = first_plane..first_plane + strand.planes();
-            first_plane = planes.end;
-            for (index, speeds) in strand
-                .speeds
-                .as_chunks()
-                .0
-                .chunks(self.tile_chunks)
-                .enumerate()
-            {
-                let values;
-                (values, columns) = columns.split_at(Along(2), speeds.len());
-                let chunks = index * self.tile_chunks..index * self.tile_chunks + speeds.len();
-                let has_means = strand.density_weight != 0.0;
-                tiles.push(Tile {
-                    values,
-                    halo: halo.map(|halo| halo.slice_move(s![.., planes.clone(), chunks])),
-                    halo_below: 2 * pass.reach,
-                    outgrows_cache,
-                    speeds,
-                    spread: strand.spread.unwrap_or(0.0),
-                    courant_per_speed: self.courant_per_speed,
-                    fluxes: has_means
-                        .then(|| fluxes.next())
-                        .flatten()
-                        .unwrap_or_default(),
-                });
+        let view =
+            |values: &'a [f64]| ArrayView5::from_shape(shape(values.len()), values.as_chunks().0);
+        let (halo, outgrows_cache) = (
+            self.passes[pass].halo.as_ref(),
+            values.len() > CACHED_VALUES,
+        );
+        let halos = halo.map(|halo| view(&halo.values)).transpose()?;
+        let inflow = (!self.inflow.is_empty())
+            .then(|| view(&self.inflow))
+            .transpose()?;
+        let all = ArrayViewMut5::from_shape(shape(values.len()), values.as_chunks_mut().0)?;
+        let lines = all
+            .into_outer_iter_mut()
+            .flat_map(|slab| slab.into_axis_iter_mut(Along(1)));
+        let (mut tiles, mut fluxes) = (Vec::new(), self.fluxes.chunks_mut(points / 2 + 1));
+        for (line, mut rest) in lines.enumerate() {
+            let mut first_plane = 0;
+            for strand in &self.stream.strands {
+                let mut columns;
+                (columns, rest) = rest.split_at(Along(1), strand.planes());
+                // Kernels take the three moments from the highest down.
+                let step = if strand.spread.is_some_and(|spread| spread < 0.0) {
+                    -1
+                } else {
+                    1
+                };
+                columns.slice_axis_inplace(Along(1), Slice::new(0, None, step));
+                let planes = first_plane..first_plane + strand.planes();
+                first_plane = planes.end;
+                for (index, speeds) in strand
+                    .speeds
+                    .as_chunks()
+                    .0
+                    .chunks(self.tile_chunks)
+                    .enumerate()
+                {
+                    let values;
+                    (values, columns) = columns.split_at(Along(2), speeds.len());
+                    let chunks = index * self.tile_chunks..index * self.tile_chunks + speeds.len();
+                    let same_part = |all: ArrayView5<'a, Chunk>| {
+                        all.slice_move(
+                            s![line / inner, .., line % inner, planes.clone();step, chunks.clone()],
+                        )
+                    };
+                    tiles.push(Tile {
+                        values,
+                        halo: halos.map(same_part),
+                        halo_below: halo.map_or(0, |halo| halo.below),
+                        ends: self.ends,
+                        inflow: inflow.map(same_part),
+                        outgrows_cache,
+                        speeds,
+                        spread: strand.spread.map_or(0.0, f64::abs),
+                        courant_per_speed: self.stream.dt / self.cell_width,
+                        fluxes: (strand.density_weight != 0.0)
+                            .then(|| fluxes.next())
+                            .flatten()
+                            .unwrap_or_default(),
+                    });
+                }
             }
         }
         Ok(tiles)
     }
 }
 
-fn fraction<const QUARTIC: bool>(level: Level, tile: &mut Tile) {
-    match tile.values.dim().1 {
-        3 => dispatch!(level, simd => march::<_, 3, QUARTIC>(simd, tile)),
-        _ => dispatch!(level, simd => march::<_, 1, QUARTIC>(simd, tile)),
+fn run<const N: usize>(kernel: Kernel, level: Level, tile: &mut Tile) {
+    match kernel {
+        Kernel::PrepareEnds => dispatch!(level, simd => ends::prepare::<_, N>(simd, tile)),
+        Kernel::WholeCells => dispatch!(level, simd => whole_cells::shift::<_, N>(simd, tile)),
+        Kernel::Fraction(SpaceScheme::Csl2) => {
+            dispatch!(level, simd => march::march::<_, N, false>(simd, tile))
+        }
+        Kernel::Fraction(SpaceScheme::Quartic) => {
+            dispatch!(level, simd => march::march::<_, N, true>(simd, tile))
+        }
     }
-}
-
-fn whole_cells(level: Level, tile: &mut Tile) {
-    match tile.values.dim().1 {
-        3 => dispatch!(level, simd => shift::<_, 3>(simd, tile)),
-        _ => dispatch!(level, simd => shift::<_, 1>(simd, tile)),
+    if matches!(kernel, Kernel::Fraction(_)) && tile.inflow.is_some() {
+        dispatch!(level, simd => ends::complete::<_, N>(simd, tile));
     }
 }

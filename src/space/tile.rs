@@ -3,11 +3,10 @@
 use fearless_simd::prelude::*;
 use ndarray::{ArrayView3, ArrayViewMut3};
 
-use super::strided::{Strided, StridedMut};
+use crate::deck::Boundary;
+use crate::legendre::GAUSS_NODE;
 use crate::simd::{At, Chunk, Vector};
-
-/// The outer nodes of three-point Gauss quadrature are at ±√0.6.
-const GAUSS_NODE: f64 = 0.774_596_669_241_483_4;
+use crate::strided::{Strided, StridedMut};
 
 pub struct Tile<'a> {
     /// By point, plane and chunk.
@@ -15,6 +14,9 @@ pub struct Tile<'a> {
     /// The points below this rank's, and then those above. `None` if it has the whole axis.
     pub halo: Option<ArrayView3<'a, Chunk>>,
     pub halo_below: usize,
+    /// The ends that this rank has, and what comes in at the lower and the upper.
+    pub ends: [Option<Boundary>; 2],
+    pub inflow: Option<ArrayView3<'a, Chunk>>,
     pub outgrows_cache: bool,
     pub speeds: &'a [Chunk],
     pub spread: f64,
@@ -48,6 +50,10 @@ impl Tile<'_> {
                 .as_ref()
                 .map(|halo| Strided::new(halo, at.chunk())),
             halo_below: self.halo_below,
+            inflow: self
+                .inflow
+                .as_ref()
+                .map(|inflow| Strided::new(inflow, at.chunk())),
             fluxes: self.fluxes,
         }
     }
@@ -62,6 +68,7 @@ pub struct Column<'a, S: Simd, const N: usize> {
     pub own: StridedMut<'a, N>,
     halo: Option<Strided<'a, N>>,
     halo_below: usize,
+    inflow: Option<Strided<'a, N>>,
     pub fluxes: &'a mut [Chunk],
 }
 
@@ -92,6 +99,11 @@ impl<S: Simd, const N: usize> Column<'_, S, N> {
             }
         };
         streams(self.at, source, index as usize)
+    }
+
+    #[inline(always)]
+    pub fn load_inflow(&self, end: usize) -> [Vector<S>; N] {
+        streams(self.at, self.inflow.unwrap_or(self.own.shared()), end)
     }
 
     #[inline(always)]

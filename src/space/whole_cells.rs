@@ -24,7 +24,7 @@ pub fn shift<S: Simd, const N: usize>(simd: S, tile: &mut Tile) {
         }
         let (below, above) = (most.max(0), (-least).max(0));
         line.clear();
-        for point in -2 * below..=points + 2 * above {
+        for point in -2 * below..=points / 2 * 2 + 2 * above {
             line.push(column.load_any(point));
         }
         let index = |point: isize| (point + 2 * below) as usize;

@@ -14,8 +14,8 @@ pub struct Moments {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Survey {
-    /// ∫ vx vy f
-    pub mixed: f64,
+    /// ∫ vx vy f, ∫ vx vz f and ∫ vy vz f
+    pub mixed: [f64; 3],
     /// ∫ f²
     pub l2: f64,
     /// The lowest cell mean.
@@ -35,13 +35,13 @@ impl Moments {
         }
     }
 
-    /// After an anticlockwise turn about z.
-    pub fn turned(&self, angle: f64) -> Self {
-        let [x, y, z] = self.second.map(|row| turn(row, angle));
+    /// After a turn, given as its axis times its angle.
+    pub fn turned(&self, turn: Velocity) -> Self {
+        let [x, y, z] = self.second.map(|row| turn_about(row, turn));
         Self {
             density: self.density,
-            first: turn(self.first, angle),
-            second: [0, 1, 2].map(|j| turn([x[j], y[j], z[j]], angle)),
+            first: turn_about(self.first, turn),
+            second: [0, 1, 2].map(|j| turn_about([x[j], y[j], z[j]], turn)),
         }
     }
 
@@ -68,4 +68,19 @@ impl Moments {
 pub fn turn([x, y, z]: Velocity, angle: f64) -> Velocity {
     let (sin, cos) = angle.sin_cos();
     [cos * x - sin * y, sin * x + cos * y, z]
+}
+
+/// `v` turned anticlockwise about `turn` by its length, by Rodrigues' formula.
+pub fn turn_about(v: Velocity, turn: Velocity) -> Velocity {
+    let angle = turn[0].hypot(turn[1]).hypot(turn[2]);
+    if angle == 0.0 {
+        return v;
+    }
+    let axis = turn.map(|part| part / angle);
+    let cross = |v: Velocity| {
+        [0, 1, 2].map(|i| axis[(i + 1) % 3] * v[(i + 2) % 3] - axis[(i + 2) % 3] * v[(i + 1) % 3])
+    };
+    let (across, inward) = (cross(v), cross(cross(v)));
+    [0, 1, 2]
+        .map(|i| v[i] + angle.sin() * across[i] + 2.0 * (angle / 2.0).sin().powi(2) * inward[i])
 }

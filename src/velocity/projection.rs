@@ -61,7 +61,7 @@ impl<const N: usize> Projection<N> {
 }
 
 /// `LEAVING[k][l][p]` multiplies s^(p+1) in (2k+1) ∫₀ˢ Pₗ(1 − 2t) Pₖ(2(s − t) − 1) dt.
-const LEAVING: [[[f64; 7]; 5]; 3] = {
+pub const LEAVING: [[[f64; 7]; 5]; 3] = {
     const FACTORIAL: [f64; 9] = [1., 1., 2., 6., 24., 120., 720., 5040., 40320.];
     /// i! times the coefficient of tⁱ in Pₙ(1 − 2t).
     const fn term(n: usize, i: usize) -> f64 {

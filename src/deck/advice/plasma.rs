@@ -171,29 +171,3 @@ fn mean_slope(profile: &Expression, grid: &[Axis]) -> f64 {
     };
     lines.iter().map(rise).sum::<f64>() / lines.len() as f64 / x.length()
 }
-
-pub fn mean_field(deck: &Deck) -> Vec<String> {
-    let warning = |(name, field): (&str, &Expression)| {
-        let cause = match (deck.fields.model, deck.grid.len()) {
-            _ if field.is_zero() => return None,
-            (FieldModel::Poisson | FieldModel::Maxwell, 1) if has_ends(&deck.boundaries, 0) => {
-                format!("the ends of grid.x fix the constant in {name}, so the given one")
-            }
-            (FieldModel::Poisson, 2) => {
-                format!("the poisson model keeps only the field of the charge, so the given {name}")
-            }
-            (FieldModel::Poisson, _) => {
-                format!("the poisson model removes the mean of {name}, so the given one")
-            }
-            _ => return None,
-        };
-        Some(format!(
-            "{cause} will not last; move it to [fields.external], or set fields.{name}=0"
-        ))
-    };
-    let solved = COMPONENTS.into_iter().take(deck.grid.len().max(1));
-    solved
-        .zip(&deck.fields.electric)
-        .filter_map(warning)
-        .collect()
-}

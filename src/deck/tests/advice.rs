@@ -46,7 +46,6 @@ fn each_warning_proposes_settings_that_cure_it() {
     ] {
         assert_cured(PLASMA, &[setting], expected);
     }
-    assert_cured(BEAMS, &["fields.Ex=1"], "removes the mean");
 }
 
 #[test]

@@ -54,7 +54,6 @@ fn a_bounded_plasma_need_not_be_periodic_or_free_of_current() {
         warnings(PLASMA, &[WALL, sheet, "fields.Bz=0.02*x"]),
         [""; 0]
     );
-    assert_cured(PLASMA, &[WALL, "fields.Ex=1e-3"], "fix the constant");
 }
 
 #[test]

@@ -54,6 +54,4 @@ fn advice_names_the_axis_at_fault() {
     ] {
         assert_cured(&plane(), &[setting], expected);
     }
-    let electrostatic = ["fields.model=poisson", "fields.Ey=1e-3"];
-    assert_cured(&plane(), &electrostatic, "given Ey will not last");
 }

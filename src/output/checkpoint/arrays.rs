@@ -3,8 +3,8 @@
 use hdf5::{File, Group};
 
 use super::{Unreadable, number, whole};
-use crate::output::h5_reader::Rows;
 use crate::output::h5_writer::{Writer, set_number};
+use crate::output::rows::Rows;
 use crate::parallel::World;
 use crate::particles::Cell;
 use crate::simulation::{Body, Simulation, Species};
@@ -12,18 +12,12 @@ use crate::space::Space;
 
 type Loaded = Result<(), Unreadable>;
 
-fn by_point(space: &Space, row_shape: &[usize]) -> Rows {
+fn by_cell(space: &Space) -> Rows {
+    let cells = space.lines.first().map_or((0..1, 1), |line| {
+        (line.partition.own_cells(), line.axis.cells)
+    });
     Rows {
-        own: space.points.clone(),
-        total: Some(space.total_points),
-        row_shape: row_shape.to_vec(),
-    }
-}
-
-fn by_cell(world: &World, space: &Space) -> Rows {
-    Rows {
-        own: space.partition.cells_of(world.rank),
-        total: Some(space.partition.cells),
+        axes: vec![cells],
         row_shape: Vec::new(),
     }
 }
@@ -33,8 +27,7 @@ fn by_particle(world: &World, count: usize) -> Rows {
     let own = || [count as f64].into_iter().collect();
     let first = world.total_below(own()).value() as usize;
     Rows {
-        own: first..first + count,
-        total: Some(world.totals(&mut [own()])[0] as usize),
+        axes: vec![(first..first + count, world.totals(&mut [own()])[0] as usize)],
         row_shape: vec![4],
     }
 }
@@ -82,12 +75,16 @@ pub fn write_fields(
     group: &Group,
     simulation: &Simulation,
 ) -> hdf5::Result<()> {
-    for (name, values) in simulation.fields.state() {
+    let radiated = simulation
+        .space
+        .has_ends()
+        .then_some(("radiated", &simulation.fields.radiated[..]));
+    for (name, values) in simulation.fields.state().chain(radiated) {
         write(
             writer,
             group,
             name,
-            by_point(&simulation.space, &[]),
+            Rows::by_point(&simulation.space, &[]),
             |point, row| row[0] = values[point],
         )?;
     }
@@ -103,14 +100,14 @@ pub fn write_species(
     let (world, space) = (simulation.world, &simulation.space);
     match &species.body {
         Body::Grids(grids) => {
-            let rows = by_point(space, &[grids.values_per_point()]);
+            let rows = Rows::by_point(space, &[grids.values_per_point()]);
             write(writer, group, "values", rows, |point, row| {
                 grids.pack(point, row)
             })?;
         }
         Body::Particles(swarm) => {
             let count = |cell: usize, row: &mut [f64]| row[0] = swarm.cells[cell].len() as f64;
-            write(writer, group, "counts", by_cell(world, space), count)?;
+            write(writer, group, "counts", by_cell(space), count)?;
             let rows = by_particle(world, swarm.cells.iter().map(Cell::len).sum());
             let mut particles = swarm.cells.iter().flat_map(Cell::iter);
             write(writer, group, "particles", rows, |_, row| {
@@ -118,11 +115,27 @@ pub fn write_species(
             })?;
         }
     }
+    if space.has_ends() {
+        write(
+            writer,
+            group,
+            "escaped",
+            Rows::by_point(space, &[]),
+            |point, row| row[0] = species.points[point].escaped_density,
+        )?;
+    }
+    write(
+        writer,
+        group,
+        "work",
+        Rows::by_point(space, &[]),
+        |point, row| row[0] = species.points[point].work,
+    )?;
     write(
         writer,
         group,
         "lost",
-        by_point(space, &[2]),
+        Rows::by_point(space, &[2]),
         |point, row| {
             let point = &species.points[point];
             row.copy_from_slice(&[point.lost_density, point.lost_energy]);
@@ -137,8 +150,18 @@ pub fn read_state(file: &File, simulation: &mut Simulation) -> Loaded {
             world,
             file,
             &format!("fields/{name}"),
-            by_point(space, &[]),
+            Rows::by_point(space, &[]),
             |point, row| values[point] = row[0],
+        )?;
+    }
+    if space.has_ends() {
+        let radiated = &mut simulation.fields.radiated;
+        read(
+            world,
+            file,
+            "fields/radiated",
+            Rows::by_point(space, &[]),
+            |point, row| radiated[point] = row[0],
         )?;
     }
     for (index, species) in simulation.species.iter_mut().enumerate() {
@@ -147,20 +170,16 @@ pub fn read_state(file: &File, simulation: &mut Simulation) -> Loaded {
             Body::Grids(grids) => {
                 // Each thread touches its share of the memory first, which places it nearby.
                 grids.update(&mut species.points, |_, _, block, _, _| block.fill(0.0));
-                let rows = by_point(space, &[grids.values_per_point()]);
+                let rows = Rows::by_point(space, &[grids.values_per_point()]);
                 read(world, file, &name("values"), rows, |point, row| {
                     grids.unpack(point, row)
                 })?;
             }
             Body::Particles(swarm) => {
                 let mut counts = Vec::new();
-                read(
-                    world,
-                    file,
-                    &name("counts"),
-                    by_cell(world, space),
-                    |_, row| counts.push(row[0] as u32 as usize),
-                )?;
+                read(world, file, &name("counts"), by_cell(space), |_, row| {
+                    counts.push(row[0] as u32 as usize)
+                })?;
                 let mut homes = counts
                     .iter()
                     .enumerate()
@@ -177,11 +196,30 @@ pub fn read_state(file: &File, simulation: &mut Simulation) -> Loaded {
                 )?;
             }
         }
+        let points = &mut species.points;
+        if space.has_ends() {
+            read(
+                world,
+                file,
+                &name("escaped"),
+                Rows::by_point(space, &[]),
+                |point, row| points[point].escaped_density = row[0],
+            )?;
+        }
+        if file.link_exists(&name("work")) {
+            read(
+                world,
+                file,
+                &name("work"),
+                Rows::by_point(space, &[]),
+                |point, row| points[point].work = row[0],
+            )?;
+        }
         read(
             world,
             file,
             &name("lost"),
-            by_point(space, &[2]),
+            Rows::by_point(space, &[2]),
             |point, row| {
                 let point = &mut species.points[point];
                 (point.lost_density, point.lost_energy) = (row[0], row[1]);

@@ -148,7 +148,7 @@ pub fn survey(lattice: &Lattice, means: &[f64]) -> Survey {
     };
     for place in lattice.runs([0, 0]).into_iter().flatten() {
         let f = means[place];
-        survey.mixed += volume * f * vx[place] * vy[place];
+        survey.mixed[0] += volume * f * vx[place] * vy[place];
         // The mean of f² over a cell exceeds the square of the mean by (h f′)²/12.
         let steps = &lattice.extent.steps[..lattice.axes.len()];
         let rises: f64 = steps

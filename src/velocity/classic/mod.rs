@@ -12,7 +12,9 @@ use fearless_simd::{Level, dispatch};
 
 use self::lattice::{Centring, Extent, Lattice};
 use super::moments::turn;
-use super::{Footprint, Layout, Moments, Push, Sampler, Strand, Survey, VelocityScheme};
+use super::{
+    Footprint, Layout, Moments, MultiMoment, Push, Sampler, Strand, Survey, VelocityScheme,
+};
 use crate::deck::{Axis, Closure, Method};
 use crate::error::Result;
 use crate::legendre::{Profile, samples};
@@ -140,13 +142,13 @@ impl VelocityScheme for Classic {
     }
 
     /// With no moments within a cell, there is no closure to choose.
-    fn strands(&self, _: Closure) -> Result<Vec<Strand>> {
+    fn strands(&self, axis: usize, _: Closure) -> Result<Vec<Strand>> {
         let lattice = &self.lattice;
         let strand = |&centring: &Centring| {
             let mut speeds = vec![0.0; lattice.extent.plane_len];
             for place in lattice.runs(centring).into_iter().flatten() {
-                speeds[place] =
-                    lattice.axes[0].at(lattice.indices[0][place] + [0.5, 0.0][centring[0]]);
+                speeds[place] = lattice.axes[axis]
+                    .at(lattice.indices[axis][place] + [0.5, 0.0][centring[axis]]);
             }
             Strand::single(
                 &speeds,
@@ -158,6 +160,19 @@ impl VelocityScheme for Classic {
             )
         };
         self.centrings.iter().map(strand).collect()
+    }
+
+    fn mirror(&self, block: &[f64], mirrored: &mut [f64]) {
+        let lattice = &self.lattice;
+        for ((to, centring), from) in self
+            .planes(mirrored)
+            .zip(block.chunks(lattice.extent.plane_len))
+        {
+            let [rows, columns] = lattice.counts(centring);
+            for (i, j) in (0..rows).flat_map(|i| (0..columns).map(move |j| (i, j))) {
+                to[lattice.place([i, j])] = from[lattice.place([rows - 1 - i, j])];
+            }
+        }
     }
 
     fn add_product(&self, block: &mut [f64], scale: f64, factors: &[Profile]) {
@@ -198,7 +213,7 @@ impl VelocityScheme for Classic {
 
     fn accelerate(&self, block: &mut [f64], push: &Push, scratch: &mut [f64]) -> Option<f64> {
         let (lattice, axes) = (&self.lattice, &self.lattice.axes);
-        let angle = push.angle - TAU * (push.angle / TAU).round();
+        let angle = push.turn[2] - TAU * (push.turn[2] / TAU).round();
         let angle = if axes.len() > 1 && angle.abs() < TAU {
             angle
         } else {
@@ -253,5 +268,9 @@ impl VelocityScheme for Classic {
         {
             *mean = block[place];
         }
+    }
+
+    fn multi_moment(&self) -> Option<&dyn MultiMoment> {
+        None
     }
 }

@@ -30,7 +30,7 @@ pub struct Shape {
     pub cell_chunks: usize,
     pub corner_chunks: usize,
     pub plane_len: usize,
-    /// Zeros before a scratch plane, as deep as the filter reaches.
+    /// Zeros before and after a scratch plane, as deep as the filter reaches.
     guard: usize,
 }
 
@@ -51,12 +51,12 @@ impl Shape {
     }
 
     pub fn scratch_len(&self) -> usize {
-        (CELL_SCRATCH + CORNER_SCRATCH) * (self.guard + self.plane_len)
+        (CELL_SCRATCH + CORNER_SCRATCH) * (2 * self.guard + self.plane_len)
     }
 
     #[inline(always)]
     pub fn scratch<'a>(&self, scratch: &'a mut [f64]) -> Scratch<'a> {
-        let (guard, len) = (self.guard, self.guard + self.plane_len);
+        let (guard, len) = (self.guard, 2 * self.guard + self.plane_len);
         let (cells, corners) = scratch.split_at_mut(CELL_SCRATCH * len);
         Scratch {
             cells: planes(cells, len).map(|values| Plane { values, guard }),

@@ -96,7 +96,7 @@ pub fn survey<S: Simd>(simd: S, grid: &Grid, block: &[f64]) -> Survey {
         at.store(&mut lowest, padding.select(so_far, so_far.min(a[0][0])));
     }
     Survey {
-        mixed: (hx * hy).powi(2) * total(mixed),
+        mixed: [(hx * hy).powi(2) * total(mixed), 0.0, 0.0],
         l2: hx * hy * total(squares),
         min_f: lowest.into_iter().fold(f64::INFINITY, f64::min),
     }

@@ -1,6 +1,7 @@
 //! MMA2D: a biquadratic in each cell, from five moments and the values at its four corners.
 
 mod cell;
+mod diffuse;
 mod filter;
 mod grid;
 mod integrals;
@@ -14,8 +15,11 @@ use fearless_simd::{Level, dispatch};
 
 use self::filter::RingFilter;
 use self::grid::{A00, A01, A02, A10, A20, CORNERS, Grid, PLANES, Shape};
+use super::collisions::dougherty::Bath;
 use super::moments::turn;
-use super::{Footprint, Layout, Moments, Push, Sampler, Strand, Survey, VelocityScheme};
+use super::{
+    Footprint, Layout, Moments, MultiMoment, Push, Sampler, Strand, Survey, VelocityScheme,
+};
 use crate::deck::{Axis, Closure};
 use crate::error::Result;
 use crate::legendre::{Profile, samples};
@@ -80,12 +84,13 @@ impl Mma2d {
         }
     }
 
-    /// The vx of each number in a plane whose rows hold `columns` values at `offset` + i cells.
-    fn speeds(&self, rows: usize, columns: usize, offset: f64) -> Vec<f64> {
-        let stride = self.grid.shape.stride;
-        let mut speeds = vec![0.0; (rows * stride).next_multiple_of(LANES)];
-        for (i, row) in speeds.chunks_mut(stride).take(rows).enumerate() {
-            row[..columns].fill(self.grid.axes[0].at(i as f64 + offset));
+    /// The speed along an axis of each number in a plane of cells (0) or of corners (1).
+    fn speeds(&self, axis: usize, corners: usize) -> Vec<f64> {
+        let Shape { nx, ny, stride, .. } = self.grid.shape;
+        let mut speeds = vec![0.0; ((nx + corners) * stride).next_multiple_of(LANES)];
+        for (i, j) in (0..nx + corners).flat_map(|i| (0..ny + corners).map(move |j| (i, j))) {
+            speeds[i * stride + j] =
+                self.grid.axes[axis].at([i, j][axis] as f64 + [0.5, 0.0][corners]);
         }
         speeds
     }
@@ -111,14 +116,32 @@ impl VelocityScheme for Mma2d {
             .collect()
     }
 
-    fn strands(&self, closure: Closure) -> Result<Vec<Strand>> {
-        let (Shape { nx, ny, .. }, [hx, hy]) = (self.grid.shape, self.grid.widths);
-        let (centres, corners) = (self.speeds(nx, ny, 0.5), self.speeds(nx + 1, ny + 1, 0.0));
-        let mut strands = Strand::of_moments(closure, &centres, hx, hx * hy)?;
-        for speeds in [&centres, &centres, &corners] {
-            strands.push(Strand::single(speeds, 0.0)?);
+    fn strands(&self, axis: usize, closure: Closure) -> Result<Vec<Strand>> {
+        let ([hx, hy], centres) = (self.grid.widths, self.speeds(axis, 0));
+        let mut strands = Strand::of_moments(closure, &centres, [hx, -hy][axis], hx * hy)?;
+        // The other axis's two moments come after those of x, and before those of y.
+        for _ in 0..2 {
+            strands.insert([strands.len(), 0][axis], Strand::single(&centres, 0.0)?);
         }
+        strands.push(Strand::single(&self.speeds(axis, 1), 0.0)?);
         Ok(strands)
+    }
+
+    fn mirror(&self, block: &[f64], mirrored: &mut [f64]) {
+        let Shape { nx, stride, .. } = self.grid.shape;
+        for plane in 0..PLANES {
+            let (rows, sign) = (
+                nx + usize::from(plane == CORNERS),
+                if plane == A10 { -1.0 } else { 1.0 },
+            );
+            for i in 0..rows {
+                let values = &block[self.index(plane, rows - 1 - i)..][..stride];
+                mirrored[self.index(plane, i)..]
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(to, from)| *to = sign * from);
+            }
+        }
     }
 
     fn add_product(&self, block: &mut [f64], scale: f64, factors: &[Profile]) {
@@ -151,7 +174,7 @@ impl VelocityScheme for Mma2d {
     fn accelerate(&self, block: &mut [f64], push: &Push, scratch: &mut [f64]) -> Option<f64> {
         let (grid, level) = (&self.grid, self.level);
         // Whole turns change nothing, so a runaway field cannot ask for endless sub-steps.
-        let angle = push.angle - TAU * (push.angle / TAU).round();
+        let angle = push.turn[2] - TAU * (push.turn[2] / TAU).round();
         let turns = (SMALLEST_ANGLE..TAU).contains(&angle.abs());
         if turns {
             let sub_steps = (angle.abs() * grid.cells_per_radian() / CELLS_PER_SUB_STEP).ceil();
@@ -188,5 +211,29 @@ impl VelocityScheme for Mma2d {
         for (i, row) in means.chunks_mut(self.grid.shape.ny).enumerate() {
             row.copy_from_slice(&block[self.index(A00, i)..][..row.len()]);
         }
+    }
+
+    fn multi_moment(&self) -> Option<&dyn MultiMoment> {
+        Some(self)
+    }
+}
+
+impl MultiMoment for Mma2d {
+    fn diffuse(&self, block: &mut [f64], bath: &Bath, scratch: &mut [f64]) {
+        dispatch!(self.level, simd => diffuse::diffuse(simd, &self.grid, block, bath, scratch));
+    }
+
+    fn scale_cells(&self, block: &mut [f64], factors: &[f64]) {
+        for plane in 0..CORNERS {
+            for (i, factors) in factors.chunks(self.grid.shape.ny).enumerate() {
+                block[self.index(plane, i)..]
+                    .iter_mut()
+                    .zip(factors)
+                    .for_each(|(moment, factor)| *moment *= factor);
+            }
+        }
+        block[self.index(CORNERS, 0)..]
+            .iter_mut()
+            .for_each(|corner| *corner = corner.max(0.0));
     }
 }

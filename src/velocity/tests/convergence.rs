@@ -31,7 +31,7 @@ fn rotation_in_2v_is_of_third_order() {
         let f = |x: f64, y: f64| bell(x - 0.1, 0.1) * bell(y, 0.15);
         let mut point = Point::sampled(&axes, f);
         point.push(Push {
-            angle: 1.0,
+            turn: [0.0, 0.0, 1.0],
             ..Push::default()
         });
         let exact = Point::sampled(&axes, |x, y| {
@@ -55,7 +55,7 @@ fn the_ring_filter_stops_the_slow_instability() {
         for step in 1..=600 * 540 {
             let filter_steps = if filter && step % 8 == 0 { 8 } else { 0 };
             point.push(Push {
-                angle: TAU / 540.0,
+                turn: [0.0, 0.0, TAU / 540.0],
                 filter_steps,
                 ..Push::default()
             });

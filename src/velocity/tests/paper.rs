@@ -190,7 +190,7 @@ fn a_turn_takes_each_corner_from_the_papers_biquadratic() {
         let mut point = Point::random(&axes, Level::new(), 5);
         let old = point.values();
         point.push(Push {
-            angle,
+            turn: [0.0, 0.0, angle],
             ..Push::default()
         });
 

@@ -5,7 +5,7 @@ fn random_push(seed: u64, kick: f64, angle: f64) -> Push {
     let draw = |index| uniform(seed, index);
     Push {
         before: [kick * draw(1), kick * draw(2), 0.0],
-        angle: angle * draw(3),
+        turn: [0.0, 0.0, angle * draw(3)],
         after: [kick * draw(4), kick * draw(5), 0.0],
         filter_steps: 8 * (seed % 2),
     }
@@ -36,7 +36,7 @@ fn moments_are_those_of_the_sampled_function() {
         "{found:?}"
     );
     let survey = point.scheme.survey(&point.block);
-    assert!((survey.mixed - (0.3 - 0.5)).abs() < 1e-4, "{survey:?}");
+    assert!((survey.mixed[0] - (0.3 - 0.5)).abs() < 1e-4, "{survey:?}");
     assert!(
         (survey.l2 * 2.0 * std::f64::consts::TAU * 0.41_f64.sqrt() - 1.0).abs() < 1e-4,
         "{survey:?}"
@@ -80,7 +80,7 @@ fn random_turns_keep_number_and_carry_momentum_and_energy() {
         point.push(push);
         let expected = first
             .shifted(push.before)
-            .turned(push.angle)
+            .turned(push.turn)
             .shifted(push.after);
         let found = point.scheme.moments(&point.block);
         assert!(
@@ -114,7 +114,7 @@ fn every_vector_level_agrees_with_the_portable_one() {
             [
                 &point.block[..],
                 &sums,
-                &[survey.mixed, survey.l2, survey.min_f],
+                &[survey.mixed[0], survey.l2, survey.min_f],
             ]
             .concat()
         };
@@ -162,7 +162,7 @@ fn absurd_forces_empty_the_box_without_a_panic() {
         for size in [1e9, -1e300] {
             let mut point = Point::random(axes, Level::new(), 1);
             point.push(Push {
-                angle: size,
+                turn: [0.0, 0.0, size],
                 after: [size; 3],
                 ..Push::default()
             });

@@ -2,13 +2,18 @@
 //!
 //! The planes of a block are a₂, a₁, a₀ and the end values.
 
+mod diffuse;
+
 use std::ops::Range;
 
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 use fearless_simd_macros::simd;
 
+use super::collisions::dougherty::Bath;
 use super::projection::{Projection, slide};
-use super::{Footprint, Layout, Moments, Push, Sampler, Strand, Survey, VelocityScheme};
+use super::{
+    Footprint, Layout, Moments, MultiMoment, Push, Sampler, Strand, Survey, VelocityScheme,
+};
 use crate::deck::{Axis, Closure};
 use crate::error::Result;
 use crate::legendre::Profile;
@@ -36,7 +41,7 @@ pub fn footprint(cells: usize) -> Footprint {
     Footprint {
         values: 4 * cells + 1,
         block: PLANES * plane_len(cells),
-        scratch: PLANES * (plane_len(cells) + 2 * LANES),
+        scratch: 6 * (plane_len(cells) + 2 * LANES),
         tables: 6 * plane_len(cells),
     }
 }
@@ -187,7 +192,7 @@ fn survey<S: Simd>(simd: S, grid: &Mma1d, block: &[f64]) -> Survey {
         at.store(&mut lowest, inside.select(so_far.min(a[0]), so_far));
     }
     Survey {
-        mixed: 0.0,
+        mixed: [0.0; 3],
         l2: grid.axis.cell_width() * total(squares),
         min_f: lowest.into_iter().fold(f64::INFINITY, f64::min),
     }
@@ -208,7 +213,7 @@ impl VelocityScheme for Mma1d {
         moments.chain([ends]).collect()
     }
 
-    fn strands(&self, closure: Closure) -> Result<Vec<Strand>> {
+    fn strands(&self, _: usize, closure: Closure) -> Result<Vec<Strand>> {
         let width = self.axis.cell_width();
         let centres = &self.centres[..self.cell_chunks() * LANES];
         let mut ends: Vec<f64> = (0..=self.axis.cells)
@@ -218,6 +223,16 @@ impl VelocityScheme for Mma1d {
         let mut strands = Strand::of_moments(closure, centres, width, width)?;
         strands.push(Strand::single(&ends, 0.0)?);
         Ok(strands)
+    }
+
+    fn mirror(&self, block: &[f64], mirrored: &mut [f64]) {
+        for (run, sign) in self.value_runs().into_iter().zip([1.0, -1.0, 1.0, 1.0]) {
+            let values = block[run.clone()].iter().rev();
+            mirrored[run]
+                .iter_mut()
+                .zip(values)
+                .for_each(|(to, from)| *to = sign * from);
+        }
     }
 
     fn add_product(&self, block: &mut [f64], scale: f64, factors: &[Profile]) {
@@ -258,5 +273,27 @@ impl VelocityScheme for Mma1d {
 
     fn cell_means(&self, block: &[f64], means: &mut [f64]) {
         means.copy_from_slice(&block[self.start(0)..][..self.axis.cells]);
+    }
+
+    fn multi_moment(&self) -> Option<&dyn MultiMoment> {
+        Some(self)
+    }
+}
+
+impl MultiMoment for Mma1d {
+    fn diffuse(&self, block: &mut [f64], bath: &Bath, scratch: &mut [f64]) {
+        dispatch!(self.level, simd => diffuse::diffuse(simd, self, block, bath, scratch));
+    }
+
+    fn scale_cells(&self, block: &mut [f64], factors: &[f64]) {
+        for order in 0..3 {
+            block[self.start(order)..]
+                .iter_mut()
+                .zip(factors)
+                .for_each(|(moment, factor)| *moment *= factor);
+        }
+        block[self.ends_start()..]
+            .iter_mut()
+            .for_each(|end| *end = end.max(0.0));
     }
 }

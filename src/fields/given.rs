@@ -1,0 +1,115 @@
+//! A field that the deck gives, as the grid holds it.
+
+use crate::deck::{Expression, Place};
+use crate::legendre::samples;
+use crate::space::{Line, Space};
+
+/// Places along an axis, with weights. They are applied to differences from the first, so that a
+/// uniform field stays exactly so.
+struct Rule {
+    centre: f64,
+    /// 1 for a value or a mean, 0 for a rise.
+    total: f64,
+    terms: Vec<(f64, f64)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Values,
+    Linear,
+    /// Nodes, and midpoints that give each cell its true mean. The derivative of that is the
+    /// linear form of the true derivative, so a field with no divergence keeps none.
+    Integrals,
+}
+
+fn rule(line: Option<&Line>, form: Form, index: usize) -> Rule {
+    let Some(line) = line else {
+        return Rule {
+            centre: 0.0,
+            total: 1.0,
+            terms: Vec::new(),
+        };
+    };
+    let (axis, cell, second) = (&line.axis, index / 2, index % 2 == 1);
+    let moment = |order: usize, scale: f64| {
+        samples(axis, cell)
+            .map(|(place, weights)| (place, scale * weights[order]))
+            .to_vec()
+    };
+    let is_padding = index
+        >= if form == Form::Linear {
+            2 * axis.cells
+        } else {
+            line.total_points
+        };
+    let (centre, total, terms) = match form {
+        _ if is_padding => (axis.upper, 0.0, Vec::new()),
+        Form::Linear => (
+            axis.at(cell as f64 + 0.5),
+            f64::from(!second),
+            moment(usize::from(second), 1.0),
+        ),
+        Form::Integrals if second => {
+            let ends = [0.0, 1.0].map(|end| (axis.at(cell as f64 + end), -0.25));
+            (
+                axis.at(cell as f64 + 0.5),
+                1.0,
+                [&moment(0, 1.5)[..], &ends].concat(),
+            )
+        }
+        _ => (axis.at(index as f64 / 2.0), 1.0, Vec::new()),
+    };
+    Rule {
+        centre,
+        total,
+        terms,
+    }
+}
+
+impl Rule {
+    fn apply(&self, value: impl Fn(f64) -> f64) -> f64 {
+        let centre = value(self.centre);
+        self.total * centre
+            + self
+                .terms
+                .iter()
+                .map(|&(place, weight)| weight * (value(place) - centre))
+                .sum::<f64>()
+    }
+}
+
+/// This rank's block, of `shape`, of a field that is `linear` along one axis or along none.
+pub fn project(
+    field: &Expression,
+    space: &Space,
+    shape: [usize; 2],
+    linear: Option<usize>,
+) -> Vec<f64> {
+    let [along_x, along_y] = [0, 1].map(|axis| {
+        let line = space.lines.get(axis);
+        let form = linear.map_or(Form::Values, |linear| {
+            if linear == axis {
+                Form::Linear
+            } else {
+                Form::Integrals
+            }
+        });
+        let first = line.map_or(0, |line| line.points.start);
+        Vec::from_iter((first..first + shape[axis]).map(|index| rule(line, form, index)))
+    });
+    let value = |x: &Rule, y: &Rule| {
+        x.apply(|x| {
+            y.apply(|y| {
+                field.eval(&Place {
+                    x,
+                    y,
+                    ..Place::default()
+                })
+            })
+        })
+    };
+    along_x
+        .iter()
+        .flat_map(|x| along_y.iter().map(move |y| value(x, y)))
+        .collect()
+}

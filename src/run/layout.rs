@@ -1,0 +1,76 @@
+//! How the ranks share out the grid.
+
+use crate::deck::{Boundary, Parsed};
+use crate::error::{Error, Result};
+use crate::parallel::process_grid;
+
+/// The ranks along each axis: `asked`, or else those that give the least halo.
+pub fn choose(parsed: &Parsed, ranks: usize, asked: Option<&[usize]>) -> Result<Vec<usize>> {
+    let deck = &parsed.deck;
+    let cells: Vec<usize> = deck.grid.iter().map(|axis| axis.cells).collect();
+    let mut fewest = vec![1; cells.len()];
+    // What lies beyond an end is made from the cells inside it, so one rank must have them all.
+    if deck
+        .boundaries
+        .first()
+        .is_some_and(|ends| ends[0] != Boundary::Periodic)
+    {
+        let speed = deck
+            .species
+            .iter()
+            .map(|species| species.velocity[0].reach())
+            .fold(0.0, f64::max);
+        fewest[0] =
+            ((speed * deck.time.dt / deck.grid[0].cell_width() * (1.0 + 1e-9)) as usize).max(2);
+    }
+    let most: Vec<usize> = cells
+        .iter()
+        .zip(&fewest)
+        .map(|(cells, fewest)| cells / fewest)
+        .collect();
+    let mistake = |key, message: String| Err(parsed.mistake(key, &message).into());
+    if most.first() == Some(&0) {
+        return mistake(
+            "grid.x.cells",
+            format!(
+                "an axis with ends needs at least {} cells at this time step",
+                fewest[0]
+            ),
+        );
+    }
+    let by = |counts: &[usize]| Vec::from_iter(counts.iter().map(usize::to_string)).join("x");
+    if let Some(asked) = asked {
+        let fits =
+            asked.len() == most.len() && asked.iter().zip(&most).all(|(asked, most)| asked <= most);
+        return match fits && asked.iter().product::<usize>() == ranks {
+            true => Ok(asked.to_vec()),
+            false => Err(Error::Input(format!(
+                "--process-grid {} needs a number for each axis, at most {}, and their product must be the {ranks} ranks",
+                by(asked),
+                by(&most)
+            ))),
+        };
+    }
+    match (process_grid(&cells, &fewest, ranks), &most[..]) {
+        (Some(grid), _) => Ok(grid),
+        (None, []) => mistake(
+            "grid",
+            format!(
+                "a deck without a grid is a single point, which {ranks} ranks cannot share; use one rank"
+            ),
+        ),
+        (None, &[most]) if fewest[0] == 1 => mistake(
+            "grid.x.cells",
+            format!(
+                "{ranks} ranks are more than the {most} cells; use at most {most} ranks, with more threads each"
+            ),
+        ),
+        (None, _) => mistake(
+            "grid.x.cells",
+            format!(
+                "{ranks} ranks do not fit this grid, which can be split at most {} ways; use fewer ranks, with more threads each",
+                by(&most)
+            ),
+        ),
+    }
+}
