@@ -24,11 +24,9 @@ pub fn check(arguments: &CheckArguments) -> Result<()> {
     let memory = cost::memory_per_rank(&deck, &grid, threads.count);
     if ranks == 1 {
         warnings.extend(threads.advice());
-        let too_large = check_memory(memory as u64, memory as u64).err();
-        warnings.extend(
-            too_large.map(|problem| format!("{problem}; lower grid.x.cells, or try --ranks")),
-        );
     }
+    let too_large = check_memory(memory as u64, memory as u64).is_err();
+    let fit = if too_large { ", more than is free here; try --ranks" } else { "" };
 
     Threads::choose(&world, Some(1))?.start()?;
     let level = simd::chosen_level().map_err(Error::Input)?.1;
@@ -36,7 +34,7 @@ pub fn check(arguments: &CheckArguments) -> Result<()> {
     let (output, checkpoint) = cost::disk_bytes(&deck);
     let keep = deck.checkpoint.keep;
     let costs = [
-        ("memory per rank", bytes(memory)),
+        ("memory per rank", bytes(memory) + fit),
         (
             "disk",
             format!(

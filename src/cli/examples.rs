@@ -8,13 +8,13 @@ macro_rules! decks {
     };
 }
 
-const DECKS: [(&str, &str); 6] = decks![
+const DECKS: [(&str, &str); 16] = decks![
     "landau",
     "two_stream",
     "weibel",
     "bernstein",
     "perpendicular_waves",
-    "harris"
+    "harris", "collisional_landau", "driven_wave", "sheath", "shock", "oblique_landau", "filamentation", "shear_layer", "whistler", "parallel_waves", "reconnection"
 ];
 
 /// The named deck, or a list of all with the first line of each.

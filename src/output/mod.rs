@@ -8,8 +8,8 @@ mod h5_writer;
 mod history;
 pub mod openpmd;
 pub mod report_files;
-mod snapshot;
 mod rows;
+mod snapshot;
 mod summary;
 
 pub use folder::{Folder, Series, remove, sync};

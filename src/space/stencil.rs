@@ -131,9 +131,9 @@ impl<S: Simd> Window<S> {
             forward.select(mean_above, mean_below),
         ];
         let (mut value, mut flux) = (own * weights.value[0], own * weights.flux[0]);
-        for term in 1..if QUARTIC { 5 } else { 3 } {
-            value = terms[term].mul_add(weights.value[term], value);
-            flux = terms[term].mul_add(weights.flux[term], flux);
+        for (index, term) in terms.iter().enumerate().take(if QUARTIC { 5 } else { 3 }).skip(1) {
+            value = term.mul_add(weights.value[index], value);
+            flux = term.mul_add(weights.flux[index], flux);
         }
         // mid′ = mean + G_left − G_right − (left′ + right′)/4
         let finished = Finished {

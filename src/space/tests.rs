@@ -3,7 +3,8 @@ use std::f64::consts::TAU;
 use fearless_simd::Level;
 
 use super::*;
-use crate::deck::SpaceScheme;
+use crate::deck::{Axis, Boundary, SpaceScheme};
+use crate::parallel::World;
 use crate::random::uniform;
 use crate::simd::{LANES, levels};
 use crate::storage::Buffer;
@@ -33,15 +34,8 @@ fn sweep(
         upper: cells as f64,
         cells,
     };
-    Sweep::new(
-        &World::alone(),
-        &axis,
-        (layout, vec![strand]),
-        scheme,
-        1.0,
-        level,
-    )
-    .unwrap()
+    let space = Space::new(&[axis], &[[Boundary::Periodic; 2]], &[1], 0);
+Sweep::new(&space, 0, Stream { layout, strands: vec![strand], scheme, dt: 1.0, level }).unwrap()
 }
 
 fn noise(seed: u64, len: usize) -> Vec<f64> {
@@ -111,7 +105,7 @@ fn streaming_matches_interpolation_of_the_running_integral_at_every_level() {
             for (name, level) in levels() {
                 let mut new = old.clone();
                 sweep(cells, &speeds, None, scheme, level)
-                    .advance(&World::alone(), &mut new)
+                    .advance(&World::alone(), &mut new, &|_, _| ())
                     .unwrap();
                 for (lane, &courant) in speeds.iter().enumerate() {
                     let expected = reference(&line(&old, lane), courant, scheme);
@@ -147,9 +141,9 @@ fn the_flux_accounts_for_each_cells_change_with_gauss_speeds() {
             old.clone(),
             sweep(cells, &speeds, Some(0.2), scheme, Level::new()),
         );
-        sweep.advance(&World::alone(), &mut new).unwrap();
+        sweep.advance(&World::alone(), &mut new, &|_, _| ()).unwrap();
         for cell in 0..cells {
-            let gained = sweep.crossed(cell) - sweep.crossed(cell + 1);
+            let gained = sweep.crossed(0, cell) - sweep.crossed(0, cell + 1);
             assert!(
                 (number(&new, cell) - number(&old, cell) - gained).abs() < 1e-12,
                 "{scheme:?}, cell {cell}"
@@ -166,7 +160,7 @@ fn the_schemes_are_of_third_and_fifth_order() {
             let mut values: Vec<f64> = (0..2 * cells * LANES).map(wave).collect();
             let mut sweep = sweep(cells, &[0.2; LANES], None, scheme, Level::new());
             for _ in 0..50 * cells {
-                sweep.advance(&World::alone(), &mut values).unwrap();
+                sweep.advance(&World::alone(), &mut values, &|_, _| ()).unwrap();
             }
             values
                 .iter()

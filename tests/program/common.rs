@@ -159,3 +159,8 @@ pub fn seeded(seeds: impl std::hash::Hash, limit: u64) -> u64 {
     use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
     BuildHasherDefault::<DefaultHasher>::default().hash_one(seeds) % limit
 }
+
+/// In size. A NaN is larger than any number.
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().map(f64::abs).max_by(f64::total_cmp).unwrap()
+}

@@ -7,28 +7,10 @@ mod spectrum;
 
 use num_complex::Complex64;
 
-use crate::common::{Results, Run};
+use crate::common::{Run, largest};
 use crate::theory;
 
 const QUIET: [&str; 2] = ["output.fields_interval=0", "checkpoint.at_end=false"];
-
-/// The largest change of a column together with its ledger, relative to the first row.
-fn imbalance(results: &Results, kept: &str, lost: &str) -> f64 {
-    let (kept, lost) = (results.column(kept), results.column(lost));
-    let errors = kept
-        .iter()
-        .zip(lost)
-        .map(|(now, lost)| ((now + lost) / kept[0] - 1.0).abs());
-    errors.fold(0.0, f64::max)
-}
-
-fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
-    values
-        .into_iter()
-        .map(f64::abs)
-        .max_by(f64::total_cmp)
-        .unwrap()
-}
 
 #[test]
 fn a_density_ripple_has_the_field_of_gauss_law() {
@@ -79,7 +61,7 @@ fn the_weibel_instability_grows_at_the_linear_rate() {
         (rate / expected - 1.0).abs() < 2e-3,
         "{rate} against {expected}"
     );
-    assert!(imbalance(&results, "total_energy", "lost_energy") < 1e-9);
+    assert!(results.imbalance("total_energy", "lost_energy") < 1e-9);
 }
 
 #[test]
@@ -104,7 +86,7 @@ fn bernstein_waves_ring_at_the_hot_plasma_frequencies() {
             "{found} against {expected}"
         );
     }
-    assert!(imbalance(&results, "total_energy", "lost_energy") < 1e-7);
+    assert!(results.imbalance("total_energy", "lost_energy") < 1e-7);
     assert!(largest(results.column("gauss_error")) < 1e-11);
 }
 
@@ -147,7 +129,7 @@ fn the_harris_sheet_keeps_its_pressure_balance() {
     let mesh = |name| results.mesh("fields", -1, name);
     let total = mesh("electron_pressure/xx") + mesh("ion_pressure/xx") + mesh("B/z").pow2() / 2.0;
     assert!(largest(total / 0.005 - 1.0) < 5e-3);
-    assert!(imbalance(&results, "total_energy", "lost_energy") < 1e-5);
+    assert!(results.imbalance("total_energy", "lost_energy") < 1e-5);
 }
 
 const SINGLE_POINT: &str = r#"
@@ -246,7 +228,7 @@ fn the_ledger_closes_when_the_velocity_box_is_too_small() {
     let results = Run::input("two_stream").set(&narrow).set(&QUIET).finish();
     let lost = results.column("electron_lost_number");
     assert!(lost[lost.len() - 1] > 0.02 * results.column("electron_number")[0]);
-    assert!(imbalance(&results, "electron_number", "electron_lost_number") < 1e-13);
-    assert!(imbalance(&results, "total_energy", "lost_energy") < 1e-4);
+    assert!(results.imbalance("electron_number", "electron_lost_number") < 1e-13);
+    assert!(results.imbalance("total_energy", "lost_energy") < 1e-4);
     assert!(largest(results.column("gauss_error")) < 1e-12);
 }

@@ -9,7 +9,7 @@ use crate::common::{BINARY, Run, source};
 use crate::process::Outcome;
 
 /// The decks directly in a folder under `inputs`, each cut down to three steps and at most
-/// 128 cells.
+/// 400 cells. The deck for a cluster gets a smaller box.
 fn decks(folder: &str) -> Vec<(String, Run)> {
     let paths = fs::read_dir(source("inputs").join(folder))
         .into_iter()
@@ -24,9 +24,12 @@ fn decks(folder: &str) -> Vec<(String, Run)> {
         if deck
             .get("grid")
             .and_then(|grid| grid["x"]["cells"].as_integer())
-            > Some(128)
+            > Some(400)
         {
             run = run.set(&["grid.x.cells=128"]);
+        }
+        if path.ends_with("reconnection.toml") {
+            run = run.set(&["constants.size=0.05", "grid.x.cells=6", "grid.y.cells=4"]);
         }
         (path.display().to_string(), run)
     };

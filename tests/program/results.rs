@@ -36,6 +36,12 @@ impl Results {
             .collect()
     }
 
+    /// The largest change of a column together with its ledger, relative to the first row.
+    pub fn imbalance(&self, kept: &str, lost: &str) -> f64 {
+        let (kept, lost) = (self.column(kept), self.column(lost));
+        crate::common::largest(kept.iter().zip(lost).map(|(now, lost)| (now + lost) / kept[0] - 1.0))
+    }
+
     /// The steps of the whole files in `fields`, `distribution` or `checkpoints`, in order.
     pub fn steps(&self, series: &str) -> Vec<u64> {
         let entries = fs::read_dir(self.path.join(series)).into_iter().flatten();

@@ -1,4 +1,4 @@
-//! Linear theory of an unmagnetised Maxwellian plasma, in units where ω_p = c = 1.
+//! Linear theory of a Maxwellian plasma, in units where ω_p = c = 1.
 
 use std::f64::consts::PI;
 
@@ -25,10 +25,35 @@ fn root(relation: impl Fn(Complex64) -> Complex64, mut guess: Complex64) -> Comp
     guess
 }
 
-/// ω + iγ of the Langmuir wave, for σ = 1.
+/// For σ = 1.
+pub fn dielectric(k: f64, omega: Complex64) -> Complex64 {
+    1.0 + response(omega / (k * 2_f64.sqrt())) / (k * k)
+}
+
+/// ω + iγ of the Langmuir wave.
 pub fn langmuir(k: f64) -> Complex64 {
-    let relation = |omega| 1.0 + response(omega / (k * 2_f64.sqrt())) / (k * k);
-    root(relation, Complex64::new((1.0 + 3.0 * k * k).sqrt(), -0.05))
+    root(|omega| dielectric(k, omega), Complex64::new((1.0 + 3.0 * k * k).sqrt(), -0.05))
+}
+
+/// The same under Dougherty's collisions, which damp the nth Hermite moment at nν from n = 3 on.
+pub fn collisional_langmuir(k: f64, nu: f64) -> Complex64 {
+    let relation = |omega: Complex64| {
+        let level = |above: Complex64, n: i32| {
+            let damping = Complex64::new(0.0, if n > 2 { nu * f64::from(n) } else { 0.0 });
+            omega + damping - k * k * f64::from(n + 1) / above
+        };
+        omega * (1..400).rev().fold(omega, level) - k * k - 1.0
+    };
+    root(relation, langmuir(k))
+}
+
+/// ω + iγ of the wave that turns with the electrons along a field, near `guess`.
+pub fn parallel(k: f64, field: f64, [along, across]: [f64; 2], guess: Complex64) -> Complex64 {
+    let relation = |omega: Complex64| {
+        let warm = response((omega - field) / (k * (2.0 * along).sqrt()));
+        omega * omega - k * k + omega / (omega - field) * (warm - 1.0) + (across / along - 1.0) * warm
+    };
+    root(relation, guess)
 }
 
 /// ω + iγ of a transverse wave along x with E along y, near `guess`.

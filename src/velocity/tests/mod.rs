@@ -1,6 +1,7 @@
 mod convergence;
 mod paper;
 mod properties;
+mod three_axes;
 
 use fearless_simd::Level;
 
@@ -60,6 +61,11 @@ impl Point {
     fn push(&mut self, push: Push) {
         self.scheme
             .accelerate(&mut self.block, &push, &mut self.scratch);
+    }
+
+    fn collide(&mut self, axes: &[Axis], model: crate::deck::CollisionModel, tau: f64) {
+        let moments = self.scheme.moments(&self.block);
+        collide(&*self.scheme, axes, (model, tau), &moments, &mut self.block, &mut self.scratch);
     }
 
     fn shift(&mut self, x: f64, y: f64) {
