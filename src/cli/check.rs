@@ -26,7 +26,11 @@ pub fn check(arguments: &CheckArguments) -> Result<()> {
         warnings.extend(threads.advice());
     }
     let too_large = check_memory(memory as u64, memory as u64).is_err();
-    let fit = if too_large { ", more than is free here; try --ranks" } else { "" };
+    let fit = if too_large {
+        ", more than is free here; try --ranks"
+    } else {
+        ""
+    };
 
     Threads::choose(&world, Some(1))?.start()?;
     let level = simd::chosen_level().map_err(Error::Input)?.1;

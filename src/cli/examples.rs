@@ -14,7 +14,17 @@ const DECKS: [(&str, &str); 16] = decks![
     "weibel",
     "bernstein",
     "perpendicular_waves",
-    "harris", "collisional_landau", "driven_wave", "sheath", "shock", "oblique_landau", "filamentation", "shear_layer", "whistler", "parallel_waves", "reconnection"
+    "harris",
+    "collisional_landau",
+    "driven_wave",
+    "sheath",
+    "shock",
+    "oblique_landau",
+    "filamentation",
+    "shear_layer",
+    "whistler",
+    "parallel_waves",
+    "reconnection"
 ];
 
 /// The named deck, or a list of all with the first line of each.

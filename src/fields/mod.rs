@@ -259,7 +259,7 @@ impl Fields {
         }
     }
 
-    /// The mean current is zero if it is neutralised. Otherwise, on two axes, it is that of the
+    /// The mean current is zero if it is neutralised. Otherwise, on two periodic axes, it is that of the
     /// sweeps, as it is along a single axis.
     fn settle_mean_current(&self, world: &World, space: &Space, sources: &mut Sources) {
         for (axis, current) in sources.current.iter_mut().enumerate() {
@@ -267,7 +267,7 @@ impl Fields {
                 _ if axis == 2 && !self.has_all_six => continue,
                 _ if self.neutralise_current => 0.0,
                 // Nodes have a third of the weight.
-                Some(line) if self.projection.is_some() && !line.partition.has_ends => {
+                Some(_) if self.projection.is_some() && !space.has_ends() => {
                     3.0 * space.mean(world, &sources.crossed[axis]) / self.dt
                 }
                 _ => continue,

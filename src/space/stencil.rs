@@ -131,7 +131,12 @@ impl<S: Simd> Window<S> {
             forward.select(mean_above, mean_below),
         ];
         let (mut value, mut flux) = (own * weights.value[0], own * weights.flux[0]);
-        for (index, term) in terms.iter().enumerate().take(if QUARTIC { 5 } else { 3 }).skip(1) {
+        for (index, term) in terms
+            .iter()
+            .enumerate()
+            .take(if QUARTIC { 5 } else { 3 })
+            .skip(1)
+        {
             value = term.mul_add(weights.value[index], value);
             flux = term.mul_add(weights.flux[index], flux);
         }

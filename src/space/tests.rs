@@ -35,7 +35,18 @@ fn sweep(
         cells,
     };
     let space = Space::new(&[axis], &[[Boundary::Periodic; 2]], &[1], 0);
-Sweep::new(&space, 0, Stream { layout, strands: vec![strand], scheme, dt: 1.0, level }).unwrap()
+    Sweep::new(
+        &space,
+        0,
+        Stream {
+            layout,
+            strands: vec![strand],
+            scheme,
+            dt: 1.0,
+            level,
+        },
+    )
+    .unwrap()
 }
 
 fn noise(seed: u64, len: usize) -> Vec<f64> {
@@ -141,7 +152,9 @@ fn the_flux_accounts_for_each_cells_change_with_gauss_speeds() {
             old.clone(),
             sweep(cells, &speeds, Some(0.2), scheme, Level::new()),
         );
-        sweep.advance(&World::alone(), &mut new, &|_, _| ()).unwrap();
+        sweep
+            .advance(&World::alone(), &mut new, &|_, _| ())
+            .unwrap();
         for cell in 0..cells {
             let gained = sweep.crossed(0, cell) - sweep.crossed(0, cell + 1);
             assert!(
@@ -160,7 +173,9 @@ fn the_schemes_are_of_third_and_fifth_order() {
             let mut values: Vec<f64> = (0..2 * cells * LANES).map(wave).collect();
             let mut sweep = sweep(cells, &[0.2; LANES], None, scheme, Level::new());
             for _ in 0..50 * cells {
-                sweep.advance(&World::alone(), &mut values, &|_, _| ()).unwrap();
+                sweep
+                    .advance(&World::alone(), &mut values, &|_, _| ())
+                    .unwrap();
             }
             values
                 .iter()

@@ -14,7 +14,7 @@ pub fn limit(scheme: &dyn VelocityScheme, cells: usize, block: &mut [f64]) {
     // Where streaming has left the density itself below zero, no cell could pay.
     if let Some(grid) = scheme
         .multi_moment()
-        .filter(|_| all > 0.0 && all < positive)
+        .filter(|_| all > 0.0 && means.iter().any(|mean| *mean < 0.0))
     {
         means
             .iter_mut()

@@ -39,11 +39,26 @@ fn last(results: &Results, name: &str) -> ArrayD<f64> {
 
 #[test]
 fn a_run_that_ignores_y_equals_the_run_without_it() {
-    for setting in ["fields.model=maxwell", "fields.model=poisson", "numerics.space_scheme=quartic", "grid.x.boundary=[\"wall\", \"absorbing\"]"] {
+    for setting in [
+        "fields.model=maxwell",
+        "fields.model=poisson",
+        "numerics.space_scheme=quartic",
+        "grid.x.boundary=[\"wall\", \"absorbing\"]",
+    ] {
         let run = Run::new(RIPPLED).set(&[setting]);
-        let run = if setting.contains("poisson") { run.set(&["fields.Ey=0.002"]) } else { run };
+        let run = if setting.contains("poisson") {
+            run.set(&["fields.Ey=0.002"])
+        } else {
+            run
+        };
         let (line, plane) = (run.finish(), run.set(&[SQUARE]).finish());
-        for name in ["E/x", "E/y", "B/z", "electron_density", "electron_velocity/y"] {
+        for name in [
+            "E/x",
+            "E/y",
+            "B/z",
+            "electron_density",
+            "electron_velocity/y",
+        ] {
             let error = largest(last(&plane, name) - last(&line, name).insert_axis(Axis(1)));
             assert!(error < 1e-12, "{setting}: {name}: {error}");
         }
@@ -58,11 +73,27 @@ fn exchanging_x_and_y_gives_the_mirrored_result() {
             format!("fields.Bz={sign}(0.3 + 0.02 * {ripple})"),
             format!("species.electron.maxwellian.0.density=1 + 0.05 * sin(2*{x}) * {ripple}"),
         ];
-        let run = Run::new(RIPPLED).set(&[SQUARE, "grid.x.cells=8", "grid.y.cells=8", "fields.Ey=0", "time.dt=0.1"]);
-        run.set(&["species.electron.maxwellian.0.drift=[0, 0]", &settings[0], &settings[1]]).finish()
+        let run = Run::new(RIPPLED).set(&[
+            SQUARE,
+            "grid.x.cells=8",
+            "grid.y.cells=8",
+            "fields.Ey=0",
+            "time.dt=0.1",
+        ]);
+        run.set(&[
+            "species.electron.maxwellian.0.drift=[0, 0]",
+            &settings[0],
+            &settings[1],
+        ])
+        .finish()
     };
     let (one, other) = (run(["x", "y"], "+"), run(["y", "x"], "-"));
-    for (name, mirrored, sign) in [("E/x", "E/y", 1.0), ("E/y", "E/x", 1.0), ("B/z", "B/z", -1.0), ("electron_density", "electron_density", 1.0)] {
+    for (name, mirrored, sign) in [
+        ("E/x", "E/y", 1.0),
+        ("E/y", "E/x", 1.0),
+        ("B/z", "B/z", -1.0),
+        ("electron_density", "electron_density", 1.0),
+    ] {
         let error = largest(last(&one, name) - last(&other, mirrored).reversed_axes() * sign);
         assert!(error < 1e-6, "{name}: {error}");
     }
@@ -72,8 +103,17 @@ fn exchanging_x_and_y_gives_the_mirrored_result() {
 fn errors_fall_at_third_order_in_the_cell_width() {
     let field = |cells: usize| {
         let cells = ["x", "y"].map(|axis| format!("grid.{axis}.cells={cells}"));
-        let small = ["species.electron.vx.cells=12", "species.electron.vy.cells=12", "numerics.space_scheme=csl2", "time.end=2", "time.dt=0.02"];
-        let run = Run::input("oblique_landau").set(&[&cells[0], &cells[1]]).set(&small).set(&["output.fields_interval=0"]);
+        let small = [
+            "species.electron.vx.cells=12",
+            "species.electron.vy.cells=12",
+            "numerics.space_scheme=csl2",
+            "time.end=2",
+            "time.dt=0.02",
+        ];
+        let run = Run::input("oblique_landau")
+            .set(&[&cells[0], &cells[1]])
+            .set(&small)
+            .set(&["output.fields_interval=0"]);
         run.finish().column("Ex_1_1_im").pop().unwrap()
     };
     let [coarse, middle, fine] = [6, 12, 24].map(field);
@@ -83,8 +123,15 @@ fn errors_fall_at_third_order_in_the_cell_width() {
 
 #[test]
 fn an_oblique_wave_is_landau_damped_as_in_theory() {
-    let results = Run::input("oblique_landau").set(&["time.end=20", "output.history_interval=0.5", "output.fields_interval=0"]).finish();
-    let error = theory::fitted_wave(&results.column("Ey_1_1_im")[20..], 0.5) - theory::langmuir(0.5);
+    let results = Run::input("oblique_landau")
+        .set(&[
+            "time.end=20",
+            "output.history_interval=0.5",
+            "output.fields_interval=0",
+        ])
+        .finish();
+    let error =
+        theory::fitted_wave(&results.column("Ey_1_1_im")[20..], 0.5) - theory::langmuir(0.5);
     assert!(error.norm() < 1e-3, "{error}");
     assert!(largest(results.column("gauss_error")) < 1e-13);
 }
@@ -98,7 +145,10 @@ fn oblique_light_of_each_polarisation_has_its_frequency_and_keeps_div_b() {
     let expected = 2.0 / 0.05 * (2.0 * 5_f64.sqrt() * 0.05 / 2.0).atan();
     for name in ["Bz_1_-1_re", "Ez_1_-1_im"] {
         let found = theory::fitted_wave(&results.column(name), 0.2);
-        assert!((found - expected).norm() < 1e-3, "{name}: {found} against {expected}");
+        assert!(
+            (found - expected).norm() < 1e-3,
+            "{name}: {found} against {expected}"
+        );
     }
     assert!(largest(results.column("div_b_error")) < 1e-13);
     assert!(results.imbalance("total_energy", "lost_energy") < 1e-13);
@@ -106,27 +156,67 @@ fn oblique_light_of_each_polarisation_has_its_frequency_and_keeps_div_b() {
 
 #[test]
 fn any_process_grid_gives_the_same_bits_and_resumes_on_another() {
-    let rough = ["species.electron.maxwellian.0.noise=0.01", "output.distribution_interval=1.5", "output.modes=[[1, 1]]"];
-    let views = ["output.views=[\"full\", \"x-vx\", \"vx-vy\", \"x-y-vy\"]", "output.stride=[3, 2]", "output.window.x=[1, 4]"];
-    let cases: [&[&str]; 3] = [&[], &["time.dt=1.5", "numerics.space_scheme=quartic", "species.electron.charge=-0.2"], &["grid.x.boundary=[\"open\", \"wall\"]"]];
+    let rough = [
+        "species.electron.maxwellian.0.noise=0.01",
+        "output.distribution_interval=1.5",
+        "output.modes=[[1, 1]]",
+    ];
+    let views = [
+        "output.views=[\"full\", \"x-vx\", \"vx-vy\", \"x-y-vy\"]",
+        "output.stride=[3, 2]",
+        "output.window.x=[1, 4]",
+    ];
+    let cases: [&[&str]; 3] = [
+        &[],
+        &[
+            "time.dt=1.5",
+            "numerics.space_scheme=quartic",
+            "species.electron.charge=-0.2",
+        ],
+        &["grid.x.boundary=[\"open\", \"wall\"]"],
+    ];
     for case in cases {
-        let run = Run::new(RIPPLED).set(&[SQUARE]).set(&rough).set(&views).set(case);
+        let run = Run::new(RIPPLED)
+            .set(&[SQUARE])
+            .set(&rough)
+            .set(&views)
+            .set(case);
         let (straight, broken) = (run.finish(), run.output(&format!("broken{}", case.len())));
-        broken.set(&["time.end=1.5"]).ranks(4).flags(&["--process-grid", "2x2"]).finish();
-        broken.ranks(3).flags(&["--process-grid", "1x3", "--threads", "2"]).resume().finish().equals(&straight);
+        broken
+            .set(&["time.end=1.5"])
+            .ranks(4)
+            .flags(&["--process-grid", "2x2"])
+            .finish();
+        broken
+            .ranks(3)
+            .flags(&["--process-grid", "1x3", "--threads", "2"])
+            .resume()
+            .finish()
+            .equals(&straight);
     }
 }
 
 #[test]
 fn a_window_and_a_view_are_parts_and_sums_of_the_whole_distribution() {
-    let run = Run::new(RIPPLED).set(&[SQUARE, "output.distribution_interval=3", "species.electron.maxwellian.0.noise=0.1"]);
+    let run = Run::new(RIPPLED).set(&[
+        SQUARE,
+        "output.distribution_interval=3",
+        "species.electron.maxwellian.0.noise=0.1",
+    ]);
     let whole = run.finish().mesh("distribution", -1, "electron_f");
-    let parts = run.set(&["output.views=[\"full\", \"x-vx\"]", "output.stride=[3, 1]", "output.window.x=[0.8, 4]"]).finish();
+    let parts = run
+        .set(&[
+            "output.views=[\"full\", \"x-vx\"]",
+            "output.stride=[3, 1]",
+            "output.window.x=[0.8, 4]",
+        ])
+        .finish();
     let picked = whole.select(Axis(0), &[2, 5, 8]);
     assert_eq!(parts.mesh("distribution", -1, "electron_f"), picked);
 
     let third = std::f64::consts::TAU / 15.0;
-    let weights = ndarray::Array::from_shape_fn((10, 1), |(point, _)| third * (1 + point % 2) as f64);
+    let weights =
+        ndarray::Array::from_shape_fn((10, 1), |(point, _)| third * (1 + point % 2) as f64);
     let summed = (picked.sum_axis(Axis(3)) * 0.1 * weights).sum_axis(Axis(1));
     assert!(largest(parts.mesh("distribution", -1, "electron_f_x_vx") - summed) < 1e-12);
 }
@@ -134,6 +224,13 @@ fn a_window_and_a_view_are_parts_and_sums_of_the_whole_distribution() {
 #[test]
 fn a_process_grid_that_does_not_fit_is_refused() {
     let run = Run::new(RIPPLED).set(&[SQUARE]);
-    run.flags(&["--process-grid", "2x2"]).attempt().exits(2).says("their product must be the 1 ranks");
-    run.set(&["grid.x.cells=2", "grid.y.cells=2"]).ranks(3).attempt().exits(2).says("at most 2x2 ways");
+    run.flags(&["--process-grid", "2x2"])
+        .attempt()
+        .exits(2)
+        .says("their product must be the 1 ranks");
+    run.set(&["grid.x.cells=2", "grid.y.cells=2"])
+        .ranks(3)
+        .attempt()
+        .exits(2)
+        .says("at most 2x2 ways");
 }

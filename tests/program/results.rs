@@ -39,7 +39,11 @@ impl Results {
     /// The largest change of a column together with its ledger, relative to the first row.
     pub fn imbalance(&self, kept: &str, lost: &str) -> f64 {
         let (kept, lost) = (self.column(kept), self.column(lost));
-        crate::common::largest(kept.iter().zip(lost).map(|(now, lost)| (now + lost) / kept[0] - 1.0))
+        crate::common::largest(
+            kept.iter()
+                .zip(lost)
+                .map(|(now, lost)| (now + lost) / kept[0] - 1.0),
+        )
     }
 
     /// The steps of the whole files in `fields`, `distribution` or `checkpoints`, in order.

@@ -32,7 +32,10 @@ pub fn dielectric(k: f64, omega: Complex64) -> Complex64 {
 
 /// ω + iγ of the Langmuir wave.
 pub fn langmuir(k: f64) -> Complex64 {
-    root(|omega| dielectric(k, omega), Complex64::new((1.0 + 3.0 * k * k).sqrt(), -0.05))
+    root(
+        |omega| dielectric(k, omega),
+        Complex64::new((1.0 + 3.0 * k * k).sqrt(), -0.05),
+    )
 }
 
 /// The same under Dougherty's collisions, which damp the nth Hermite moment at nν from n = 3 on.
@@ -51,7 +54,9 @@ pub fn collisional_langmuir(k: f64, nu: f64) -> Complex64 {
 pub fn parallel(k: f64, field: f64, [along, across]: [f64; 2], guess: Complex64) -> Complex64 {
     let relation = |omega: Complex64| {
         let warm = response((omega - field) / (k * (2.0 * along).sqrt()));
-        omega * omega - k * k + omega / (omega - field) * (warm - 1.0) + (across / along - 1.0) * warm
+        omega * omega - k * k
+            + omega / (omega - field) * (warm - 1.0)
+            + (across / along - 1.0) * warm
     };
     root(relation, guess)
 }

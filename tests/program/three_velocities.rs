@@ -9,21 +9,40 @@ const VZ: &str = "species.electron.vz={lower=-0.3, upper=0.3, cells=4}";
 
 #[test]
 fn with_b_along_z_a_3v_run_agrees_with_the_2v_run() {
-    let settings = ["grid.x.cells=6", "time.end=period", "species.electron.vx.cells=20", "species.electron.vy.cells=20", "output.fields_interval=0"];
+    let settings = [
+        "grid.x.cells=6",
+        "time.end=period",
+        "species.electron.vx.cells=24",
+        "species.electron.vy.cells=24",
+        "output.fields_interval=0",
+    ];
     let run = Run::input("bernstein").set(&settings);
-    let [flat, deep] = [run.finish(), run.set(&[VZ]).finish()].map(|results| results.column("Ex_1_im"));
+    let [flat, deep] =
+        [run.finish(), run.set(&[VZ]).finish()].map(|results| results.column("Ex_1_im"));
     let error = largest(flat.iter().zip(&deep).map(|(flat, deep)| flat - deep));
     assert!(error < 2e-3 * flat[0].abs(), "{error}");
 }
 
 #[test]
 fn the_whistler_grows_and_turns_at_the_linear_rates() {
-    let coarse = ["vx", "vy", "vz"].map(|axis| format!("species.electron.{axis}.cells={}", if axis == "vx" { 24 } else { 10 }));
-    let run = Run::input("whistler").set(&coarse.each_ref().map(String::as_str)).set(&["grid.x.cells=6", "time.end=200", "fields.By=1e-9*cos(x)"]);
-    let results = run.set(&["output.fields_interval=0", "output.history_interval=4"]).finish();
+    let coarse = ["vx", "vy", "vz"].map(|axis| {
+        format!(
+            "species.electron.{axis}.cells={}",
+            if axis == "vx" { 24 } else { 14 }
+        )
+    });
+    let run = Run::input("whistler")
+        .set(&coarse.each_ref().map(String::as_str))
+        .set(&["grid.x.cells=6", "time.end=200", "fields.By=1e-9*cos(x)"]);
+    let results = run
+        .set(&["output.fields_interval=0", "output.history_interval=4"])
+        .finish();
     let found = theory::fitted_wave(&results.column("By_1_re")[38..], 4.0);
     let expected = theory::parallel(1.0, 0.4, [0.01, 0.035], Complex64::new(0.25, 0.03));
-    assert!((found - expected).norm() < 5e-4, "{found} against {expected}");
+    assert!(
+        (found - expected).norm() < 5e-4,
+        "{found} against {expected}"
+    );
     assert!(largest(results.column("gauss_error")) < 1e-12);
     assert!(results.imbalance("total_energy", "lost_energy") < 1e-9);
 }
@@ -35,7 +54,16 @@ fn the_whole_pressure_tensor_turns_about_a_tilted_field() {
         vz = { lower = -11, upper = 11, cells = 22 }\nf = \"exp(-(vx - 1)^2 / 2 - (vy - (vx - 1) / 2)^2 / 2 - vz^2 / 4) / sqrt(2 * (2*pi)^3)\"\n";
     let results = Run::new(deck).finish();
     // A third of a turn about the diagonal takes x to y, y to z and z to x.
-    let expected = [("velocity/y", 1.0), ("velocity/z", 0.0), ("pressure/yy", 1.0), ("pressure/zz", 1.25), ("pressure/xx", 2.0), ("pressure/yz", 0.5), ("pressure/xz", 0.0), ("pressure/xy", 0.0)];
+    let expected = [
+        ("velocity/y", 1.0),
+        ("velocity/z", 0.0),
+        ("pressure/yy", 1.0),
+        ("pressure/zz", 1.25),
+        ("pressure/xx", 2.0),
+        ("pressure/yz", 0.5),
+        ("pressure/xz", 0.0),
+        ("pressure/xy", 0.0),
+    ];
     for (name, expected) in expected {
         let found = results.mesh("fields", -1, &format!("gas_{name}"))[0];
         assert!((found - expected).abs() < 1e-6, "{name}: {found}");
@@ -44,13 +72,37 @@ fn the_whole_pressure_tensor_turns_about_a_tilted_field() {
 
 #[test]
 fn a_2d3v_sheet_between_walls_keeps_its_laws_and_its_bits() {
-    let tiny = ["constants.mass_ratio=2", "constants.size=0.4", "grid.x.cells=6", "grid.y.cells=4", "constants.electron_cells=5", "constants.ion_cells=6"];
-    let run = Run::input("reconnection").set(&tiny).set(&["time.dt=0.25", "output.fields_interval=1", "output.history_interval=0.25", "output.distribution_interval=1"]);
+    let tiny = [
+        "constants.mass_ratio=2",
+        "constants.size=0.4",
+        "grid.x.cells=6",
+        "grid.y.cells=4",
+        "constants.electron_cells=5",
+        "constants.ion_cells=6",
+    ];
+    let run = Run::input("reconnection").set(&tiny).set(&[
+        "time.dt=0.25",
+        "output.fields_interval=1",
+        "output.history_interval=0.25",
+        "output.distribution_interval=1",
+    ]);
     let (straight, broken) = (run.set(&["time.end=2"]).finish(), run.output("broken"));
-    assert!(largest(straight.column("div_b_error")) < 1e-13 && largest(straight.column("gauss_error")) < 1e-12);
+    assert!(
+        largest(straight.column("div_b_error")) < 1e-13
+            && largest(straight.column("gauss_error")) < 1e-12
+    );
     assert!(straight.imbalance("total_energy", "lost_energy") < 1e-3);
-    broken.set(&["time.end=1"]).ranks(2).flags(&["--threads", "3"]).finish();
-    broken.set(&["time.end=2"]).ranks(4).resume().finish().equals(&straight);
+    broken
+        .set(&["time.end=1"])
+        .ranks(2)
+        .flags(&["--threads", "3"])
+        .finish();
+    broken
+        .set(&["time.end=2"])
+        .ranks(4)
+        .resume()
+        .finish()
+        .equals(&straight);
 }
 
 #[test]
@@ -58,6 +110,8 @@ fn a_divergence_that_only_the_grid_gives_b_is_cleaned_with_a_warning() {
     let deck = "[grid]\nx = { lower = 0, upper = \"2*pi\", cells = 2 }\ny = { lower = 0, upper = \"2*pi\", cells = 3 }\n[time]\nend = 1\ndt = 0.5\n\
         [fields]\nmodel = \"maxwell\"\nBx = \"3 * cos(y) * exp(3 * sin(x + 1) + 3 * sin(y))\"\nBy = \"-3 * cos(x + 1) * exp(3 * sin(x + 1) + 3 * sin(y))\"\n";
     let run = Run::new(deck).output("cleaned");
-    run.attempt().exits(0).says("warning: on this grid the initial B had a divergence");
+    run.attempt()
+        .exits(0)
+        .says("warning: on this grid the initial B had a divergence");
     assert!(largest(run.results().column("div_b_error")) < 1e-11);
 }

@@ -65,7 +65,14 @@ impl Point {
 
     fn collide(&mut self, axes: &[Axis], model: crate::deck::CollisionModel, tau: f64) {
         let moments = self.scheme.moments(&self.block);
-        collide(&*self.scheme, axes, (model, tau), &moments, &mut self.block, &mut self.scratch);
+        collide(
+            &*self.scheme,
+            axes,
+            (model, tau),
+            &moments,
+            &mut self.block,
+            &mut self.scratch,
+        );
     }
 
     fn shift(&mut self, x: f64, y: f64) {
