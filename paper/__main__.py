@@ -1,4 +1,4 @@
-"""Runs the paper's experiments, draws docs/paper/*.png, and prints what was measured."""
+"""Runs the paper's experiments, or the examples, draws their figures in docs, and prints what was measured."""
 
 import argparse
 import shlex
@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from . import advection, electrostatic, harris, rotation, waves
+from . import advection, electrostatic, examples, harris, rotation, waves
 from .drawing import Findings
 from .runs import ROOT, Bench
 
@@ -21,16 +21,21 @@ QUICK: dict[str, Experiment] = {
 LONG: dict[str, Experiment] = {"waves": waves.draw} | {
     name: partial(harris.sheet, name=name) for name in harris.RUNS
 }
+EXAMPLES: dict[str, Experiment] = {
+    draw.__name__: draw
+    for draw in (examples.gallery, examples.shear_layer, examples.shock, examples.reconnection)
+}
+GROUPS = {"all": QUICK | LONG, "quick": QUICK, "examples": EXAMPLES}
 
 
 def main() -> None:
-    known = QUICK | LONG
+    known = QUICK | LONG | EXAMPLES
     parser = argparse.ArgumentParser(prog="python -m paper", description=__doc__)
     parser.add_argument(
         "names",
         nargs="*",
         metavar="NAME",
-        help=f"quick, or any of: {' '.join(known)} (default: all)",
+        help=f"a group ({', '.join(GROUPS)}), or any of: {' '.join(known)}",
     )
     parser.add_argument(
         "--runs", type=Path, default=ROOT / "target/paper", help="the folder for the runs"
@@ -42,9 +47,7 @@ def main() -> None:
         "--draw-only", action="store_true", help="draw the runs as far as they have come"
     )
     options = parser.parse_args()
-    names = [
-        one for name in options.names or known for one in (QUICK if name == "quick" else [name])
-    ]
+    names = [one for name in options.names or ["all"] for one in GROUPS.get(name, {name: None})]
     if unknown := set(names) - set(known):
         parser.error(f"no such experiment: {', '.join(sorted(unknown))}")
     for name in names:

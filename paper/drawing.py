@@ -19,14 +19,16 @@ Findings = Iterator[tuple[str, str]]
 
 
 @contextmanager
-def figure(name: str, rows: int, columns: int, height: float = 3.0, **share: bool) -> Iterator[Any]:
-    """Gives the panels to draw on, and then saves them as a small PNG in docs/paper."""
+def figure(
+    name: str, rows: int, columns: int, height: float = 3.0, folder: str = "paper", **share: bool
+) -> Iterator[Any]:
+    """Gives the panels to draw on, and then saves them as a small PNG under docs."""
     with mpl.rc_context({"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8}):
         page = Figure(figsize=(9.0, height * rows), dpi=100, layout="constrained")
         yield page.subplots(
             rows, columns, sharex=share.get("x", False), sharey=share.get("y", False)
         )
-        path = ROOT / "docs/paper" / f"{name}.png"
+        path = ROOT / "docs" / folder / f"{name}.png"
         page.savefig(path)
     Image.open(path).convert("RGB").quantize(192, Image.Quantize.MAXCOVERAGE).save(
         path, optimize=True

@@ -11,6 +11,26 @@ pub const LANES: usize = 8;
 pub type Chunk = [f64; LANES];
 pub type Vector<S> = <S as Simd>::f64s;
 
+/// Calls a `#[simd]` kernel at a level. The library's own macro would also build every kernel for
+/// two SSE levels, which gain little on the portable one and lengthen the build by a third.
+macro_rules! dispatch {
+    ($level:expr, $simd:ident => $kernel:expr) => {
+        match $level {
+            #[cfg(target_arch = "x86_64")]
+            fearless_simd::Level::Avx512($simd) => $kernel,
+            #[cfg(target_arch = "x86_64")]
+            fearless_simd::Level::Avx2($simd) => $kernel,
+            #[cfg(target_arch = "aarch64")]
+            fearless_simd::Level::Neon($simd) => $kernel,
+            _ => {
+                let $simd = fearless_simd::Fallback::new();
+                $kernel
+            }
+        }
+    };
+}
+pub(crate) use dispatch;
+
 /// The place of one native vector in a row of chunks.
 #[derive(Clone, Copy)]
 pub struct At<S> {
@@ -166,7 +186,6 @@ pub fn levels() -> Vec<(&'static str, Level)> {
     {
         found.extend(best.as_avx512().map(|it| ("avx512", Level::Avx512(it))));
         found.extend(best.as_avx2().map(|it| ("avx2", Level::Avx2(it))));
-        found.extend(best.as_sse4_2().map(|it| ("sse4.2", Level::Sse4_2(it))));
     }
     #[cfg(target_arch = "aarch64")]
     found.extend(best.as_neon().map(|it| ("neon", Level::Neon(it))));

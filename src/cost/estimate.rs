@@ -13,7 +13,7 @@ use crate::space::halo_points;
 use crate::velocity::{self, Footprint};
 
 /// The program, its libraries and its output buffers.
-const BASE_BYTES: f64 = 40e6;
+const BASE_BYTES: f64 = 30e6;
 /// Moments, the ledger, fields and their temporaries, for each point and species.
 const POINT_BYTES: f64 = 500.0;
 const FILE_OVERHEAD_BYTES: f64 = 2e4;
@@ -25,6 +25,8 @@ const MEMORY_BYTES_PER_SECOND: f64 = 15e9;
 const DISK_BYTES_PER_SECOND: f64 = 400e6;
 const SECONDS_PER_FILE: f64 = 2e-3;
 const SECONDS_PER_PARTICLE: f64 = 3e-9;
+/// For each field solve, with no axis, one, or two.
+const SECONDS_PER_SOLVED_POINT: [f64; 3] = [0.0, 5e-8, 2e-7];
 const SECONDS_PER_STEP: f64 = 3e-6;
 const SECONDS_PER_POINT: f64 = 8e-8;
 
@@ -39,6 +41,10 @@ fn extents(deck: &Deck, ranks: &[usize]) -> Vec<f64> {
 
 fn points(deck: &Deck, ranks: &[usize]) -> f64 {
     extents(deck, ranks).iter().product()
+}
+
+fn components(deck: &Deck) -> f64 {
+    if deck.has_all_six_fields() { 6.0 } else { 3.0 }
 }
 
 fn velocity_cells(species: &Species) -> f64 {
@@ -58,7 +64,8 @@ fn footprint(deck: &Deck, species: &Species) -> Footprint {
     let cells = velocity_cells(species) as usize;
     Footprint {
         values,
-        block: 5 * values / 2 + 2 * cells,
+        block: values * 6 / 5
+            + usize::from(deck.output.distribution_interval > 0.0) * (values + 2 * cells),
         scratch: cells,
         tables: 0,
     }
@@ -133,9 +140,11 @@ fn writes(deck: &Deck) -> [(f64, f64); 4] {
     let (output, points) = (&deck.output, points(deck, &[1, 1]));
     let sum = |of: &dyn Fn(&Species) -> f64| deck.species.iter().map(of).sum::<f64>();
     let axes = |species: &Species| species.velocity.len() as f64;
-    let columns = 8.0 + 6.0 * output.modes.len() as f64 + sum(&|one| 5.0 + 2.0 * axes(one));
-    let profiles = 3.0 + sum(&|one| (axes(one) + 1.0) * (axes(one) + 2.0) / 2.0);
-    let state = 3.0 + sum(&|one| footprint(deck, one).values as f64 + 2.0);
+    let columns = 8.0
+        + 2.0 * components(deck) * output.modes.len() as f64
+        + sum(&|one| 5.0 + 2.0 * axes(one));
+    let profiles = components(deck) + sum(&|one| (axes(one) + 1.0) * (axes(one) + 2.0) / 2.0);
+    let state = components(deck) + sum(&|one| footprint(deck, one).values as f64 + 2.0);
     let file = |per_point: f64| 8.0 * per_point * points + FILE_OVERHEAD_BYTES;
     let by_interval = (occasions(deck, deck.checkpoint.interval) - 2.0).max(0.0);
     [
@@ -168,6 +177,12 @@ pub fn wall_seconds(
 ) -> Result<f64> {
     let points = points(deck, ranks);
     let mut step = SECONDS_PER_STEP + SECONDS_PER_POINT * points * (1 + deck.species.len()) as f64;
+    let solves = match deck.fields.model {
+        FieldModel::Maxwell => 1.0 + components(deck) / 3.0,
+        FieldModel::Poisson => 1.0,
+        FieldModel::Prescribed => 0.0,
+    };
+    step += solves * points * SECONDS_PER_SOLVED_POINT[deck.grid.len()];
     let in_memory = memory_per_rank(deck, ranks, threads) - BASE_BYTES > CACHE_BYTES;
     for (species, scales) in deck.species.iter().zip(&scales.species) {
         let bytes = 8.0 * footprint(deck, species).block as f64;
@@ -196,7 +211,9 @@ pub fn wall_seconds(
         .map(|&(count, bytes)| count * file_time(bytes))
         .sum();
     let steps = deck.time.steps_from(0.0) as f64;
-    Ok((steps + 5.0) * step + rows * (2e-5 + 0.05 * step) + writing + 0.02)
+    // Each view of the distribution takes its own pass, on one thread.
+    let views = files[1].0 * deck.output.views.len() as f64 * threads as f64;
+    Ok((steps + 5.0 + views) * step + rows * (2e-5 + 0.05 * step) + writing + 0.02)
 }
 
 /// Times the kernels on a grid that is cut down to fit in a moment, and scales up.
@@ -239,20 +256,23 @@ fn seconds_per_point(
         }
     }
     if let Some(collisions) = species.collisions {
-        // Dougherty's sub-steps grow as τ times the square of the cells per σ.
-        let finer = (species.velocity[0].cells as f64 / cells[0] as f64).powi(2);
-        let tau = collisions.frequency * deck.time.dt;
-        let (timed, rest) = if tau > 20.0 {
-            (tau, 1.0)
-        } else {
-            ((tau * finer).min(0.02), (tau * finer / 0.02).max(1.0))
-        };
-        let repeats = if collisions.model == CollisionModel::Dougherty {
-            rest
-        } else {
-            1.0
-        };
-        seconds += repeats * time(Kernel::Collide(collisions.model, timed))?;
+        let (model, tau) = (collisions.model, collisions.frequency * deck.time.dt);
+        let first = time(Kernel::Collide(model, 1e-9))?;
+        seconds += first;
+        if model == CollisionModel::Dougherty && tau <= 20.0 {
+            // Sub-steps for each collision time. The probe has 12 σ across its box.
+            let rate = |cells: usize, per_sigma: f64| {
+                (33.0 * per_sigma.powi(2) + 4.0 * cells as f64) / 2.4
+                    * [1.0, 2.0, 1.0][species.velocity.len() - 1]
+            };
+            let four_more = time(Kernel::Collide(
+                model,
+                4.5 / rate(cells[0], cells[0] as f64 / 12.0),
+            ))? - first;
+            let per_sigma = scales.cells_per_sigma[0].min(species.velocity[0].cells as f64);
+            seconds += four_more.max(0.0) / 4.0
+                * (tau * rate(species.velocity[0].cells, per_sigma)).floor();
+        }
     }
     if !deck.grid.is_empty() {
         let (scheme, courant) = (deck.numerics.space_scheme, scales.courant.min(30.0));

@@ -3,12 +3,12 @@
 use std::hint::black_box;
 use std::time::Duration;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::probe::best_time;
 use crate::error::Result;
-use crate::simd::{Chunk, Vector, splat, vectors};
+use crate::simd::{dispatch, Chunk, Vector, splat, vectors};
 use crate::storage::Buffer;
 
 const BUDGET: Duration = Duration::from_millis(500);

@@ -39,6 +39,17 @@ pub(super) fn has_wall(boundaries: &[[Boundary; 2]], axis: usize) -> bool {
         .is_some_and(|ends| ends.contains(&Boundary::Wall))
 }
 
+impl Deck {
+    /// Whether Ez, Bx and By can be anything but zero.
+    pub fn has_all_six_fields(&self) -> bool {
+        let ([.., ez], [bx, by, _]) = (&self.fields.electric, &self.fields.magnetic);
+        self.species
+            .iter()
+            .any(|species| species.velocity.len() == 3)
+            || ![ez, bx, by].into_iter().all(Expression::is_zero)
+    }
+}
+
 /// Equal cells between two bounds, in space or in velocity.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Axis {

@@ -37,7 +37,7 @@ pub struct SpeciesScales {
     /// σ along each velocity axis, averaged over the particles.
     pub(super) thermal_speed: Vec<f64>,
     /// For the narrowest population.
-    pub(super) cells_per_sigma: Vec<f64>,
+    pub cells_per_sigma: Vec<f64>,
     /// For the population nearest an edge.
     reach: Vec<f64>,
     /// When the grid's longest wave comes back from phase mixing.

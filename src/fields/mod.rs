@@ -59,11 +59,7 @@ impl Fields {
     pub fn new(world: &World, space: &Space, deck: &Deck) -> Self {
         let (given, dt, mesh) = (&deck.fields, deck.time.dt, Mesh::new(space));
         let profile = |index: usize| &[&given.electric, &given.magnetic][index / 3][index % 3];
-        let has_all_six = deck
-            .species
-            .iter()
-            .any(|species| species.velocity.len() == 3)
-            || (2..5).any(|index| profile(index).as_constant() != Some(0.0));
+        let has_all_six = deck.has_all_six_fields();
         let (axes, is_maxwell) = (mesh.axes(), given.model == FieldModel::Maxwell);
         let projects = axes == 2 && given.model != FieldModel::Prescribed;
         let linear = std::array::from_fn(|index| {

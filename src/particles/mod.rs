@@ -9,12 +9,13 @@
 mod cell;
 mod load;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 use rayon::prelude::*;
 
 pub use self::cell::{Cell, Particle};
 use self::cell::{Forces, Shape, Sums};
 pub use self::load::load;
+use crate::simd::dispatch;
 use crate::deck::Axis;
 use crate::parallel::{Partition, Transfer, World};
 use crate::space::Space;

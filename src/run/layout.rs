@@ -23,21 +23,23 @@ pub fn choose(parsed: &Parsed, ranks: usize, asked: Option<&[usize]>) -> Result<
         fewest[0] =
             ((speed * deck.time.dt / deck.grid[0].cell_width() * (1.0 + 1e-9)) as usize).max(2);
     }
+    let mistake = |key, message: String| Err(parsed.mistake(key, &message).into());
+    if let Some(&count) = cells.first().filter(|&&count| count < fewest[0]) {
+        let message = format!(
+            "an axis with ends needs at least {} cells at this time step, not {count}",
+            fewest[0]
+        );
+        return mistake("grid.x.cells", message);
+    }
+    // The node after those cells is needed too, and only the last rank has its upper one.
+    if let Some(fewest) = fewest.first_mut().filter(|fewest| **fewest > 1) {
+        *fewest += 1;
+    }
     let most: Vec<usize> = cells
         .iter()
         .zip(&fewest)
-        .map(|(cells, fewest)| cells / fewest)
+        .map(|(cells, fewest)| (cells / fewest).max(1))
         .collect();
-    let mistake = |key, message: String| Err(parsed.mistake(key, &message).into());
-    if most.first() == Some(&0) {
-        return mistake(
-            "grid.x.cells",
-            format!(
-                "an axis with ends needs at least {} cells at this time step",
-                fewest[0]
-            ),
-        );
-    }
     let by = |counts: &[usize]| Vec::from_iter(counts.iter().map(usize::to_string)).join("x");
     if let Some(asked) = asked {
         let fits =

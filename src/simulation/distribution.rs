@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::simd::flushing_subnormals;
 use crate::space::{Space, Stream, Sweep};
 use crate::storage::Buffer;
-use crate::velocity::{self, Push, VelocityScheme};
+use crate::velocity::{self, VelocityScheme};
 
 /// Points go to a thread in batches of at least this many values, which outweigh the hand-over.
 const BATCH_VALUES: usize = 1 << 14;
@@ -91,28 +91,22 @@ impl Distribution {
             });
     }
 
-    /// The cell means of some points as they would be after a push, without touching the state.
+    /// The cell means of some points after `change`, which is made to a copy.
     pub fn cell_means(
         &self,
         points: &[usize],
-        push: impl Fn(usize) -> Option<Push> + Sync,
+        change: impl Fn(&dyn VelocityScheme, usize, &mut [f64], &mut [f64]) + Sync,
         means: &mut [f64],
     ) {
-        let (scheme, scratch, block_len, values) =
-            (&self.scheme, &self.scratch, self.block_len(), &*self.values);
         let cells = means.len() / points.len();
         means
             .par_chunks_mut(cells)
             .zip(points)
             .for_each(|(means, &point)| {
-                let block = &values[point * block_len..][..block_len];
-                let Some(push) = push(point) else {
-                    return scheme.cell_means(block, means);
-                };
-                with_scratch(scratch, |scratch| {
-                    let copy = &mut block.to_vec();
-                    scheme.accelerate(copy, &push, scratch);
-                    scheme.cell_means(copy, means);
+                with_scratch(&self.scratch, |scratch| {
+                    let copy = &mut self.block(point).to_vec();
+                    change(&*self.scheme, point, copy, scratch);
+                    self.scheme.cell_means(copy, means);
                 });
             });
     }

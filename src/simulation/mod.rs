@@ -161,7 +161,7 @@ impl<'a> Simulation<'a> {
 
         for species in &mut self.species {
             species.accelerate(world, &force);
-            species.collide(clock.dt);
+            species.collide(&force);
             add_half_current(&mut sources.current, species);
             watch.lap(Phase::Accelerate);
 
@@ -223,9 +223,10 @@ impl<'a> Simulation<'a> {
             Stage::Arrive,
         );
         if self.clock.steps_taken() > 0 {
-            self.species
-                .iter_mut()
-                .for_each(|species| species.accelerate(self.world, &force));
+            for species in &mut self.species {
+                species.accelerate(self.world, &force);
+                species.collide(&force);
+            }
         }
         self.clock = Clock {
             dt,

@@ -6,12 +6,12 @@ use fearless_simd::Level;
 
 use super::distribution::Distribution;
 use super::force::Force;
-use crate::deck::{self, Boundary, Collisions, Deck, Method};
+use crate::deck::{self, Boundary, CollisionModel, Collisions, Deck, Method};
 use crate::error::Result;
 use crate::parallel::World;
 use crate::particles::Swarm;
 use crate::space::Space;
-use crate::velocity::{self, Moments, Survey};
+use crate::velocity::{self, Moments, Survey, VelocityScheme};
 
 /// What is known of a point beside its distribution. The ledger's entries are densities.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,6 +34,16 @@ pub struct Kind {
     pub mass: f64,
     pub axes: Vec<deck::Axis>,
     collisions: Option<Collisions>,
+}
+
+impl Kind {
+    /// The model and the number of collision times. Collisions commute with kicks and turns, and
+    /// take the same share of a step as the turn does.
+    fn collisions_in(&self, force: &Force) -> Option<(CollisionModel, f64)> {
+        let time = force.dt * force.stage.shares()[1];
+        self.collisions
+            .map(|collisions| (collisions.model, collisions.frequency * time))
+    }
 }
 
 pub enum Body {
@@ -129,15 +139,15 @@ impl Species {
     }
 
     /// This changes none of the moments that the step uses.
-    pub fn collide(&mut self, dt: f64) {
-        if let (Some(Collisions { model, frequency }), Body::Grids(grids)) =
-            (self.kind.collisions, &mut self.body)
+    pub fn collide(&mut self, force: &Force) {
+        if let (Some(collisions), Body::Grids(grids)) =
+            (self.kind.collisions_in(force), &mut self.body)
         {
             grids.update(&mut self.points, |scheme, _, block, point, scratch| {
                 velocity::collide(
                     scheme,
                     &self.kind.axes,
-                    (model, frequency * dt),
+                    collisions,
                     &point.moments,
                     block,
                     scratch,
@@ -252,6 +262,14 @@ impl Species {
         let Some(push) = force.map(|force| force.push(&self.kind, index)) else {
             return moments;
         };
+        if let Some((model, tau)) = force.and_then(|force| self.kind.collisions_in(force)) {
+            let rate = if model == CollisionModel::Dougherty {
+                2.0
+            } else {
+                1.0
+            };
+            moments = moments.evened_out(self.kind.axes.len(), (-rate * tau).exp());
+        }
         let kicked = moments.shifted(push.before);
         if push.turn == [0.0; 3] {
             kicked
@@ -269,11 +287,24 @@ impl Species {
         let (kind, cells) = (&self.kind, self.velocity_cells());
         match &self.body {
             Body::Grids(grids) => Box::new(move |points, means| {
-                grids.cell_means(
-                    points,
-                    |point| force.map(|force| force.push(kind, point)),
-                    means,
-                );
+                let change = |scheme: &dyn VelocityScheme,
+                              point: usize,
+                              block: &mut [f64],
+                              scratch: &mut [f64]| {
+                    let Some(force) = &force else { return };
+                    scheme.accelerate(block, &force.push(kind, point), scratch);
+                    if let Some(collisions) = kind.collisions_in(force) {
+                        velocity::collide(
+                            scheme,
+                            &kind.axes,
+                            collisions,
+                            &scheme.moments(block),
+                            block,
+                            scratch,
+                        );
+                    }
+                };
+                grids.cell_means(points, change, means);
             }),
             Body::Particles(swarm) => {
                 let mut copy = swarm.clone();

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 use ndarray::{ArrayView5, ArrayViewMut5, Axis as Along, ShapeError, Slice, s};
 use rayon::prelude::*;
 
@@ -14,7 +14,7 @@ use super::{ends, march, whole_cells};
 use crate::deck::{Boundary, SpaceScheme};
 use crate::error::{Error, Result};
 use crate::parallel::World;
-use crate::simd::{Chunk, LANES, flushing_subnormals, total};
+use crate::simd::{dispatch, Chunk, LANES, flushing_subnormals, total};
 use crate::storage::Buffer;
 use crate::velocity::{Layout, Strand};
 

@@ -45,6 +45,17 @@ impl Moments {
         }
     }
 
+    /// After collisions that leave the share `kept` of the pressure's departure from isotropy.
+    pub fn evened_out(&self, axes: usize, kept: f64) -> Self {
+        let drift = self.bulk_velocity();
+        let pressure = |i: usize, j: usize| self.second[i][j] - self.first[i] * drift[j];
+        let mean = (0..axes).map(|i| pressure(i, i)).sum::<f64>() / axes as f64;
+        let excess = |i, j| pressure(i, j) - if i == j && i < axes { mean } else { 0.0 };
+        let second =
+            [0, 1, 2].map(|i| [0, 1, 2].map(|j| self.second[i][j] - (1.0 - kept) * excess(i, j)));
+        Self { second, ..*self }
+    }
+
     /// ½ ∫ |v + d|² f
     pub fn energy_after(&self, d: Velocity) -> f64 {
         let along =

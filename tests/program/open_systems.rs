@@ -218,7 +218,7 @@ fn ends_drivers_and_collisions_resume_on_other_ranks_with_the_same_bits() {
     {
         let run = Run::small()
             .set(&extras)
-            .set(&[&format!("grid.x.boundary={ends}")]);
+            .set(&[&format!("grid.x.boundary={ends}"), "grid.x.cells=10"]);
         let (straight, broken) = (run.finish(), run.output(&format!("broken{index}")));
         assert!(largest(straight.column("gauss_error")) < 1e-13);
         broken.steps(7).ranks(2).finish();
@@ -239,4 +239,46 @@ fn a_branch_may_add_a_driver_and_collisions() {
         .flags(&["--from", first.path.to_str().unwrap()])
         .finish();
     assert!(branch.column("external_work").pop().unwrap().abs() > 0.0);
+}
+
+#[test]
+fn collisions_and_a_driver_keep_second_order_in_time() {
+    let field = |dt: f64| {
+        let run = Run::input("collisional_landau").set(&[
+            "constants.nu=1",
+            "time.end=4",
+            "numerics.space_scheme=quartic",
+        ]);
+        let beam = [
+            "species.electron.f=0.1 * (1 + cos(x/2) / 2) * exp(-(vx - 1.5)^2)",
+            "fields.external.Ex=0.05 * sin(x/2 - t)",
+        ];
+        run.set(&beam)
+            .set(&QUIET)
+            .set(&[&format!("time.dt={dt}")])
+            .finish()
+            .column("Ex_1_im")
+            .pop()
+            .unwrap()
+    };
+    let [coarse, middle, fine] = [0.1, 0.05, 0.025].map(field);
+    let order = ((coarse - middle) / (middle - fine)).log2();
+    assert!((order - 2.0).abs() < 0.2, "{order}");
+}
+
+#[test]
+fn what_ends_cannot_do_is_refused_or_warned_of() {
+    let walled = Run::small().set(&["grid.x.boundary=wall", "numerics.space_scheme=quartic"]);
+    walled.ranks(2).finish().equals(&walled.finish());
+    walled.ranks(3).attempt().exits(2).says("at most 2 ways");
+    walled
+        .set(&["fields.neutralise_current=true"])
+        .attempt()
+        .exits(2)
+        .says("needs a periodic grid");
+    Run::small()
+        .set(&["grid.x.boundary=absorbing"])
+        .attempt()
+        .exits(0)
+        .says("warning: Bz will drain away");
 }

@@ -25,6 +25,7 @@ pub fn advice(deck: &Deck, scales: &Scales) -> Vec<String> {
     warnings.extend(plasma::long_step(deck, scales));
     warnings.extend(plasma::net_charge(deck, scales));
     warnings.extend(plasma::net_current(deck, scales));
+    warnings.extend(plasma::draining_field(deck));
     warnings.extend(profiles::rough_profiles(deck, scales));
     warnings.extend(profiles::fast_drivers(deck));
     warnings

@@ -5,7 +5,7 @@ use crate::deck::defaults::{RADIANS_PER_STEP, round_down};
 use crate::deck::expression::{Expression, Place, Variable};
 use crate::deck::felt::Felt;
 use crate::deck::keys::COMPONENTS;
-use crate::deck::model::{Axis, Deck, FieldModel, Species, has_ends};
+use crate::deck::model::{Axis, Boundary, Deck, FieldModel, Species, has_ends};
 use crate::deck::population::{Population, Sample};
 use crate::deck::sampling::{affordable, largest_magnitude, positions};
 use crate::deck::scales::{Scales, SpeciesScales};
@@ -170,4 +170,35 @@ fn mean_slope(profile: &Expression, grid: &[Axis]) -> f64 {
         high - low
     };
     lines.iter().map(rise).sum::<f64>() / lines.len() as f64 / x.length()
+}
+/// An absorbing end lets no wave in, and a static field is two waves that meet.
+pub fn draining_field(deck: &Deck) -> Option<String> {
+    let (fields, axis) = (
+        &deck.fields,
+        deck.grid
+            .first()
+            .filter(|_| deck.fields.model == FieldModel::Maxwell)?,
+    );
+    let ends = [axis.lower, axis.upper].into_iter().zip(deck.boundaries[0]);
+    let absorbing: Vec<f64> = ends
+        .filter(|(_, end)| *end == Boundary::Absorbing)
+        .map(|(x, _)| x)
+        .collect();
+    let drains = |index: &usize| {
+        let field = &[&fields.electric, &fields.magnetic][index / 3][index % 3];
+        let at_end = |&x: &f64| {
+            field.eval(&Place {
+                x,
+                y: deck.grid.get(1).map_or(0.0, |y| y.at(0.37)),
+                ..Place::default()
+            })
+        };
+        absorbing
+            .iter()
+            .any(|x| at_end(x).abs() > MOST_IMBALANCE * largest_magnitude([field], &deck.grid, 0.0))
+    };
+    let name = COMPONENTS[[5, 4, 1, 2].into_iter().find(drains)?];
+    Some(format!(
+        "{name} will drain away through the absorbing end; give a static field as fields.external.{name}, and set fields.{name}=0"
+    ))
 }

@@ -26,14 +26,32 @@ impl Builder<'_, '_> {
             Some(table) => Some(self.external(table, grid)?),
             None => None,
         };
+        let neutralise_current = self.neutralise_current(table.get("neutralise_current")?);
         Some(Fields {
             external: external.filter(|all| !all.iter().all(Expression::is_zero)),
             model: model?,
             light_speed: meaning!(table.get("c"), Number)?,
             electric: electric?,
             magnetic: magnetic?,
-            neutralise_current: meaning!(table.get("neutralise_current"), Flag)?,
+            neutralise_current: neutralise_current?,
         })
+    }
+
+    fn neutralise_current(&mut self, node: &Node) -> Option<bool> {
+        let ends = self
+            .root
+            .get("grid")
+            .and_then(|grid| grid.get("x")?.get("boundary"));
+        let mut kinds = ends
+            .into_iter()
+            .flat_map(Node::items)
+            .filter_map(|end| meaning!(Some(end), Word));
+        let is_on = meaning!(Some(node), Flag)?;
+        if is_on && kinds.any(|kind| kind != "periodic") {
+            let problem = "needs a periodic grid: with ends, a uniform return current would do work that nothing pays for";
+            return self.refuse(node, "fields.neutralise_current", problem, "remove it");
+        }
+        Some(is_on)
     }
 
     fn external(&mut self, table: &Node, grid: Option<&[Axis]>) -> Option<[Expression; 6]> {

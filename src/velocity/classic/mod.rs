@@ -8,13 +8,14 @@ mod pfc;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
 use self::lattice::{Centring, Extent, Lattice};
 use super::moments::turn;
 use super::{
     Footprint, Layout, Moments, MultiMoment, Push, Sampler, Strand, Survey, VelocityScheme,
 };
+use crate::simd::dispatch;
 use crate::deck::{Axis, Closure, Method};
 use crate::error::Result;
 use crate::legendre::{Profile, samples};

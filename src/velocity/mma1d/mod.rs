@@ -6,7 +6,7 @@ mod diffuse;
 
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use fearless_simd::{Level, f64x8, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::collisions::dougherty::Bath;
@@ -17,7 +17,7 @@ use super::{
 use crate::deck::{Axis, Closure};
 use crate::error::Result;
 use crate::legendre::Profile;
-use crate::simd::{Chunk, LANES, Vector, dot, planes, row, row_mut, splat, total, vectors};
+use crate::simd::{dispatch, Chunk, LANES, Vector, dot, planes, row, row_mut, splat, total, vectors};
 use crate::storage::Buffer;
 
 const PLANES: usize = 4;

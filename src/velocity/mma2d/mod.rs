@@ -11,7 +11,7 @@ mod translate;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
 use self::filter::RingFilter;
 use self::grid::{A00, A01, A02, A10, A20, CORNERS, Grid, PLANES, Shape};
@@ -23,7 +23,7 @@ use super::{
 use crate::deck::{Axis, Closure};
 use crate::error::Result;
 use crate::legendre::{Profile, samples};
-use crate::simd::LANES;
+use crate::simd::{dispatch, LANES};
 
 /// The rotation is unstable once a point moves more than 0.21 cells along an axis.
 const CELLS_PER_SUB_STEP: f64 = 0.2;

@@ -1,11 +1,11 @@
 //! Sums over a 3V grid.
 
-use fearless_simd::{dispatch, f64x8, prelude::*};
+use fearless_simd::{f64x8, prelude::*};
 use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
 use super::{Mma3d, WEIGHTS};
-use crate::simd::{Chunk, flushing_subnormals, total};
+use crate::simd::{dispatch, Chunk, flushing_subnormals, total};
 use crate::velocity::{Moments, Survey};
 
 /// Σ g · (1, y, z, y², z², yz) over the values of one vx.

@@ -114,7 +114,14 @@ pub fn shear<S: Simd>(simd: S, lines: &mut Lines, offset: f64, terms: [(f64, &[C
 
 /// Dougherty's operator along the lines, which are those of axis number `index`.
 #[simd]
-pub fn diffuse<S: Simd>(simd: S, lines: &mut Lines, axis: &Axis, index: usize, bath: &Bath, stiffness: f64) {
+pub fn diffuse<S: Simd>(
+    simd: S,
+    lines: &mut Lines,
+    axis: &Axis,
+    index: usize,
+    bath: &Bath,
+    stiffness: f64,
+) {
     let empty = vec![[splat(simd, 0.0); 3]; axis.cells + 2];
     let (mut g, mut from, mut to) = (empty.clone(), empty.clone(), empty);
     let (sub_steps, length) = bath.sub_steps(stiffness);

@@ -1,12 +1,11 @@
 //! An acceleration as five shears, and the threading of passes over one point's grid.
 
-use fearless_simd::dispatch;
 use ndarray::{ArrayViewMut2, Axis as Along};
 use rayon::prelude::*;
 
 use super::Mma3d;
 use super::lines::{self, Lines};
-use crate::simd::{Chunk, LANES, flushing_subnormals};
+use crate::simd::{dispatch, Chunk, LANES, flushing_subnormals};
 use crate::velocity::collisions::dougherty::Bath;
 use crate::velocity::moments::turn_about;
 use crate::velocity::{Push, Velocity};
@@ -147,7 +146,9 @@ impl Mma3d {
     /// The operators along the three axes commute, so they are taken one after another.
     pub(super) fn diffuse_each_axis(&self, block: &mut [f64], bath: &Bath) {
         // With the same sub-steps on each, their energies decay alike and the sum stays zero.
-        let stiffness = (0..3).map(|axis| bath.stiffness(&self.axes[axis], axis)).fold(0.0, f64::max);
+        let stiffness = (0..3)
+            .map(|axis| bath.stiffness(&self.axes[axis], axis))
+            .fold(0.0, f64::max);
         let along = |lines: &mut Lines, axis: usize| dispatch!(self.level, simd => lines::diffuse(simd, lines, &self.axes[axis], axis, bath, stiffness));
         self.along_x(block, |lines, _| along(lines, 0));
         self.along_y_and_z(block, true, |lines, stage, _| {
