@@ -8,7 +8,7 @@ use fearless_simd_macros::simd;
 
 use super::probe::best_time;
 use crate::error::Result;
-use crate::simd::{dispatch, Chunk, Vector, splat, vectors};
+use crate::simd::{Chunk, Vector, dispatch, splat, vectors};
 use crate::storage::Buffer;
 
 const BUDGET: Duration = Duration::from_millis(500);

@@ -15,9 +15,9 @@ use rayon::prelude::*;
 pub use self::cell::{Cell, Particle};
 use self::cell::{Forces, Shape, Sums};
 pub use self::load::load;
-use crate::simd::dispatch;
 use crate::deck::Axis;
 use crate::parallel::{Partition, Transfer, World};
+use crate::simd::dispatch;
 use crate::space::Space;
 use crate::velocity::{Moments, Survey};
 

@@ -14,7 +14,7 @@ use super::{ends, march, whole_cells};
 use crate::deck::{Boundary, SpaceScheme};
 use crate::error::{Error, Result};
 use crate::parallel::World;
-use crate::simd::{dispatch, Chunk, LANES, flushing_subnormals, total};
+use crate::simd::{Chunk, LANES, dispatch, flushing_subnormals, total};
 use crate::storage::Buffer;
 use crate::velocity::{Layout, Strand};
 

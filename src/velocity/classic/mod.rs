@@ -15,10 +15,10 @@ use super::moments::turn;
 use super::{
     Footprint, Layout, Moments, MultiMoment, Push, Sampler, Strand, Survey, VelocityScheme,
 };
-use crate::simd::dispatch;
 use crate::deck::{Axis, Closure, Method};
 use crate::error::Result;
 use crate::legendre::{Profile, samples};
+use crate::simd::dispatch;
 
 /// A pass moves at most a cell, and the last sub-step also takes up to half a cell of the shift.
 const CELLS_PER_SUB_STEP: f64 = 0.4;

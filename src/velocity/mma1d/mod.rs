@@ -17,7 +17,9 @@ use super::{
 use crate::deck::{Axis, Closure};
 use crate::error::Result;
 use crate::legendre::Profile;
-use crate::simd::{dispatch, Chunk, LANES, Vector, dot, planes, row, row_mut, splat, total, vectors};
+use crate::simd::{
+    Chunk, LANES, Vector, dispatch, dot, planes, row, row_mut, splat, total, vectors,
+};
 use crate::storage::Buffer;
 
 const PLANES: usize = 4;

@@ -23,7 +23,7 @@ use super::{
 use crate::deck::{Axis, Closure};
 use crate::error::Result;
 use crate::legendre::{Profile, samples};
-use crate::simd::{dispatch, LANES};
+use crate::simd::{LANES, dispatch};
 
 /// The rotation is unstable once a point moves more than 0.21 cells along an axis.
 const CELLS_PER_SUB_STEP: f64 = 0.2;

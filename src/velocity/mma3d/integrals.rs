@@ -5,7 +5,7 @@ use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
 use super::{Mma3d, WEIGHTS};
-use crate::simd::{dispatch, Chunk, flushing_subnormals, total};
+use crate::simd::{Chunk, dispatch, flushing_subnormals, total};
 use crate::velocity::{Moments, Survey};
 
 /// Σ g · (1, y, z, y², z², yz) over the values of one vx.

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::Mma3d;
 use super::lines::{self, Lines};
-use crate::simd::{dispatch, Chunk, LANES, flushing_subnormals};
+use crate::simd::{Chunk, LANES, dispatch, flushing_subnormals};
 use crate::velocity::collisions::dougherty::Bath;
 use crate::velocity::moments::turn_about;
 use crate::velocity::{Push, Velocity};
