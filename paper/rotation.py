@@ -122,5 +122,7 @@ def draw(bench: Bench) -> Findings:
                 ", ".join(f"{mean_error(series, n):.1e}" for n in (50, 300, 1000)),
             )
         by_time.set(xlabel="turns", ylabel="mean error of MMA, round")
+        by_width.set_xticks([0.005, 0.01, 0.02, 0.05], ["0.005", "0.01", "0.02", "0.05"])
+        by_width.set_xticks([], minor=True)
         by_width.legend()
         by_time.legend()
