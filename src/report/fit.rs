@@ -66,6 +66,8 @@ pub struct Fitter {
     doublings: u32,
     seen: u64,
     crests: Vec<Sample>,
+    /// The mode's own phase at the last crest.
+    crest_phase: Option<f64>,
     latest: [Option<Sample>; 2],
 }
 
@@ -83,9 +85,14 @@ impl Fitter {
         };
         if let [Some(before), Some(middle)] = self.latest
             && self.crests.len() < MOST_SAMPLES
+            && let Some(mut crest) = crest([before, middle, sample], PI * self.crests.len() as f64)
         {
-            let phase = PI * self.crests.len() as f64;
-            self.crests.extend(crest([before, middle, sample], phase));
+            // A crest with the sign of the last is a ripple on another mode, and no fit may hold it.
+            let last = self.crest_phase.replace(middle.phase);
+            if last.is_some_and(|last| (middle.phase - last).cos() > 0.0) {
+                crest.phase = f64::NAN;
+            }
+            self.crests.push(crest);
         }
         self.latest = [self.latest[1], Some(sample)];
         if self.seen.is_multiple_of(1 << self.doublings) {
@@ -260,6 +267,12 @@ mod tests {
         assert_eq!(fit.frequency, 0.0);
         assert!((fit.growth_rate - 0.25).abs() < 1e-3, "{fit:?}");
         assert!(fit.window[0] > 15.0 && fit.window[1] < 65.0, "{fit:?}");
+    }
+
+    #[test]
+    fn a_ripple_on_a_growing_mode_is_not_its_frequency() {
+        let fit = fitted(1000, |t| [(0.03 * t).exp() * (1.0 + 0.2 * t.cos()), 0.0]);
+        assert!(fit.is_none(), "{fit:?}");
     }
 
     #[test]
