@@ -17,12 +17,15 @@ pub enum Quantity {
     Energy,
     /// Since the first row.
     EnergyChange,
+    /// Through all boundaries, since the first row.
+    EnergyOutflow,
     EnergyAlongAxis,
-    /// Relative to the first row, and counting what has left.
+    /// Relative to the first row, and counting what has left and the external work.
     EnergyError,
     NumberError,
     LostShare,
     GaussError,
+    DivBError,
 }
 
 pub struct Trace {
@@ -32,18 +35,24 @@ pub struct Trace {
     /// The columns whose sum is followed, and that sum in the first row that has it.
     columns: Vec<usize>,
     first: Option<f64>,
+    /// A column that is taken from the sum.
+    less: Option<usize>,
 }
 
 impl Trace {
     fn push(&mut self, time: f64, row: &[f64]) {
         let sum: f64 = self.columns.iter().map(|&column| row[column]).sum();
+        let sum = sum - self.less.map_or(0.0, |column| row[column]);
         if !sum.is_finite() {
             return;
         }
         let first = *self.first.get_or_insert(sum);
         let value = match self.quantity {
-            Quantity::Energy | Quantity::EnergyAlongAxis | Quantity::GaussError => sum,
-            Quantity::EnergyChange => sum - first,
+            Quantity::Energy
+            | Quantity::EnergyAlongAxis
+            | Quantity::GaussError
+            | Quantity::DivBError => sum,
+            Quantity::EnergyChange | Quantity::EnergyOutflow => sum - first,
             Quantity::EnergyError | Quantity::NumberError => ((sum - first) / first).abs(),
             Quantity::LostShare => (row[self.columns[1]] / first).abs(),
         };
@@ -129,6 +138,7 @@ impl History {
     }
 
     fn find_traces(&mut self, names: &[&str]) {
+        let work = names.iter().position(|&name| name == "external_work");
         let mut add = |quantity, label: &str, summed: &[String]| {
             let place = |wanted: &String| names.iter().position(|name| name == wanted);
             let columns: Option<Vec<usize>> = summed.iter().map(place).collect();
@@ -138,6 +148,7 @@ impl History {
                 envelope: Envelope::default(),
                 columns,
                 first: None,
+                less: work.filter(|_| quantity == Quantity::EnergyError),
             }));
         };
         let energy = |owner: &str| format!("{owner}_energy");
@@ -161,11 +172,18 @@ impl History {
         }
         add(Quantity::EnergyChange, "total", &[energy("total")]);
         add(
+            Quantity::EnergyChange,
+            "external work",
+            &["external_work".into()],
+        );
+        add(Quantity::EnergyOutflow, "lost", &[energy("lost")]);
+        add(
             Quantity::EnergyError,
             "energy",
             &["total", "lost"].map(energy),
         );
         add(Quantity::GaussError, "Gauss's law", &["gauss_error".into()]);
+        add(Quantity::DivBError, "div B", &["div_b_error".into()]);
     }
 
     fn find_modes(&mut self, names: &[&str]) {

@@ -3,6 +3,7 @@
 use super::history::Quantity;
 use super::run::{Ending, Run};
 use super::text::{escaped, rounded};
+use crate::deck::{Boundary, Deck};
 use crate::diagnostics::{Baseline, ENERGY_DRIFT, Errors, Health, LOST_SHARE};
 use crate::output::Status;
 use crate::units::{counted, duration};
@@ -19,6 +20,9 @@ pub fn html(runs: &[Run]) -> String {
     table += "</tr>\n";
     let columns: Vec<_> = runs.iter().map(column).collect();
     for (row, (label, _)) in columns.first().into_iter().flatten().enumerate() {
+        if columns.iter().all(|column| column[row].1.is_none()) {
+            continue;
+        }
         table += &format!("<tr><th>{label}</th>");
         for column in &columns {
             let (text, style) = column[row].1.clone().unwrap_or(("–".into(), "plain"));
@@ -36,13 +40,13 @@ pub fn html(runs: &[Run]) -> String {
     table
 }
 
-fn column(run: &Run) -> [(&'static str, Option<Cell>); 9] {
+fn column(run: &Run) -> [(&'static str, Option<Cell>); 11] {
     let ending = run.ending.as_ref();
     let error = |recorded: fn(&Errors) -> f64, quantity, limit: f64| {
         let recorded = ending.map(|ending| recorded(&ending.conservation));
         let value = recorded.or(run.history.largest(quantity))?;
         let style = if value <= limit { "plain" } else { "doubtful" };
-        Some((format!("{value:.1e}").replace('-', "−"), style))
+        Some((scientific(value), style))
     };
     let keeps_energy = |deck| Health::new(deck, Baseline::default()).keeps_energy;
     let energy = match run.deck.as_ref().is_none_or(keeps_energy) {
@@ -59,7 +63,14 @@ fn column(run: &Run) -> [(&'static str, Option<Cell>); 9] {
         LOST_SHARE,
     );
     let gauss = error(|worst| worst.gauss_error, Quantity::GaussError, f64::MAX);
-    let lost = error(|worst| worst.lost_share, Quantity::LostShare, LOST_SHARE);
+    // The history adds the flow through the ends, which is no fault, to that of the velocity box.
+    let is_open = run.deck.as_ref().is_some_and(lets_particles_out);
+    let lost = match is_open && ending.is_none() {
+        true => Some(("known when the run ends".into(), "plain")),
+        false => error(|worst| worst.lost_share, Quantity::LostShare, LOST_SHARE),
+    };
+    let largest = |quantity| run.history.largest(quantity).map(scientific);
+    let flow = largest(Quantity::LostShare).filter(|_| is_open);
     let warnings = match run.warnings.len() + run.problems.list().len() {
         0 => ("none".to_owned(), "plain"),
         count => (format!("{count}, below"), "doubtful"),
@@ -72,11 +83,25 @@ fn column(run: &Run) -> [(&'static str, Option<Cell>); 9] {
         ("Energy error", energy),
         ("Number error", number),
         ("Error in Gauss's law", gauss),
-        ("Share of particles lost", lost),
+        ("Error in div B", plain(largest(Quantity::DivBError))),
+        ("Share lost from a velocity box", lost),
+        ("Net share through all boundaries", plain(flow)),
         ("Warnings", Some(warnings)),
         ("Wall time", plain(ending.map(wall_time))),
         ("Speed", plain(ending.map(speed))),
     ]
+}
+
+fn scientific(value: f64) -> String {
+    match value {
+        0.0 => "0".into(),
+        _ => format!("{value:.1e}").replace('-', "−"),
+    }
+}
+
+fn lets_particles_out(deck: &Deck) -> bool {
+    let mut ends = deck.boundaries.iter().flatten();
+    ends.any(|end| matches!(end, Boundary::Absorbing | Boundary::Open))
 }
 
 fn status(run: &Run) -> Cell {

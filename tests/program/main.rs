@@ -15,6 +15,7 @@ mod plane;
 mod plot;
 mod plot_browser;
 mod plot_meshes;
+mod plot_systems;
 mod process;
 mod python;
 mod reports;

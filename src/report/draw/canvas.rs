@@ -123,10 +123,21 @@ impl Canvas {
         self.outline(LEFT, self.width);
         self.upright_axis(&self.y.clone(), LEFT, -1.0);
         let (ticks, bottom, mut path) = (self.x.ticks(), TOP + HEIGHT, String::new());
-        for (share, text) in &ticks.marks {
+        // A narrow box has room for every other number only.
+        let longest = ticks
+            .marks
+            .iter()
+            .map(|(_, text)| text.chars().count())
+            .max();
+        let needed = ticks.marks.len() * (7 * longest.unwrap_or(0) + 8);
+        let every = if needed as f64 > self.width { 2 } else { 1 };
+        let middle = ticks.marks.len() / 2;
+        for (index, (share, text)) in ticks.marks.iter().enumerate() {
             let x = LEFT + share * self.width;
             path += &format!("M{x:.1},{bottom}v5");
-            self.text([x, bottom + 19.0], "middle", text);
+            if index.abs_diff(middle).is_multiple_of(every) {
+                self.text([x, bottom + 19.0], "middle", text);
+            }
         }
         let (title, label, body) = (escaped(&tail(title, 68)), ticks.title, self.body);
         let (middle, baseline) = (LEFT + self.width / 2.0, FOOT - 11.0);

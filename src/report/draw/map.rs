@@ -3,7 +3,7 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use ndarray::Array2;
 
-use super::canvas::{Canvas, FOOT, HEIGHT, LEFT, TOP, WIDTH};
+use super::canvas::{Canvas, FOOT, HEIGHT, INK, LEFT, TOP, WIDTH};
 use super::scale::Scale;
 use crate::report::text::{escaped, tail};
 use crate::report::thinning::Point;
@@ -62,16 +62,22 @@ pub struct Map<'a> {
     pub values: &'a Array2<f64>,
     pub colours: Colours,
     pub guides: &'a [Guide],
+    /// Straight pieces of thin lines over the map.
+    pub lines: &'a [[Point; 2]],
 }
 
 impl Map<'_> {
     pub fn svg(&self) -> String {
         let [x, y] = [0, 1].map(|axis| Scale::linear(self.labels[axis], self.extents[axis]));
-        // Two velocities are drawn to one scale where there is room, so that a ring looks round.
+        // Like axes are drawn to one scale where there is room, so that a ring looks round.
         let [across, up] = self.extents.map(|[low, high]| high - low);
         let true_width = (HEIGHT * across / up).round();
-        let is_isotropic = self.labels[..2].iter().all(|label| label.starts_with('v'));
-        let fits = is_isotropic && (HEIGHT / 2.0..BOX_WIDTH).contains(&true_width);
+        let narrowest = match self.labels {
+            ["x", "y", _] => 0.75 * HEIGHT,
+            [across, up, _] if across.starts_with('v') && up.starts_with('v') => HEIGHT / 2.0,
+            _ => BOX_WIDTH,
+        };
+        let fits = (narrowest..BOX_WIDTH).contains(&true_width);
         let mut canvas = Canvas::new(x, y, if fits { true_width } else { BOX_WIDTH });
 
         let scale = self.colours.scale(self.labels[2]);
@@ -80,6 +86,7 @@ impl Map<'_> {
             false => MISSING,
         });
         canvas.add(&self.image(&shades, LEFT, canvas.width));
+        self.draw_lines(&mut canvas);
         self.draw_guides(&mut canvas);
 
         let bar = Array2::from_shape_fn((1, MISSING.into()), |(_, shade)| shade as u8);
@@ -112,6 +119,23 @@ impl Map<'_> {
             r#"<image x="{left}" y="{TOP}" width="{width}" height="{HEIGHT}" preserveAspectRatio="none" style="image-rendering:{rendering}" xlink:href="data:image/png;base64,{}"/>"#,
             BASE64_STANDARD.encode(bytes)
         )
+    }
+
+    fn draw_lines(&self, canvas: &mut Canvas) {
+        let piece = |ends: &[Point; 2]| {
+            let [[x, y], [to_x, to_y]] = ends.map(|end| canvas.place(end));
+            format!("M{x:.1},{y:.1} {to_x:.1},{to_y:.1}")
+        };
+        let path: String = self.lines.iter().map(piece).collect();
+        let colour = match self.colours {
+            Colours::Signed(_) => INK,
+            _ => "#fff",
+        };
+        if !path.is_empty() {
+            canvas.inside(&format!(
+                r#"<path class="lines" d="{path}" fill="none" stroke="{colour}" stroke-width="0.8"/>"#
+            ));
+        }
     }
 
     fn draw_guides(&self, canvas: &mut Canvas) {

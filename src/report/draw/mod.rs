@@ -4,8 +4,10 @@
 
 mod canvas;
 mod chart;
+mod contour;
 mod map;
 mod scale;
 
 pub use chart::{Chart, Curve};
+pub use contour::contours;
 pub use map::{Colours, Guide, Map};

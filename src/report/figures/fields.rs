@@ -1,9 +1,10 @@
 //! Fields and densities, as maps over x and t and as profiles.
 
-use ndarray::{Array2, Ix2};
+use ndarray::Array2;
 
 use super::{
-    Section, along_axis, at_time, describe_cut, display_name, distinct, is_field, read_line,
+    FAINT, Section, along_axis, at_time, describe_cut, display_name, distinct, is_field, less_mean,
+    read_line,
 };
 use crate::output::{Component, Points, Series};
 use crate::report::draw::{Chart, Colours, Curve, Map};
@@ -14,8 +15,6 @@ use crate::report::thinning::{range, spread};
 const MOST_FILES: usize = 320;
 const MOST_POINTS: usize = 2048;
 const MOST_COLUMNS: usize = 464;
-/// A change below this share of what it sits on would not show, so it is drawn alone.
-const FAINT: f64 = 0.2;
 
 /// One component of one run, along the first axis, at a choice of times.
 struct Evolution<'a> {
@@ -51,6 +50,8 @@ pub fn fill(section: &mut Section) {
                 continue;
             };
             match evolution.constant() {
+                // On two axes, a constant cut says nothing about the rest.
+                Some(_) if evolution.component.axes.len() > 1 => {}
                 Some(value) => {
                     constants[index].push(format!("{} = {}", display_name(name), rounded(value, 5)))
                 }
@@ -59,7 +60,6 @@ pub fn fill(section: &mut Section) {
         }
         for evolution in &evolutions {
             evolution.add_map(section);
-            evolution.add_plane(section);
         }
         add_curves(section, name, &evolutions);
     }
@@ -155,12 +155,11 @@ impl<'a> Evolution<'a> {
         })
     }
 
-    /// On two axes, a constant cut says nothing about the rest.
     fn constant(&self) -> Option<f64> {
         let mut values = self.lines.iter().flat_map(|(_, line)| line);
         let first = *values.next()?;
         let is_level = values.all(|value| (value - first).abs() <= 1e-14 * first.abs());
-        (is_level && self.component.axes.len() == 1).then_some(first)
+        is_level.then_some(first)
     }
 
     fn add_map(&self, section: &mut Section) {
@@ -187,6 +186,7 @@ impl<'a> Evolution<'a> {
             values: &values,
             colours,
             guides: &[],
+            lines: &[],
         };
         let mut caption = vec![describe_cut(&self.component.axes[1..])];
         if self.lines.len() < self.steps.len() {
@@ -197,40 +197,6 @@ impl<'a> Evolution<'a> {
             ));
         }
         section.add_for_run(self.run, &format!("map_{name}"), vec![map.svg()], caption);
-    }
-
-    /// The last file over both axes, if it has two.
-    fn add_plane(&self, section: &mut Section) {
-        let ([x, y], Some(&step)) = (&self.component.axes[..], self.steps.last()) else {
-            return;
-        };
-        let chosen = [x.thinned(MOST_COLUMNS), y.thinned(MOST_FILES)];
-        let read = section.runs[self.run].read(Series::Fields, step, |file| {
-            let values = file.read(&self.component.name, &chosen)?;
-            Ok(values
-                .into_dimensionality::<Ix2>()
-                .ok()
-                .map(|values| (file.time, values)))
-        });
-        let Some((time, mut values)) = read.flatten() else {
-            return;
-        };
-        let name = display_name(&self.component.name);
-        let (label, colours) = self.colour(&mut values);
-        let map = Map {
-            title: &section.about(self.run, &format!("{name} at {}", at_time(time))),
-            labels: [&x.label, &y.label, &label],
-            extents: chosen.each_ref().map(Points::extent),
-            values: &values,
-            colours,
-            guides: &[],
-        };
-        section.add_for_run(
-            self.run,
-            &format!("plane_{name}"),
-            vec![map.svg()],
-            Vec::new(),
-        );
     }
 
     /// Files need not be evenly spaced, so each row takes the nearest in time.
@@ -265,11 +231,7 @@ impl<'a> Evolution<'a> {
         match values.mean() {
             Some(mean) if high - low < FAINT * mean.abs() => {
                 *values -= mean;
-                let sign = if mean < 0.0 { '+' } else { '−' };
-                (
-                    format!("{name} {sign} {} (its mean)", rounded(mean.abs(), 4)),
-                    signed(values),
-                )
+                (less_mean(&name, mean), signed(values))
             }
             _ if is_field(self.component) => (name, signed(values)),
             _ => (name, Colours::Sequential([low, high])),

@@ -2,8 +2,10 @@
 
 mod energy;
 mod fields;
+mod film;
 mod modes;
 mod phase_space;
+mod planes;
 mod pressure;
 mod spectrum;
 
@@ -12,6 +14,9 @@ use super::run::Run;
 use super::text::rounded;
 use crate::error::Result;
 use crate::output::{Component, Points, Snapshot};
+
+/// A change below this share of what it sits on would not show, so it is drawn alone.
+const FAINT: f64 = 0.2;
 
 pub struct Figure {
     /// Safe in a file name, and used once in a report.
@@ -43,6 +48,7 @@ pub fn sections(runs: &[Run]) -> Vec<Section<'_>> {
     let mut sections = vec![
         section("Energy and conservation", energy::fill),
         section("Modes", modes::fill),
+        section("Maps over x and y", planes::fill),
         section("Fields and densities", fields::fill),
         section("Pressure balance", pressure::fill),
         section("Spectrum", spectrum::fill),
@@ -105,6 +111,11 @@ fn display_name(component: &str) -> String {
         Some((species, quantity)) => format!("{species} {}", quantity.replace('/', " ")),
         None => component.replace('/', ""),
     }
+}
+
+fn less_mean(name: &str, mean: f64) -> String {
+    let sign = if mean < 0.0 { '+' } else { '−' };
+    format!("{name} {sign} {} (its mean)", rounded(mean.abs(), 4))
 }
 
 fn is_field(component: &Component) -> bool {

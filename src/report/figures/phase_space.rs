@@ -1,12 +1,16 @@
-//! Each species' distribution over x and vx and over pairs of velocities, frame by frame.
+//! Each species' distribution and its views, over space and velocity, frame by frame.
+
+use std::collections::HashSet;
 
 use ndarray::{Array2, ArrayD, Axis, Ix2, IxDyn};
 
+use super::film::{Film, range_of, reach_of};
 use super::{Section, along_axis, at_time, describe_cut};
 use crate::error::Result;
 use crate::output::{Component, Points, Series, Snapshot};
-use crate::report::draw::{Chart, Colours, Curve, Map};
-use crate::report::thinning::{range, spread};
+use crate::report::draw::{Chart, Colours, Curve};
+use crate::report::text::rounded;
+use crate::report::thinning::spread;
 
 const MOST_FRAMES: usize = 41;
 const MOST_POINTS: usize = 256;
@@ -19,32 +23,25 @@ const FAINT: f64 = 0.1;
 struct Layout<'a> {
     component: &'a Component,
     species: &'a str,
-    /// Thinned along the first spatial axis, and in the middle of any other.
+    is_view: bool,
+    /// Thinned along one axis, and in the middle of any other.
     space: Vec<Points>,
+    /// That axis: the first with more than one point.
+    along: Option<usize>,
     velocity: Vec<Points>,
 }
 
 struct Frame {
     time: f64,
-    /// Over x and vx, integrated over the other velocities.
-    along_x: Array2<f64>,
-    /// Over all velocities, averaged along x.
+    /// Over space and the first velocity, integrated over the others.
+    along_space: Array2<f64>,
+    /// Over all velocities, averaged along space.
     mean: ArrayD<f64>,
-}
-
-/// A figure with one map for each time.
-struct Film<'a> {
-    name: &'a str,
-    label: &'a str,
-    axes: [&'a Points; 2],
-    planes: Vec<Array2<f64>>,
-    is_signed: bool,
-    caption: String,
 }
 
 pub fn fill(section: &mut Section) {
     for (index, run) in section.runs.iter().enumerate() {
-        let (steps, components) = run.series(Series::Distribution);
+        let (steps, mut components) = run.series(Series::Distribution);
         if steps.is_empty()
             && run
                 .deck
@@ -56,6 +53,9 @@ pub fn fill(section: &mut Section) {
                 "There are no distribution files. Set output.distribution_interval to get them.",
             );
         }
+        // Where two meshes give the same figure, the more reduced one has seen more of space.
+        components.sort_by_key(|component| component.axes.len());
+        let mut drawn = HashSet::new();
         for layout in components.iter().filter_map(Layout::of) {
             let read = |step| run.read(Series::Distribution, step, |file| layout.read(file));
             let frames: Vec<Frame> = spread(&steps, MOST_FRAMES)
@@ -63,7 +63,7 @@ pub fn fill(section: &mut Section) {
                 .filter_map(read)
                 .collect();
             if !frames.is_empty() {
-                layout.add_figures(section, index, &frames);
+                layout.add_figures(section, index, &frames, &mut drawn);
             }
         }
     }
@@ -81,30 +81,41 @@ impl<'a> Layout<'a> {
             3 => MOST_CELLS_IN_3V,
             _ => return None,
         };
-        let first = space.iter().take(1).map(|axis| axis.thinned(MOST_POINTS));
+        let labels = component.axes.iter().map(|axis| axis.label.as_str());
+        let view = format!("_f_{}", Vec::from_iter(labels).join("_"));
+        let viewed = component.name.strip_suffix(&view);
+        let along = space.iter().position(|axis| axis.count > 1);
+        let choose = |(index, axis): (usize, &Points)| match Some(index) == along {
+            true => axis.thinned(MOST_POINTS),
+            false => axis.middle(),
+        };
         Some(Self {
             component,
-            species: component.name.strip_suffix("_f")?,
-            space: first
-                .chain(space.iter().skip(1).map(Points::middle))
-                .collect(),
+            species: viewed.or(component.name.strip_suffix("_f"))?,
+            is_view: viewed.is_some(),
+            space: space.iter().enumerate().map(choose).collect(),
+            along,
             velocity: velocity.iter().map(|axis| axis.thinned(most)).collect(),
         })
     }
 
+    fn long_axis(&self) -> Option<&Points> {
+        self.space.get(self.along?)
+    }
+
     /// One point of space at a time, so that a whole distribution is never in memory.
     fn read(&self, file: &Snapshot) -> Result<Frame> {
-        let points = self.space.first().map_or(1, |x| x.count);
+        let points = self.long_axis().map_or(1, |x| x.count);
         let shape: Vec<usize> = self.velocity.iter().map(|axis| axis.count).collect();
         let mut frame = Frame {
             time: file.time,
-            along_x: Array2::zeros((points, shape[0])),
+            along_space: Array2::zeros((points, shape[0])),
             mean: ArrayD::zeros(IxDyn(&shape)),
         };
         let mut chosen = [&self.space[..], &self.velocity].concat();
-        for (point, mut row) in frame.along_x.outer_iter_mut().enumerate() {
-            if let Some(x) = self.space.first() {
-                chosen[0] = x.stretch(point, 1);
+        for (point, mut row) in frame.along_space.outer_iter_mut().enumerate() {
+            if let Some(axis) = self.along {
+                chosen[axis] = self.space[axis].stretch(point, 1);
             }
             let mut values = file.read(&self.component.name, &chosen)?;
             for _ in &self.space {
@@ -132,72 +143,105 @@ impl<'a> Layout<'a> {
         let labels: Vec<&str> = others
             .map(|axis| self.velocity[axis].label.as_str())
             .collect();
-        let cut = describe_cut(self.space.get(1..).unwrap_or_default());
-        match labels.is_empty() {
-            true => cut,
-            false => format!("Integrated over {}. {cut}", labels.join(" and ")),
-        }
+        let mut cuts = self.space.clone();
+        cuts.retain(|axis| axis.count == 1);
+        let integral = match (self.is_view, labels.is_empty()) {
+            (true, _) => "Integrated over all other axes, within any output.window. ".into(),
+            (false, false) => format!("Integrated over {}. ", labels.join(" and ")),
+            (false, true) => String::new(),
+        };
+        integral + &describe_cut(&cuts)
     }
 
-    fn add_figures(&self, section: &mut Section, run: usize, frames: &[Frame]) {
-        let mut films = self.films_along_x(frames);
-        for second in 1..self.velocity.len() {
-            let kept = [0, second];
+    fn add_figures(
+        &self,
+        section: &mut Section,
+        run: usize,
+        frames: &[Frame],
+        drawn: &mut HashSet<String>,
+    ) {
+        let mut films = self.films_along_space(frames);
+        let averaged = self.long_axis().map(|axis| {
+            let [from, to] = [0, axis.count - 1].map(|end| rounded(axis.at(end), 4));
+            format!("Averaged over {} from {from} to {to}. ", axis.label)
+        });
+        let pairs = [[0, 1], [0, 2], [1, 2]].into_iter();
+        for kept in pairs.filter(|kept| kept[1] < self.velocity.len()) {
             let plane = |frame: &Frame| {
-                self.integrate(frame.mean.clone(), &kept)
-                    .into_dimensionality::<Ix2>()
-                    .ok()
+                let values = self.integrate(frame.mean.clone(), &kept);
+                Some((frame.time, values.into_dimensionality::<Ix2>().ok()?))
             };
-            let averaged = self
-                .space
-                .first()
-                .map(|x| format!("Averaged over {}. ", x.label));
-            films.push(Film {
-                name: "phase",
-                label: "f",
-                axes: kept.map(|axis| &self.velocity[axis]),
-                planes: frames.iter().filter_map(plane).collect(),
-                is_signed: false,
-                caption: averaged.unwrap_or_default() + &self.describe_integral(&kept),
-            });
+            films.push(self.film(
+                kept.map(|axis| &self.velocity[axis]),
+                frames.iter().filter_map(plane).collect(),
+                averaged.clone().unwrap_or_default() + &self.describe_integral(&kept),
+            ));
         }
         if films.is_empty() {
             self.add_curves(section, run, frames);
         }
         for film in films {
-            film.add_to(section, run, self.species, frames);
+            if drawn.insert(film.name.clone()) {
+                film.add_to(section, run);
+            }
         }
     }
 
-    fn films_along_x(&self, frames: &[Frame]) -> Vec<Film<'_>> {
-        let Some(x) = self.space.first() else {
-            return Vec::new();
-        };
-        let whole = Film {
-            name: "phase",
-            label: "f",
-            axes: [x, &self.velocity[0]],
-            planes: frames.iter().map(|frame| frame.along_x.clone()).collect(),
-            is_signed: false,
-            caption: self.describe_integral(&[0]),
-        };
-        let less_mean = |plane: &Array2<f64>| plane - plane.sum_axis(Axis(0)) / x.count as f64;
-        let ripple = Film {
-            name: "ripple",
-            label: "δf",
-            planes: whole.planes.iter().map(less_mean).collect(),
-            is_signed: true,
-            caption: format!("δf is f less its mean over {}. {}", x.label, whole.caption),
-            ..whole
-        };
-        let is_faint = (1e-13..FAINT).contains(&(ripple.reach() / whole.reach()));
-        [whole]
-            .into_iter()
-            .chain(is_faint.then_some(ripple))
-            .collect()
+    fn film<'b>(
+        &self,
+        axes: [&'b Points; 2],
+        planes: Vec<(f64, Array2<f64>)>,
+        caption: String,
+    ) -> Film<'b> {
+        let ([across, up], species) = (axes.map(|axis| &axis.label), self.species);
+        let [low, high] = range_of(&planes);
+        Film {
+            name: format!("phase_{species}_{across}_{up}"),
+            title: format!("{species} f({across}, {up})"),
+            label: "f".into(),
+            axes,
+            planes,
+            lines: Vec::new(),
+            colours: Colours::Sequential([low.min(0.0), high]),
+            caption,
+        }
     }
 
-    /// A single point with one velocity axis has no plane to show.
+    fn films_along_space(&self, frames: &[Frame]) -> Vec<Film<'_>> {
+        let Some(x) = self.long_axis() else {
+            return Vec::new();
+        };
+        let planes = frames
+            .iter()
+            .map(|frame| (frame.time, frame.along_space.clone()));
+        let whole = self.film(
+            [x, &self.velocity[0]],
+            planes.collect(),
+            self.describe_integral(&[0]),
+        );
+        let less_mean = |(time, plane): &(f64, Array2<f64>)| {
+            (*time, plane - plane.sum_axis(Axis(0)) / x.count as f64)
+        };
+        let planes: Vec<_> = whole.planes.iter().map(less_mean).collect();
+        let reach = reach_of(&planes);
+        if !(1e-13..FAINT).contains(&(reach / reach_of(&whole.planes))) {
+            return vec![whole];
+        }
+        let ([across, up], species) = (whole.axes.map(|axis| &axis.label), self.species);
+        let ripple = Film {
+            name: format!("ripple_{species}_{across}_{up}"),
+            title: format!("{species} δf({across}, {up})"),
+            label: "δf".into(),
+            axes: whole.axes,
+            planes,
+            lines: Vec::new(),
+            colours: Colours::Signed(reach),
+            caption: format!("δf is f less its mean over {across}. {}", whole.caption),
+        };
+        vec![whole, ripple]
+    }
+
+    /// One velocity axis alone has no plane to show.
     fn add_curves(&self, section: &mut Section, run: usize, frames: &[Frame]) {
         let vx = &self.velocity[0];
         let curve = |frame: &Frame| {
@@ -218,46 +262,7 @@ impl<'a> Layout<'a> {
         };
         if let Some(svg) = chart.svg(&[&section.runs[run].name]) {
             let name = format!("phase_{}_{}", self.species, vx.label);
-            section.add_for_run(run, &name, vec![svg], Vec::new());
+            section.add_for_run(run, &name, vec![svg], vec![self.describe_integral(&[0])]);
         }
-    }
-}
-
-impl Film<'_> {
-    fn range(&self) -> [f64; 2] {
-        range(self.planes.iter().flatten().copied()).unwrap_or_default()
-    }
-
-    fn reach(&self) -> f64 {
-        let [low, high] = self.range();
-        high.max(-low)
-    }
-
-    /// All frames share one colour bar, so that they can be compared.
-    fn add_to(self, section: &mut Section, run: usize, species: &str, frames: &[Frame]) {
-        let [low, high] = self.range();
-        let colours = match self.is_signed {
-            true => Colours::Signed(self.reach()),
-            false => Colours::Sequential([low.min(0.0), high]),
-        };
-        let ([across, up], label) = (self.axes.map(|axis| axis.label.as_str()), self.label);
-        let draw = |(values, frame): (&Array2<f64>, &Frame)| {
-            let title = format!(
-                "{species} {label}({across}, {up}) at {}",
-                at_time(frame.time)
-            );
-            let map = Map {
-                title: &section.about(run, &title),
-                labels: [across, up, label],
-                extents: self.axes.map(Points::extent),
-                values,
-                colours,
-                guides: &[],
-            };
-            map.svg()
-        };
-        let pictures = self.planes.iter().zip(frames).map(draw).collect();
-        let name = format!("{}_{species}_{across}_{up}", self.name);
-        section.add_for_run(run, &name, pictures, vec![self.caption]);
     }
 }

@@ -199,6 +199,7 @@ impl Spectrum {
             values: &values,
             colours: Colours::Logarithmic([FAINTEST, 1.0]),
             guides: &guides(run, component, extents),
+            lines: &[],
         };
         let [from, to] = self.window.map(at_time);
         let caption = format!(

@@ -1,0 +1,150 @@
+//! Fields, densities and bulk velocities over x and y, frame by frame.
+
+use ndarray::{Array2, Ix2, s};
+
+use super::film::{Film, range_of, reach_of};
+use super::{FAINT, Section, display_name, is_field, less_mean};
+use crate::output::{Component, Points, Series};
+use crate::report::draw::{Colours, contours};
+use crate::report::run::Run;
+use crate::report::text::rounded;
+use crate::report::thinning::{Point, spread};
+
+const MOST_FRAMES: usize = 26;
+const MOST_POINTS: usize = 256;
+/// In all frames of one figure. A pixel takes about a byte of the page.
+const MOST_PIXELS: usize = 600_000;
+const FIELD_LINES: usize = 16;
+/// Along each axis, of the points through which field lines are traced.
+const MOST_FLUX_POINTS: usize = 64;
+/// In one frame. Only noise needs more, and it would bloat the page.
+const MOST_PIECES: usize = 4000;
+
+pub fn fill(section: &mut Section) {
+    for (index, run) in section.runs.iter().enumerate() {
+        let (steps, mut components) = run.series(Series::Fields);
+        components.retain(|one| one.axes.len() == 2);
+        let has = |name: &str| components.iter().any(|one| one.name == name);
+        let mut needs_lines = has("B/x") && has("B/y");
+        components.retain(|one| rank(one).is_some());
+        components.sort_by_key(rank);
+        let mut constants = Vec::new();
+        for component in &components {
+            let axes = [0, 1].map(|axis| component.axes[axis].thinned(MOST_POINTS));
+            let frames = (MOST_PIXELS / (axes[0].count * axes[1].count)).min(MOST_FRAMES);
+            let read = |step| Some((step, read(run, step, &component.name, &axes)?));
+            let chosen = spread(&steps, frames).into_iter();
+            let (steps, planes): (Vec<_>, Vec<_>) = chosen.filter_map(read).unzip();
+            let [low, high] = range_of(&planes);
+            if high - low <= 1e-14 * high.abs() {
+                let name = display_name(&component.name);
+                let constant = format!("{name} = {}", rounded(high, 5));
+                constants.extend(planes.first().map(|_| constant));
+                continue;
+            }
+            let mut film = film(component, &axes, planes);
+            if std::mem::take(&mut needs_lines) {
+                let lines = |&step| field_lines(run, step, &axes).unwrap_or_default();
+                film.lines = steps.iter().map(lines).collect();
+                if film.lines.iter().any(|lines| !lines.is_empty()) {
+                    film.caption =
+                        "Lines follow Bx and By, at even steps of each frame's flux.".into();
+                }
+            }
+            film.add_to(section, index);
+        }
+        if !constants.is_empty() {
+            let note = format!("Constant, and so not drawn: {}.", constants.join(", "));
+            section.note(index, &note);
+        }
+    }
+}
+
+/// The order on the page, of what is shown.
+fn rank(component: &Component) -> Option<usize> {
+    let name = &component.name;
+    let kinds = [
+        name.ends_with("_density"),
+        name.starts_with("E/"),
+        is_field(component),
+        name.contains("_velocity/"),
+    ];
+    kinds.into_iter().position(|is_kind| is_kind)
+}
+
+fn read(run: &Run, step: u64, name: &str, axes: &[Points; 2]) -> Option<(f64, Array2<f64>)> {
+    let (time, values) = run.read(Series::Fields, step, |file| {
+        Ok((file.time, file.read(name, axes)?))
+    })?;
+    Some((time, values.into_dimensionality::<Ix2>().ok()?))
+}
+
+fn film<'a>(
+    component: &Component,
+    axes: &'a [Points; 2],
+    mut planes: Vec<(f64, Array2<f64>)>,
+) -> Film<'a> {
+    let name = display_name(&component.name);
+    let [low, high] = range_of(&planes);
+    let mean = planes.first().and_then(|(_, plane)| plane.mean());
+    let level = mean.filter(|mean| high - low < FAINT * mean.abs());
+    for (_, plane) in &mut planes {
+        *plane -= level.unwrap_or(0.0);
+    }
+    Film {
+        name: format!("plane_{name}"),
+        label: level.map_or(name.clone(), |mean| less_mean(&name, mean)),
+        title: name,
+        axes: axes.each_ref(),
+        colours: match level.is_none() && component.name.ends_with("_density") {
+            true => Colours::Sequential([low, high]),
+            false => Colours::Signed(reach_of(&planes)),
+        },
+        planes,
+        lines: Vec::new(),
+        caption: String::new(),
+    }
+}
+
+fn field_lines(run: &Run, step: u64, axes: &[Points; 2]) -> Option<Vec<[Point; 2]>> {
+    let [bx, by] = ["B/x", "B/y"].map(|name| read(run, step, name, axes));
+    let flux = flux(&bx?.1, &by?.1, axes.each_ref().map(|axis| axis.spacing));
+    let every = axes
+        .each_ref()
+        .map(|axis| axis.count.div_ceil(MOST_FLUX_POINTS));
+    let coarse = flux.slice(s![..;every[0], ..;every[1]]).to_owned();
+    let place =
+        |at: Point| [0, 1].map(|i| axes[i].first + at[i] * every[i] as f64 * axes[i].spacing);
+    let pieces = contours(&coarse, FIELD_LINES);
+    (pieces.len() <= MOST_PIECES).then(|| pieces.iter().map(|ends| ends.map(place)).collect())
+}
+
+/// A, with Bx = ∂A/∂y and By = −∂A/∂x, by the trapezium rule from the first corner.
+fn flux(bx: &Array2<f64>, by: &Array2<f64>, [dx, dy]: [f64; 2]) -> Array2<f64> {
+    let mut flux = Array2::zeros(bx.dim());
+    for ((i, j), &here) in by.indexed_iter() {
+        flux[[i, j]] = match (i, j) {
+            (0, 0) => 0.0,
+            (0, _) => flux[[0, j - 1]] + dy * bx[[0, j - 1]].midpoint(bx[[0, j]]),
+            _ => flux[[i - 1, j]] - dx * by[[i - 1, j]].midpoint(here),
+        };
+    }
+    flux
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_flux_of_a_linear_field_is_exact() {
+        let table = |value: fn(f64, f64) -> f64| {
+            Array2::from_shape_fn((4, 5), |(i, j)| value(0.5 * i as f64, 2.0 * j as f64))
+        };
+        let (bx, by) = (table(|x, y| x + 2.0 * y), table(|x, y| 2.0 * x - y));
+        assert_eq!(
+            flux(&bx, &by, [0.5, 2.0]),
+            table(|x, y| x * y + y * y - x * x)
+        );
+    }
+}
