@@ -40,36 +40,22 @@ fn are_open_mpi() -> Option<(bool, bool)> {
 fn hdf5_problem() -> Option<String> {
     let place = env::var("DEP_HDF5_INCLUDE").ok()?;
     if env::var_os("DEP_HDF5_HAVE_PARALLEL").is_none() {
-        return Some(format!(
-            "the HDF5 in {place} is serial, and vlamma needs a parallel one."
-        ));
+        return Some(format!("the HDF5 in {place} is serial, and vlamma needs a parallel one."));
     }
     let (hdf5, mpi) = are_open_mpi().filter(|(hdf5, mpi)| hdf5 != mpi)?;
     let [hdf5, mpi] = [hdf5, mpi].map(|open| if open { "Open MPI" } else { "an MPICH" });
-    Some(format!(
-        "the HDF5 in {place} was built with {hdf5}, but your MPI is {mpi}."
-    ))
+    Some(format!("the HDF5 in {place} was built with {hdf5}, but your MPI is {mpi}."))
 }
 
 fn git(arguments: &[&str]) -> Option<String> {
     let output = Command::new("git").args(arguments).output().ok()?;
-    output
-        .status
-        .success()
-        .then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
+    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
 }
 
 /// A package has no repository, but cargo leaves its commit in a file.
 fn commit() -> Option<String> {
     if let Ok(info) = fs::read_to_string(".cargo_vcs_info.json") {
-        return Some(
-            info.split("\"sha1\"")
-                .nth(1)?
-                .split('"')
-                .nth(1)?
-                .get(..10)?
-                .to_owned(),
-        );
+        return Some(info.split("\"sha1\"").nth(1)?.split('"').nth(1)?.get(..10)?.to_owned());
     }
     // An unpacked copy may lie inside some other repository.
     fs::exists(".git").ok().filter(|&found| found)?;
@@ -86,8 +72,5 @@ fn main() {
             println!("cargo::error={line}");
         }
     }
-    println!(
-        "cargo::rustc-env=VLAMMA_COMMIT={}",
-        commit().unwrap_or("unknown".into())
-    );
+    println!("cargo::rustc-env=VLAMMA_COMMIT={}", commit().unwrap_or("unknown".into()));
 }

@@ -133,8 +133,8 @@ def shear_layer(bench: Bench) -> Findings:
     density, field = run.series("fields", "electron_density"), run.series("fields", "E/y")
     first_mode = np.abs(np.fft.rfft(field.values, axis=2)[..., 1]) * 2 / len(field.axes[1])
     with figure("shear_layer", 1, 2, height=3.0, folder=FOLDER) as (picture, growth):
-        draw_map(picture, density, 400, "x y n_e")
-        picture.set(aspect=1, title="Electron density at t = 400")
+        draw_map(picture, density, 480, "x y n_e")
+        picture.set(aspect=1, title="Electron density at t = 480")
         for side, centre in (("left", -1.375), ("right", 1.375)):
             near = np.sqrt((first_mode[:, np.abs(field.axes[0] - centre) < 0.5] ** 2).mean(1))
             growth.semilogy(field.times, near, label=f"{side} layer")

@@ -39,8 +39,7 @@ fn column(history: &str, name: &str) -> Result<Vec<f64>> {
         .next()
         .and_then(|mut header| header.position(|column| column == name))
         .ok_or(format!("the history has no column {name}"))?;
-    rows.map(|mut row| Ok(row.nth(index).unwrap_or_default().parse()?))
-        .collect()
+    rows.map(|mut row| Ok(row.nth(index).unwrap_or_default().parse()?)).collect()
 }
 
 fn compare(folder: &Path) -> Result<()> {

@@ -95,9 +95,7 @@ fn parse_process_grid(text: &str) -> Result<ProcessGrid, String> {
     let counts = text
         .split(['x', 'X', '×'])
         .map(|count| count.trim().parse::<NonZeroUsize>().map(usize::from));
-    counts
-        .collect::<Result<_, _>>()
-        .map_err(|_| "write the ranks along x and y as in 4x2".into())
+    counts.collect::<Result<_, _>>().map_err(|_| "write the ranks along x and y as in 4x2".into())
 }
 
 #[derive(Args)]
@@ -142,16 +140,9 @@ pub struct PlotArguments {
 
 impl From<RunArguments> for run::Options {
     fn from(arguments: RunArguments) -> Self {
-        let DeckArguments {
-            path,
-            settings,
-            threads,
-            process_grid,
-        } = arguments.deck;
+        let DeckArguments { path, settings, threads, process_grid } = arguments.deck;
         Self {
-            output: arguments
-                .output
-                .unwrap_or_else(|| path.file_stem().unwrap_or_default().into()),
+            output: arguments.output.unwrap_or_else(|| path.file_stem().unwrap_or_default().into()),
             deck: path,
             settings,
             threads,

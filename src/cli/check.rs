@@ -12,10 +12,8 @@ use crate::{cost, run, simd};
 pub fn check(arguments: &CheckArguments) -> Result<()> {
     let (world, ranks, given) = (World::alone(), arguments.ranks.get(), &arguments.deck);
     let parsed = run::read_deck(&world, &given.path, &given.settings)?;
-    let (grid, deck) = (
-        run::layout::choose(&parsed, ranks, given.process_grid.as_deref())?,
-        parsed.deck,
-    );
+    let (grid, deck) =
+        (run::layout::choose(&parsed, ranks, given.process_grid.as_deref())?, parsed.deck);
     let scales = Scales::of(&deck);
     let mut warnings = deck::advice(&deck, &scales);
 
@@ -26,11 +24,7 @@ pub fn check(arguments: &CheckArguments) -> Result<()> {
         warnings.extend(threads.advice());
     }
     let too_large = check_memory(memory as u64, memory as u64).is_err();
-    let fit = if too_large {
-        ", more than is free here; try --ranks"
-    } else {
-        ""
-    };
+    let fit = if too_large { ", more than is free here; try --ranks" } else { "" };
 
     Threads::choose(&world, Some(1))?.start()?;
     let level = simd::chosen_level().map_err(Error::Input)?.1;
@@ -58,10 +52,8 @@ pub fn check(arguments: &CheckArguments) -> Result<()> {
             ),
         ),
     ];
-    let costs: String = costs
-        .iter()
-        .map(|(label, value)| format!("\n  {label:<22}{value}"))
-        .collect();
+    let costs: String =
+        costs.iter().map(|(label, value)| format!("\n  {label:<22}{value}")).collect();
     print(format!("{}{costs}", scales.to_string().trim_end()))?;
     warnings.iter().for_each(|warning| log::warn!("{warning}"));
     Ok(())

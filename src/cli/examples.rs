@@ -30,21 +30,14 @@ const DECKS: [(&str, &str); 16] = decks![
 /// The named deck, or a list of all with the first line of each.
 pub fn show(name: Option<&str>) -> Result<String> {
     let entry = |(name, text): (&str, &str)| {
-        let title = text
-            .lines()
-            .next()
-            .unwrap_or_default()
-            .trim_start_matches("# ");
+        let title = text.lines().next().unwrap_or_default().trim_start_matches("# ");
         format!("{name:<21}{title}\n")
     };
     let list = DECKS.map(entry).concat();
     let Some(name) = name else {
         return Ok(list);
     };
-    let wanted = name
-        .trim_end_matches(".toml")
-        .replace('-', "_")
-        .to_lowercase();
+    let wanted = name.trim_end_matches(".toml").replace('-', "_").to_lowercase();
     let found = DECKS.iter().find(|(known, _)| *known == wanted);
     let unknown = || {
         Error::Input(format!(
@@ -52,7 +45,5 @@ pub fn show(name: Option<&str>) -> Result<String> {
             list.trim_end()
         ))
     };
-    found
-        .map(|(_, text)| (*text).to_owned())
-        .ok_or_else(unknown)
+    found.map(|(_, text)| (*text).to_owned()).ok_or_else(unknown)
 }

@@ -56,9 +56,7 @@ fn plot(PlotArguments { folders, output }: &PlotArguments) -> Result<()> {
 fn bench() -> Result<()> {
     Threads::choose(&World::alone(), Some(1))?.start()?;
     let mut printed = Ok(());
-    cost::bench(simd::chosen_level().map_err(Error::Input)?, |line| {
-        printed = print(line)
-    })?;
+    cost::bench(simd::chosen_level().map_err(Error::Input)?, |line| printed = print(line))?;
     printed
 }
 
@@ -75,9 +73,9 @@ fn exit_code(outcome: Result<()>, speaks: bool) -> ExitCode {
 /// Prints a line. A reader that has seen enough, such as `head`, is no failure.
 fn print(text: String) -> Result<()> {
     match writeln!(std::io::stdout(), "{}", text.trim_end()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::Failure(
-            format!("cannot write to standard output: {error}"),
-        )),
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::Failure(format!("cannot write to standard output: {error}")))
+        }
         _ => Ok(()),
     }
 }

@@ -14,10 +14,7 @@ const BUDGET: Duration = Duration::from_millis(150);
 const LARGE_BYTES: usize = 256 << 20;
 
 const fn stream(scheme: SpaceScheme) -> Kernel {
-    Kernel::Stream {
-        scheme,
-        courant: 0.5,
-    }
+    Kernel::Stream { scheme, courant: 0.5 }
 }
 
 /// A kernel's name, and the floating-point operations that its source spends on a cell.
@@ -48,32 +45,17 @@ pub fn bench((name, level): (&str, Level), mut print: impl FnMut(String)) -> Res
     let (peak, bandwidth) = (peak_flops(level), bandwidth(level, LARGE_BYTES)?);
     print(format!("One core, {name}"));
     print(format!("  multiply-add peak  {:6.1} GFLOP/s", peak / 1e9));
-    print(format!(
-        "  memory bandwidth   {:6.1} GB/s, read plus written",
-        bandwidth / 1e9
-    ));
+    print(format!("  memory bandwidth   {:6.1} GB/s, read plus written", bandwidth / 1e9));
 
     let grids: [(&str, &[usize], usize, &[Case]); 5] = [
         ("2V, 24 × 24 cells, in cache", &[24, 24], 8, &TWO_VELOCITIES),
-        (
-            "2V, 50 × 50 cells, from memory",
-            &[50, 50],
-            1024,
-            &TWO_VELOCITIES,
-        ),
-        (
-            "3V, 20³ cells, from memory",
-            &[20; 3],
-            40,
-            &THREE_VELOCITIES,
-        ),
+        ("2V, 50 × 50 cells, from memory", &[50, 50], 1024, &TWO_VELOCITIES),
+        ("3V, 20³ cells, from memory", &[20; 3], 40, &THREE_VELOCITIES),
         ("1V, 256 cells, in cache", &[256], 32, &ONE_VELOCITY),
         ("1V, 1024 cells, from memory", &[1024], 4096, &ONE_VELOCITY),
     ];
     for (title, velocity, space, cases) in grids {
-        print(format!(
-            "\n{title:<32} ns/cell  GFLOP/s  share of limit  gain over portable"
-        ));
+        print(format!("\n{title:<32} ns/cell  GFLOP/s  share of limit  gain over portable"));
         let mut probe = Probe::new(Method::Mma, velocity, space, level)?;
         let mut portable = Probe::new(Method::Mma, velocity, space, Level::fallback())?;
         let cells = velocity.iter().product::<usize>() as f64;
@@ -83,16 +65,9 @@ pub fn bench((name, level): (&str, Level), mut print: impl FnMut(String)) -> Res
             let gain = portable.time(kernel, BUDGET)? / cells / seconds;
             // Moments only read, and skip the plane of corners.
             let (values, corners) = [(4.0, 1.0), (6.0, 1.0), (27.0, 0.0)][velocity.len() - 1];
-            let moved = if matches!(kernel, Kernel::Moments) {
-                values - corners
-            } else {
-                2.0 * values
-            };
-            let memory_time = if from_memory {
-                8.0 * moved / bandwidth
-            } else {
-                0.0
-            };
+            let moved =
+                if matches!(kernel, Kernel::Moments) { values - corners } else { 2.0 * values };
+            let memory_time = if from_memory { 8.0 * moved / bandwidth } else { 0.0 };
             let (least, limit) = match operations / peak {
                 arithmetic if arithmetic >= memory_time => (arithmetic, "peak"),
                 _ => (memory_time, "memory"),

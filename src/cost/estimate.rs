@@ -48,11 +48,7 @@ fn components(deck: &Deck) -> f64 {
 }
 
 fn velocity_cells(species: &Species) -> f64 {
-    species
-        .velocity
-        .iter()
-        .map(|axis| axis.cells as f64)
-        .product()
+    species.velocity.iter().map(|axis| axis.cells as f64).product()
 }
 
 fn footprint(deck: &Deck, species: &Species) -> Footprint {
@@ -81,11 +77,7 @@ pub fn memory_per_rank(deck: &Deck, ranks: &[usize], threads: usize) -> f64 {
             let needed = ranks[axis] > 1 || deck.boundaries[axis][0] != Boundary::Periodic;
             f64::from(needed) * halo_points(deck.numerics.space_scheme, courant) * points / extent
         };
-        let halo: f64 = extents(deck, ranks)
-            .into_iter()
-            .enumerate()
-            .map(halo_along)
-            .sum();
+        let halo: f64 = extents(deck, ranks).into_iter().enumerate().map(halo_along).sum();
         // The sweep's fluxes add under 1%, and output holds a copy or two of a block.
         let blocks = 1.01 * points + halo + 2.0;
         let per_thread = (size.scratch + size.block) as f64;
@@ -99,27 +91,20 @@ pub fn memory_per_rank(deck: &Deck, ranks: &[usize], threads: usize) -> f64 {
 /// How often something with this interval happens, the first and the last step included.
 fn occasions(deck: &Deck, interval: f64) -> f64 {
     let steps = deck.time.steps_from(0.0);
-    deck.time
-        .stride(interval)
-        .map_or(0.0, |stride| steps.div_ceil(stride) as f64 + 1.0)
+    deck.time.stride(interval).map_or(0.0, |stride| steps.div_ceil(stride) as f64 + 1.0)
 }
 
 fn distribution_values(deck: &Deck) -> f64 {
     let (output, mut values) = (&deck.output, 0.0);
-    for (species, view) in output.species.iter().flat_map(|&index| {
-        output
-            .views
-            .iter()
-            .map(move |view| (&deck.species[index], view))
-    }) {
+    for (species, view) in output
+        .species
+        .iter()
+        .flat_map(|&index| output.views.iter().map(move |view| (&deck.species[index], view)))
+    {
         values += match view {
             View::Full => {
                 velocity_cells(species)
-                    * output
-                        .windows
-                        .iter()
-                        .map(|window| window.count as f64)
-                        .product::<f64>()
+                    * output.windows.iter().map(|window| window.count as f64).product::<f64>()
             }
             View::Reduced { space, velocity } => {
                 let cells = velocity.iter().map(|&axis| species.velocity[axis].cells);
@@ -161,10 +146,7 @@ fn writes(deck: &Deck) -> [(f64, f64); 4] {
 /// The bytes of all output, and of one checkpoint.
 pub fn disk_bytes(deck: &Deck) -> (f64, f64) {
     let [output @ .., (_, checkpoint)] = writes(deck);
-    (
-        output.iter().map(|(count, bytes)| count * bytes).sum(),
-        checkpoint,
-    )
+    (output.iter().map(|(count, bytes)| count * bytes).sum(), checkpoint)
 }
 
 /// The wall time with a core like this one for each thread of each rank.
@@ -186,18 +168,10 @@ pub fn wall_seconds(
     let in_memory = memory_per_rank(deck, ranks, threads) - BASE_BYTES > CACHE_BYTES;
     for (species, scales) in deck.species.iter().zip(&scales.species) {
         let bytes = 8.0 * footprint(deck, species).block as f64;
-        let memory = if in_memory {
-            2.0 * bytes / MEMORY_BYTES_PER_SECOND
-        } else {
-            0.0
-        };
+        let memory = if in_memory { 2.0 * bytes / MEMORY_BYTES_PER_SECOND } else { 0.0 };
         // A thread takes at least a point, and at least a batch of about 128 kB.
         let busy = (threads as f64)
-            .min(if species.velocity.len() == 3 {
-                f64::MAX
-            } else {
-                points
-            })
+            .min(if species.velocity.len() == 3 { f64::MAX } else { points })
             .min((points * bytes / 256e3).max(1.0));
         step += points * (seconds_per_point(deck, species, scales, level)? + memory) / busy;
     }
@@ -206,10 +180,7 @@ pub fn wall_seconds(
         SECONDS_PER_FILE
             + bytes / DISK_BYTES_PER_SECOND / (ranks.iter().product::<usize>() as f64).sqrt()
     };
-    let writing: f64 = files
-        .iter()
-        .map(|&(count, bytes)| count * file_time(bytes))
-        .sum();
+    let writing: f64 = files.iter().map(|&(count, bytes)| count * file_time(bytes)).sum();
     let steps = deck.time.steps_from(0.0) as f64;
     // Each view of the distribution takes its own pass, on one thread.
     let views = files[1].0 * deck.output.views.len() as f64 * threads as f64;
@@ -228,11 +199,7 @@ fn seconds_per_point(
         return Ok(particles * SECONDS_PER_PARTICLE * (1.0 + scales.courant));
     }
     let most = [2048, 48, 10][species.velocity.len() - 1];
-    let cells: Vec<usize> = species
-        .velocity
-        .iter()
-        .map(|axis| axis.cells.min(most))
-        .collect();
+    let cells: Vec<usize> = species.velocity.iter().map(|axis| axis.cells.min(most)).collect();
     let space_cells = deck.grid.first().map_or(1, |axis| axis.cells.min(16));
     let mut probe = Probe::new(deck.numerics.method, &cells, space_cells, level)?;
     let budget = PROBE_BUDGET / (5 * deck.species.len() as u32);
@@ -265,10 +232,8 @@ fn seconds_per_point(
                 (33.0 * per_sigma.powi(2) + 4.0 * cells as f64) / 2.4
                     * [1.0, 2.0, 1.0][species.velocity.len() - 1]
             };
-            let four_more = time(Kernel::Collide(
-                model,
-                4.5 / rate(cells[0], cells[0] as f64 / 12.0),
-            ))? - first;
+            let four_more =
+                time(Kernel::Collide(model, 4.5 / rate(cells[0], cells[0] as f64 / 12.0)))? - first;
             let per_sigma = scales.cells_per_sigma[0].min(species.velocity[0].cells as f64);
             seconds += four_more.max(0.0) / 4.0
                 * (tau * rate(species.velocity[0].cells, per_sigma)).floor();

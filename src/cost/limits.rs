@@ -19,9 +19,7 @@ const ROUNDS: usize = 200_000;
 /// Floating-point operations a second, with a multiply-add as two.
 pub fn peak_flops(level: Level) -> f64 {
     let mut operations = 0;
-    let seconds = best_time(BUDGET, || {
-        operations = dispatch!(level, simd => multiply_add(simd))
-    });
+    let seconds = best_time(BUDGET, || operations = dispatch!(level, simd => multiply_add(simd)));
     operations as f64 / seconds
 }
 
@@ -41,10 +39,8 @@ fn multiply_add<S: Simd>(simd: S) -> usize {
 /// Bytes a second, read plus written, when updating an array of `bytes` in place.
 pub fn bandwidth(level: Level, bytes: usize) -> Result<f64> {
     let mut values = Buffer::zeros(bytes / size_of::<f64>())?;
-    let seconds = best_time(
-        BUDGET,
-        || dispatch!(level, simd => increment(simd, values.as_chunks_mut().0)),
-    );
+    let seconds =
+        best_time(BUDGET, || dispatch!(level, simd => increment(simd, values.as_chunks_mut().0)));
     Ok(2.0 * bytes as f64 / seconds)
 }
 

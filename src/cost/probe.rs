@@ -80,9 +80,7 @@ impl Probe {
         }
         Ok(Self {
             scratch: Buffer::zeros(scheme.scratch_len())?,
-            widest: velocity_cells
-                .iter()
-                .fold(1, |widest, &cells| widest.max(cells)),
+            widest: velocity_cells.iter().fold(1, |widest, &cells| widest.max(cells)),
             scheme,
             axes,
             level,
@@ -130,31 +128,17 @@ impl Probe {
 
     fn time_stream(&mut self, scheme: SpaceScheme, courant: f64, budget: Duration) -> Result<f64> {
         let (world, cells) = (World::alone(), self.space_cells);
-        let axis = Axis {
-            lower: 0.0,
-            upper: cells as f64,
-            cells,
-        };
-        let (layout, strands) = (
-            self.scheme.layout(),
-            self.scheme.strands(0, Closure::Gauss)?,
-        );
+        let axis = Axis { lower: 0.0, upper: cells as f64, cells };
+        let (layout, strands) = (self.scheme.layout(), self.scheme.strands(0, Closure::Gauss)?);
         let dt = courant / self.widest.div_ceil(2) as f64;
         let mut sweep = Sweep::new(
             &Space::new(&[axis], &[[Boundary::Periodic; 2]], &[1], 0),
             0,
-            Stream {
-                layout,
-                strands,
-                scheme,
-                dt,
-                level: self.level,
-            },
+            Stream { layout, strands, scheme, dt, level: self.level },
         )?;
         let mut outcome = Ok(Duration::ZERO);
-        let seconds = best_time(budget, || {
-            outcome = sweep.advance(&world, &mut self.values, &|_, _| ())
-        });
+        let seconds =
+            best_time(budget, || outcome = sweep.advance(&world, &mut self.values, &|_, _| ()));
         outcome.map(|_| seconds / (2 * cells) as f64)
     }
 }

@@ -51,8 +51,5 @@ fn slope(profile: &Expression, at: Place, along: Variable, axis: &Axis) -> (f64,
     let ends = [at.get(along) - step, at.get(along) + step];
     let [low, high] = ends.map(|end| profile.eval(&at.with(along, end)));
     let span = ends[1] - ends[0];
-    (
-        (high - low) / span,
-        ROUND_OFF * low.abs().max(high.abs()) / span,
-    )
+    ((high - low) / span, ROUND_OFF * low.abs().max(high.abs()) / span)
 }

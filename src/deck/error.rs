@@ -25,10 +25,7 @@ pub struct Origin {
 
 impl Origin {
     pub fn new(document: usize, span: Range<usize>) -> Self {
-        Self {
-            document,
-            span: Some(span),
-        }
+        Self { document, span: Some(span) }
     }
 }
 
@@ -47,10 +44,7 @@ pub struct Mistakes<'a> {
 
 impl<'a> Mistakes<'a> {
     pub fn new(documents: &'a [Document]) -> Self {
-        Self {
-            documents,
-            found: Vec::new(),
-        }
+        Self { documents, found: Vec::new() }
     }
 
     /// `key` and `cure` may be empty.
@@ -60,11 +54,7 @@ impl<'a> Mistakes<'a> {
             _ => format!("{}: {problem}", shortened(key)),
         };
         if !self.is_full() {
-            self.found.push(Mistake {
-                origin: origin.clone(),
-                title,
-                cure: cure.to_owned(),
-            });
+            self.found.push(Mistake { origin: origin.clone(), title, cure: cure.to_owned() });
         }
     }
 

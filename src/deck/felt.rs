@@ -16,9 +16,6 @@ impl Felt {
             Some(external) => from_fn(|axis| given[axis].plus(&external[first + axis])),
             None => given.clone(),
         };
-        Self {
-            electric: total(&fields.electric, 0),
-            magnetic: total(&fields.magnetic, 3),
-        }
+        Self { electric: total(&fields.electric, 0), magnetic: total(&fields.magnetic, 3) }
     }
 }

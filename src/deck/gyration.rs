@@ -48,14 +48,9 @@ impl Gyration {
 
     /// The extent of the circle on which `v` moves.
     pub fn circle(&self, v: [f64; 3]) -> Extent {
-        let along: f64 = (0..3)
-            .map(|i| (v[i] - self.centre[i]) * self.direction[i])
-            .sum();
+        let along: f64 = (0..3).map(|i| (v[i] - self.centre[i]) * self.direction[i]).sum();
         let middle: [f64; 3] = from_fn(|i| self.centre[i] + along * self.direction[i]);
-        let radius = (0..3)
-            .map(|i| (v[i] - middle[i]).powi(2))
-            .sum::<f64>()
-            .sqrt();
+        let radius = (0..3).map(|i| (v[i] - middle[i]).powi(2)).sum::<f64>().sqrt();
         from_fn(|i| [-radius, radius].map(|offset| middle[i] + offset * self.across[i]))
     }
 
@@ -66,12 +61,8 @@ impl Gyration {
         let mixed = |i: usize, along: f64, across: f64| {
             (along * self.direction[i]).hypot(across * self.across[i])
         };
-        let along = (0..3)
-            .map(|i| half_axes[i] * self.direction[i])
-            .fold(0.0, f64::hypot);
-        let across = (0..3)
-            .map(|i| mixed(i, shortest, half_axes[i]))
-            .fold(0.0, f64::max);
+        let along = (0..3).map(|i| half_axes[i] * self.direction[i]).fold(0.0, f64::hypot);
+        let across = (0..3).map(|i| mixed(i, shortest, half_axes[i])).fold(0.0, f64::max);
         from_fn(|i| mixed(i, along, across))
     }
 }

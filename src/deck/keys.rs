@@ -75,25 +75,15 @@ use Kind::{Choice, Flag, List, Number, Profile, Table, Tables, Whole};
 use Presence::{Default, Optional, Required};
 
 const fn key(name: &'static str, kind: Kind, presence: Presence, about: &'static str) -> Key {
-    Key {
-        name,
-        kind,
-        presence,
-        about,
-    }
+    Key { name, kind, presence, about }
 }
 
 pub const COMPONENTS: [&str; 6] = ["Ex", "Ey", "Ez", "Bx", "By", "Bz"];
 
 const SPACE: &[Variable] = &Variable::SPACE;
 const SPACE_AND_TIME: &[Variable] = &[Variable::X, Variable::Y, Variable::T];
-const PHASE_SPACE: &[Variable] = &[
-    Variable::X,
-    Variable::Y,
-    Variable::Vx,
-    Variable::Vy,
-    Variable::Vz,
-];
+const PHASE_SPACE: &[Variable] =
+    &[Variable::X, Variable::Y, Variable::Vx, Variable::Vy, Variable::Vz];
 
 #[rustfmt::skip]
 pub const DECK: &[Key] = &[

@@ -28,24 +28,18 @@ pub enum Boundary {
 }
 
 pub(super) fn has_ends(boundaries: &[[Boundary; 2]], axis: usize) -> bool {
-    boundaries
-        .get(axis)
-        .is_some_and(|ends| ends[0] != Boundary::Periodic)
+    boundaries.get(axis).is_some_and(|ends| ends[0] != Boundary::Periodic)
 }
 
 pub(super) fn has_wall(boundaries: &[[Boundary; 2]], axis: usize) -> bool {
-    boundaries
-        .get(axis)
-        .is_some_and(|ends| ends.contains(&Boundary::Wall))
+    boundaries.get(axis).is_some_and(|ends| ends.contains(&Boundary::Wall))
 }
 
 impl Deck {
     /// Whether Ez, Bx and By can be anything but zero.
     pub fn has_all_six_fields(&self) -> bool {
         let ([.., ez], [bx, by, _]) = (&self.fields.electric, &self.fields.magnetic);
-        self.species
-            .iter()
-            .any(|species| species.velocity.len() == 3)
+        self.species.iter().any(|species| species.velocity.len() == 3)
             || ![ez, bx, by].into_iter().all(Expression::is_zero)
     }
 }

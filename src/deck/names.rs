@@ -3,13 +3,8 @@
 use super::limits;
 
 /// History columns of the whole run that a species' column could equal.
-const RUN_COLUMNS: [&str; 5] = [
-    "electric_energy",
-    "magnetic_energy",
-    "kinetic_energy",
-    "total_energy",
-    "lost_energy",
-];
+const RUN_COLUMNS: [&str; 5] =
+    ["electric_energy", "magnetic_energy", "kinetic_energy", "total_energy", "lost_energy"];
 
 /// A species' column can equal another's only through these, as no other ending ends another.
 const OVERLAPPING_ENDINGS: [&str; 3] = ["energy", "number", "lost_number"];

@@ -152,10 +152,7 @@ fn of_values(space: &PhaseSpace, values: &[f64], gyration: Option<Gyration>) -> 
             let v = space.velocity(index);
             let point = v.map(|v| [v, v]);
             include(&mut extent, point);
-            include(
-                &mut orbit,
-                gyration.as_ref().map_or(point, |turn| turn.circle(v)),
-            );
+            include(&mut orbit, gyration.as_ref().map_or(point, |turn| turn.circle(v)));
         }
     }
     let total: f64 = marginals[0].iter().sum();

@@ -29,10 +29,7 @@ pub fn fault(
     }
     if profile.uses(Variable::Y) && grid.len() < 2 {
         let problem = "uses `y`, but the deck has no grid.y";
-        return Some((
-            problem.into(),
-            "add `y` to [grid], or remove it here".into(),
-        ));
+        return Some((problem.into(), "add `y` to [grid], or remove it here".into()));
     }
     let mut missing = Variable::VELOCITY.into_iter().skip(velocity.len());
     if let Some(name) = missing.find(|axis| profile.uses(*axis)).map(Variable::name) {
@@ -75,9 +72,7 @@ fn breach(
 ) -> Option<(Place, f64)> {
     if velocity.is_empty() {
         let events = sampling::events(&[profile], grid, duration).into_iter();
-        return events
-            .map(|at| (at, profile.eval(&at)))
-            .find(|(_, value)| !bounds.hold(*value));
+        return events.map(|at| (at, profile.eval(&at))).find(|(_, value)| !bounds.hold(*value));
     }
     let space = PhaseSpace::new(profile, grid, velocity);
     space.positions.iter().find_map(|at| {

@@ -27,10 +27,7 @@ impl Rates {
     pub fn of(grid: &[Axis], fields: &Fields, all_species: &[Species], duration: f64) -> Self {
         let felt = Felt::of(fields);
         let magnetic = largest_magnitude(&felt.magnetic, grid, duration);
-        let electric = felt
-            .electric
-            .each_ref()
-            .map(|one| largest_magnitude([one], grid, duration));
+        let electric = felt.electric.each_ref().map(|one| largest_magnitude([one], grid, duration));
         let mut rates = Self::default();
         if fields.model == FieldModel::Maxwell {
             let per_cell = grid.iter().map(|axis| axis.cell_width().recip());
@@ -112,17 +109,10 @@ pub fn largest_f(species: &Species, grid: &[Axis]) -> f64 {
         };
         species.maxwellians.iter().map(of_part).sum()
     };
-    let maxwellians = positions(grid, affordable(1))
-        .into_iter()
-        .map(peak_at)
-        .fold(0.0, f64::max);
+    let maxwellians = positions(grid, affordable(1)).into_iter().map(peak_at).fold(0.0, f64::max);
     let from_f = species.f.as_ref().map_or(0.0, |f| {
         let space = PhaseSpace::new(f, grid, &species.velocity);
-        space
-            .positions
-            .iter()
-            .flat_map(|at| space.values(f, at))
-            .fold(0.0, f64::max)
+        space.positions.iter().flat_map(|at| space.values(f, at)).fold(0.0, f64::max)
     });
     maxwellians + from_f
 }

@@ -70,20 +70,9 @@ pub fn largest_magnitude<'a>(
     grid: &[Axis],
     duration: f64,
 ) -> f64 {
-    let components: Vec<_> = components
-        .into_iter()
-        .filter(|one| !one.is_zero())
-        .collect();
-    let length = |at: &Place| {
-        components
-            .iter()
-            .map(|one| one.eval(at))
-            .fold(0.0, f64::hypot)
-    };
-    events(&components, grid, duration)
-        .iter()
-        .map(length)
-        .fold(0.0, f64::max)
+    let components: Vec<_> = components.into_iter().filter(|one| !one.is_zero()).collect();
+    let length = |at: &Place| components.iter().map(|one| one.eval(at)).fold(0.0, f64::hypot);
+    events(&components, grid, duration).iter().map(length).fold(0.0, f64::max)
 }
 
 /// The points at which a distribution is inspected: evenly spaced velocities, including the
@@ -117,10 +106,7 @@ impl PhaseSpace {
         } else {
             1
         };
-        Self {
-            positions: positions(grid, most),
-            speeds,
-        }
+        Self { positions: positions(grid, most), speeds }
     }
 
     /// `f` at every velocity, with vx varying fastest and vz slowest.

@@ -78,9 +78,7 @@ impl SpeciesScales {
         let streams = || deck.grid.iter().zip(&species.velocity);
         Self {
             sub_steps: (gyration_frequency * dt * sub_steps_per_radian(species)).ceil() as u64,
-            courant: streams()
-                .map(|(x, v)| v.reach() * dt / x.cell_width())
-                .fold(0.0, f64::max),
+            courant: streams().map(|(x, v)| v.reach() * dt / x.cell_width()).fold(0.0, f64::max),
             plasma_frequency: plasma_frequency(species, &deck.grid),
             gyration_frequency,
             thermal_speed: axes()
@@ -90,9 +88,7 @@ impl SpeciesScales {
             cells_per_sigma: axes()
                 .map(|(i, axis)| least(&|s| s.finest[i]) / axis.cell_width())
                 .collect(),
-            reach: axes()
-                .map(|(i, axis)| least(&|s| s.reach(axis, i)))
-                .collect(),
+            reach: axes().map(|(i, axis)| least(&|s| s.reach(axis, i))).collect(),
             recurrence_time: streams()
                 .zip(&deck.boundaries)
                 .filter_map(|((x, v), ends)| Some(round_trip(*ends)? * x.length() / v.cell_width()))
@@ -124,11 +120,7 @@ impl fmt::Display for Scales {
             row(out, "gyration frequency", &[species.gyration_frequency])?;
             if let Some(frequency) = species.collision_frequency {
                 row(out, "collision frequency", &[frequency])?;
-                row(
-                    out,
-                    "mean free path",
-                    &[species.thermal_speed[0] / frequency],
-                )?;
+                row(out, "mean free path", &[species.thermal_speed[0] / frequency])?;
             }
             row(out, "cells per σ", &species.cells_per_sigma)?;
             row(out, "box reach in σ", &species.reach)?;
@@ -140,16 +132,8 @@ impl fmt::Display for Scales {
         line(out, "steps", &self.steps.to_string())?;
         line(out, "dt", &format!("{}{chosen}", brief(self.dt)))?;
         row(out, "Courant number", &[self.courant])?;
-        line(
-            out,
-            "rotation sub-steps",
-            &sub_steps.unwrap_or(0).to_string(),
-        )?;
-        row(
-            out,
-            "recurrence time",
-            &[recurrences.fold(f64::INFINITY, f64::min)],
-        )
+        line(out, "rotation sub-steps", &sub_steps.unwrap_or(0).to_string())?;
+        row(out, "recurrence time", &[recurrences.fold(f64::INFINITY, f64::min)])
     }
 }
 
@@ -160,11 +144,7 @@ fn line(out: &mut fmt::Formatter<'_>, label: &str, text: &str) -> fmt::Result {
 /// A scale that does not exist, such as the Debye length of a neutral gas, is shown as a dash.
 fn row(out: &mut fmt::Formatter<'_>, label: &str, values: &[f64]) -> fmt::Result {
     let shown = |value: &f64| {
-        if value.is_finite() {
-            brief(*value)
-        } else {
-            "-".to_owned()
-        }
+        if value.is_finite() { brief(*value) } else { "-".to_owned() }
     };
     let values: Vec<String> = values.iter().map(shown).collect();
     line(out, label, &values.join(", "))

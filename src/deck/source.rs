@@ -43,24 +43,20 @@ impl Source {
             name: name.to_owned(),
             text: text::tidy(&text::decode(if is_too_long { &[] } else { bytes })),
         }];
-        documents.extend(settings.iter().map(|setting| Document {
-            name: "--set".to_owned(),
-            text: text::tidy(setting),
-        }));
-        Self {
-            documents,
-            is_too_long,
-        }
+        documents.extend(
+            settings
+                .iter()
+                .map(|setting| Document { name: "--set".to_owned(), text: text::tidy(setting) }),
+        );
+        Self { documents, is_too_long }
     }
 
     pub fn parse(self) -> Result<Parsed, DeckError> {
         let mut mistakes = Mistakes::new(&self.documents);
         match self.check(&mut mistakes) {
-            Some((deck, tree)) if mistakes.count() == 0 => Ok(Parsed {
-                deck,
-                tree,
-                documents: self.documents,
-            }),
+            Some((deck, tree)) if mistakes.count() == 0 => {
+                Ok(Parsed { deck, tree, documents: self.documents })
+            }
             _ => Err(mistakes.into_error()),
         }
     }

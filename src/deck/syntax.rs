@@ -59,11 +59,7 @@ fn general_cure(message: &str) -> &'static str {
 fn diagnose(line: &str) -> Option<Cause> {
     let code = without_strings(line);
     let cause = |span, problem: &str, cure: &str| {
-        Some(Cause {
-            span,
-            problem: problem.to_owned(),
-            cure: cure.to_owned(),
-        })
+        Some(Cause { span, problem: problem.to_owned(), cure: cure.to_owned() })
     };
     if code.starts_with("```") {
         return cause(0..3, "a Markdown fence is not TOML", "remove this line");
@@ -82,10 +78,7 @@ fn diagnose(line: &str) -> Option<Cause> {
         let cure = format!("write {}", value.to_lowercase());
         return cause(span, "true and false take small letters", &cure);
     }
-    if let Some(at) = value
-        .find([';', '!', '%'])
-        .filter(|_| !value.contains("!="))
-    {
+    if let Some(at) = value.find([';', '!', '%']).filter(|_| !value.contains("!=")) {
         let at = span.start + at;
         let cure = "end the value without it; comments start with #";
         return cause(at..at + 1, "this sign cannot follow a value", cure);

@@ -17,9 +17,7 @@ pub fn decode(bytes: &[u8]) -> String {
             .collect(),
     };
     let end_of_file_mark = '\u{1A}';
-    text.trim_end_matches(end_of_file_mark)
-        .replace("\r\n", "\n")
-        .replace('\r', "\n")
+    text.trim_end_matches(end_of_file_mark).replace("\r\n", "\n").replace('\r', "\n")
 }
 
 fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {

@@ -47,12 +47,7 @@ pub struct Entry {
 
 impl Node {
     pub fn new(value: Value, origin: &Origin) -> Self {
-        Self {
-            value,
-            origin: origin.clone(),
-            meaning: None,
-            has_dropped_keys: false,
-        }
+        Self { value, origin: origin.clone(), meaning: None, has_dropped_keys: false }
     }
 
     /// `locate` turns a span of the parsed text into a place in the documents.
@@ -167,11 +162,7 @@ impl Value {
 
 impl Entry {
     pub fn new(name: &str, value: Value, origin: &Origin) -> Self {
-        Self {
-            name: name.to_owned(),
-            name_origin: origin.clone(),
-            node: Node::new(value, origin),
-        }
+        Self { name: name.to_owned(), name_origin: origin.clone(), node: Node::new(value, origin) }
     }
 }
 
@@ -181,9 +172,7 @@ pub fn position(items: &[Node], part: &str) -> Option<usize> {
         let mut names = items.iter().map(Node::own_name);
         names.position(|name| name.is_some_and(|name| same(name, part)))
     };
-    find(str::eq)
-        .or_else(|| find(str::eq_ignore_ascii_case))
-        .or_else(|| part.parse().ok())
+    find(str::eq).or_else(|| find(str::eq_ignore_ascii_case)).or_else(|| part.parse().ok())
 }
 
 /// The dotted key of a list's item.

@@ -17,10 +17,7 @@ pub struct Checker<'a, 'b> {
 
 impl<'a, 'b> Checker<'a, 'b> {
     pub fn new(constants: &'a Constants, mistakes: &'a mut Mistakes<'b>) -> Self {
-        Self {
-            constants,
-            mistakes,
-        }
+        Self { constants, mistakes }
     }
 
     /// Also respells keys as the table has them, puts them in its order and adds fixed defaults.
@@ -39,8 +36,7 @@ impl<'a, 'b> Checker<'a, 'b> {
                 if items.len() > *most =>
             {
                 let problem = format!("has {} items, but the limit is {most}", items.len());
-                self.mistakes
-                    .add(&node.origin, key, &problem, "remove some");
+                self.mistakes.add(&node.origin, key, &problem, "remove some");
             }
             (Kind::Tables(keys, _), Value::List(items)) => {
                 for (index, item) in items.iter_mut().enumerate() {
@@ -176,11 +172,8 @@ impl<'a, 'b> Checker<'a, 'b> {
         if (least..=most).contains(&whole) && value <= most as f64 {
             return Some(Meaning::Whole(whole));
         }
-        let demand = if whole < least {
-            format!("at least {least}")
-        } else {
-            format!("at most {most}")
-        };
+        let demand =
+            if whole < least { format!("at least {least}") } else { format!("at most {most}") };
         let problem = format!("must be {demand}, but is {}", exact(value));
         let cure = format!("write a whole number that is {demand}");
         self.refuse(node, key, &problem, &cure)
@@ -200,11 +193,7 @@ impl<'a, 'b> Checker<'a, 'b> {
             Value::Text(text) => match expression::parse(text, self.constants, variables) {
                 Ok(expression) => expression,
                 Err(Flaw::Inherited) => return None,
-                Err(Flaw::At {
-                    span,
-                    problem,
-                    cure,
-                }) => {
+                Err(Flaw::At { span, problem, cure }) => {
                     let origin = self.mistakes.within(&node.origin, text, span);
                     self.mistakes.add(&origin, key, &problem, &cure);
                     return None;

@@ -6,12 +6,10 @@ use super::wording::quoted;
 
 /// Reads `HH:MM:SS` or `D-HH:MM:SS`. Shorter forms are refused, as batch systems disagree on them.
 pub fn parse_wall_time(text: &str) -> Result<Duration, String> {
-    seconds(text.trim())
-        .map(Duration::from_secs)
-        .ok_or_else(|| {
-            let text = quoted(text);
-            format!("{text} is not a time of the form HH:MM:SS or D-HH:MM:SS, such as 01:30:00")
-        })
+    seconds(text.trim()).map(Duration::from_secs).ok_or_else(|| {
+        let text = quoted(text);
+        format!("{text} is not a time of the form HH:MM:SS or D-HH:MM:SS, such as 01:30:00")
+    })
 }
 
 fn seconds(text: &str) -> Option<u64> {

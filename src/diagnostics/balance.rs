@@ -35,18 +35,11 @@ pub struct Errors {
 
 impl Baseline {
     pub fn of(simulation: &Simulation, totals: &Totals) -> Self {
-        let peaks = simulation
-            .species
-            .iter()
-            .map(|species| species.peak(simulation.world))
-            .collect();
+        let peaks =
+            simulation.species.iter().map(|species| species.peak(simulation.world)).collect();
         Self {
             energy: totals.total_energy(),
-            numbers: totals
-                .species
-                .iter()
-                .map(|species| species.number)
-                .collect(),
+            numbers: totals.species.iter().map(|species| species.number).collect(),
             peaks,
             worst: Errors::default(),
         }
@@ -70,21 +63,12 @@ impl Health {
         let fields = &deck.fields;
         let is_zero = |axis: usize| fields.electric[axis].as_constant() == Some(0.0);
         let fixed = fields.model != FieldModel::Maxwell || fields.neutralise_current;
-        Self {
-            baseline,
-            keeps_energy: !fixed || ((0..3).all(is_zero)),
-            warned: HashSet::new(),
-        }
+        Self { baseline, keeps_energy: !fixed || ((0..3).all(is_zero)), warned: HashSet::new() }
     }
 
     /// Takes in a row of the history, and returns the warnings that it is the first to call for.
     pub fn examine(&mut self, totals: &Totals) -> Vec<String> {
-        let Baseline {
-            energy,
-            numbers,
-            peaks,
-            worst,
-        } = &mut self.baseline;
+        let Baseline { energy, numbers, peaks, worst } = &mut self.baseline;
         let (time, mut warnings) = (totals.time, Vec::new());
         let drift = share(
             totals.total_energy() + totals.lost_energy() - totals.external_work - *energy,

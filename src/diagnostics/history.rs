@@ -49,11 +49,7 @@ impl Totals {
     }
 
     pub fn lost_energy(&self) -> f64 {
-        self.species
-            .iter()
-            .fold(self.radiated_energy, |sum, species| {
-                sum + species.lost_energy
-            })
+        self.species.iter().fold(self.radiated_energy, |sum, species| sum + species.lost_energy)
     }
 
     /// In the order of [`Recorder::columns`].
@@ -73,11 +69,7 @@ impl Totals {
             row.extend(&species.momentum);
             row.push(species.energy.iter().sum());
             row.extend(&species.energy);
-            row.extend([
-                species.l2,
-                species.min_f,
-                species.lost_number + species.escaped_number,
-            ]);
+            row.extend([species.l2, species.min_f, species.lost_number + species.escaped_number]);
         }
         row.extend(&self.modes);
         row
@@ -119,13 +111,7 @@ impl Recorder {
                     let period = 2 * line.axis.cells as i128;
                     (i128::from(mode) * index as i128 % period) as f64 / period as f64
                 };
-                space
-                    .lines
-                    .iter()
-                    .zip(mode)
-                    .zip(space.indices(point))
-                    .map(along)
-                    .sum()
+                space.lines.iter().zip(mode).zip(space.indices(point)).map(along).sum()
             };
             waves.push([f64::cos, f64::sin].map(|wave| {
                 (0..space.len())
@@ -138,17 +124,10 @@ impl Recorder {
 
     pub fn measure(&self, simulation: &mut Simulation) -> Totals {
         simulation.survey();
-        let Simulation {
-            world,
-            space,
-            fields,
-            ..
-        } = &*simulation;
+        let Simulation { world, space, fields, .. } = &*simulation;
         let mut sums: Vec<ExactSum> = fields.energies().into();
         sums.push(space.integral(fields.radiated.iter().copied()));
-        let mut extremes = fields
-            .divergence_errors(world, simulation.charge())
-            .to_vec();
+        let mut extremes = fields.divergence_errors(world, simulation.charge()).to_vec();
         let force = simulation.catching_up();
         for species in &simulation.species {
             let points = || species.points.iter();
@@ -172,11 +151,7 @@ impl Recorder {
             let axes = || 0..species.kind.axes.len();
             sums.extend(axes().map(|i| space.integral(moments.iter().map(|m| m.first[i]))));
             sums.extend(axes().map(|i| space.integral(moments.iter().map(|m| m.second[i][i]))));
-            extremes.push(
-                points()
-                    .map(|point| -point.survey.min_f)
-                    .fold(f64::MIN, f64::max),
-            );
+            extremes.push(points().map(|point| -point.survey.min_f).fold(f64::MIN, f64::max));
         }
         for wave in &self.waves {
             for (_, field) in fields.components() {
@@ -223,7 +198,5 @@ impl Recorder {
 /// Of the error in div B and the external work, those that the run has.
 fn optional<T>(simulation: &Simulation, both: [T; 2]) -> impl Iterator<Item = T> + use<T> {
     let wanted = [simulation.fields.has_all_six, simulation.driver.is_some()];
-    both.into_iter()
-        .zip(wanted)
-        .filter_map(|(item, wanted)| wanted.then_some(item))
+    both.into_iter().zip(wanted).filter_map(|(item, wanted)| wanted.then_some(item))
 }

@@ -8,12 +8,8 @@ use crate::space::Space;
 
 /// Of the points that a window picks along an axis, those that this rank has.
 pub fn own_picks(space: &Space, axis: usize, window: &Window) -> Range<usize> {
-    let picks_below = |point: usize| {
-        point
-            .saturating_sub(window.first)
-            .div_ceil(window.stride)
-            .min(window.count)
-    };
+    let picks_below =
+        |point: usize| point.saturating_sub(window.first).div_ceil(window.stride).min(window.count);
     picks_below(space.lines[axis].points.start)..picks_below(space.lines[axis].points.end)
 }
 
@@ -46,24 +42,16 @@ pub fn reduced(
     [kept_space, kept_velocity]: [&[usize]; 2],
 ) -> Vec<f64> {
     let (world, space, axes) = (simulation.world, &simulation.space, &species.kind.axes);
-    let dropped = || {
-        (0..axes.len())
-            .filter(|axis| !kept_velocity.contains(axis))
-            .map(|axis| &axes[axis])
-    };
+    let dropped =
+        || (0..axes.len()).filter(|axis| !kept_velocity.contains(axis)).map(|axis| &axes[axis]);
     let cell_size: f64 = dropped().map(|axis| axis.cell_width()).product();
     let bins: usize = kept_velocity.iter().map(|&axis| axes[axis].cells).product();
     let bin_of = |cell: usize| {
         let index = |axis: usize| {
-            cell / axes[axis + 1..]
-                .iter()
-                .map(|later| later.cells)
-                .product::<usize>()
+            cell / axes[axis + 1..].iter().map(|later| later.cells).product::<usize>()
                 % axes[axis].cells
         };
-        kept_velocity
-            .iter()
-            .fold(0, |bin, &axis| bin * axes[axis].cells + index(axis))
+        kept_velocity.iter().fold(0, |bin, &axis| bin * axes[axis].cells + index(axis))
     };
     let bin_of: Vec<usize> = (0..species.velocity_cells()).map(bin_of).collect();
 
@@ -73,44 +61,30 @@ pub fn reduced(
         .map(|axis| &space.lines[axis].axis);
     let size: f64 = dropped().chain(across).map(|axis| axis.length()).product();
     let unit = (species.peak(world) * size / 2_f64.powi(58)).max(f64::MIN_POSITIVE);
-    let mut sums = vec![
-        0_i64;
-        bins * kept_space
-            .iter()
-            .map(|&axis| windows[axis].count)
-            .product::<usize>()
-    ];
+    let mut sums =
+        vec![0_i64; bins * kept_space.iter().map(|&axis| windows[axis].count).product::<usize>()];
 
-    let (fill, mut means) = (
-        species.cell_means_after(world, simulation.catching_up()),
-        vec![0.0; bin_of.len()],
-    );
+    let (fill, mut means) =
+        (species.cell_means_after(world, simulation.catching_up()), vec![0.0; bin_of.len()]);
     for point in 0..space.len() {
-        let placed = windows
-            .iter()
-            .zip(space.indices(point))
-            .enumerate()
-            .try_fold((0, cell_size), |(row, weight), (axis, (window, index))| {
+        let placed = windows.iter().zip(space.indices(point)).enumerate().try_fold(
+            (0, cell_size),
+            |(row, weight), (axis, (window, index))| {
                 Some(match kept_space.contains(&axis) {
-                    true => (
-                        row * window.count + pick(window, index, window.stride)?,
-                        weight,
-                    ),
+                    true => (row * window.count + pick(window, index, window.stride)?, weight),
                     false => (
                         row,
                         pick(window, index, 1).map(|_| weight * space.lines[axis].weight(index))?,
                     ),
                 })
-            });
+            },
+        );
         let Some((row, weight)) = placed else {
             continue;
         };
         fill(&[point], &mut means);
         let mut own = vec![0.0; bins];
-        bin_of
-            .iter()
-            .zip(&means)
-            .for_each(|(&bin, mean)| own[bin] += mean);
+        bin_of.iter().zip(&means).for_each(|(&bin, mean)| own[bin] += mean);
         for (sum, own) in sums[row * bins..].iter_mut().zip(own) {
             *sum = sum.wrapping_add((own * weight / unit).round() as i64);
         }

@@ -25,12 +25,8 @@ pub fn complete_midpoints(world: &World, mesh: &Mesh, h: f64, charge: &[f64], ex
     let [charge, field] = mesh.widen(world, [charge, ex]);
     let slope = mesh.own(&mesh.apply(Operator::Derivative, 0, &field));
     let deposited = mesh.own(&mesh.apply(Operator::Deposit, 0, &charge));
-    for (([node, mid], [slope, _]), [_, rise]) in ex
-        .as_chunks_mut()
-        .0
-        .iter_mut()
-        .zip(slope.as_chunks().0)
-        .zip(deposited.as_chunks().0)
+    for (([node, mid], [slope, _]), [_, rise]) in
+        ex.as_chunks_mut().0.iter_mut().zip(slope.as_chunks().0).zip(deposited.as_chunks().0)
     {
         *mid = *node + h / 2.0 * slope - h / 4.0 * rise;
     }
@@ -79,17 +75,11 @@ impl Projection {
         vector: [&mut [f64]; 2],
         source: &[f64],
     ) -> f64 {
-        let mut potential = self.spectrum.split(
-            world,
-            &mesh.divergence_error(world, [vector[0], vector[1]], source),
-        );
+        let mut potential = self
+            .spectrum
+            .split(world, &mesh.divergence_error(world, [vector[0], vector[1]], source));
         let mut along_x = Vec::new();
-        for (line, solver) in potential
-            .as_chunks_mut()
-            .0
-            .chunks_mut(self.slots)
-            .zip(&self.lines)
-        {
+        for (line, solver) in potential.as_chunks_mut().0.chunks_mut(self.slots).zip(&self.lines) {
             along_x.extend(self.solve(line, solver.as_ref()).as_flattened());
         }
         let along_x = self.spectrum.join(world, &along_x);
@@ -116,11 +106,7 @@ impl Projection {
         let mut u = Operator::MinusDerivative.apply(&self.span, line);
         solver.solve(&World::alone(), &mut u);
         let slopes = Operator::Derivative.apply(&self.span, &u);
-        for (value, slope) in line
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(slopes.as_flattened())
-        {
+        for (value, slope) in line.as_flattened_mut().iter_mut().zip(slopes.as_flattened()) {
             *value = (*value - slope) / lambda;
         }
         u
@@ -128,25 +114,15 @@ impl Projection {
 
     /// With a mean of zero.
     fn antiderivative(&self, line: &[Pair]) -> Vec<Pair> {
-        let (h, cells) = (
-            self.span.h,
-            self.span.ends[1].map_or(self.slots, |(last, _)| last),
-        );
+        let (h, cells) = (self.span.h, self.span.ends[1].map_or(self.slots, |(last, _)| last));
         let (mut below, mut total) = (ExactSum::default(), 0.0);
         let integrate = |(slot, &[mean, rise]): (usize, &Pair)| {
             let node = below.value();
             below.add(h * mean);
-            total += if slot < cells {
-                node + h * (mean / 2.0 - rise / 6.0)
-            } else {
-                0.0
-            };
+            total += if slot < cells { node + h * (mean / 2.0 - rise / 6.0) } else { 0.0 };
             [node, node + h * (mean / 2.0 - rise / 4.0)]
         };
         let pairs: Vec<Pair> = line.iter().enumerate().map(integrate).collect();
-        pairs
-            .into_iter()
-            .map(|pair| pair.map(|value| value - total / cells as f64))
-            .collect()
+        pairs.into_iter().map(|pair| pair.map(|value| value - total / cells as f64)).collect()
     }
 }

@@ -24,46 +24,25 @@ enum Form {
 
 fn rule(line: Option<&Line>, form: Form, index: usize) -> Rule {
     let Some(line) = line else {
-        return Rule {
-            centre: 0.0,
-            total: 1.0,
-            terms: Vec::new(),
-        };
+        return Rule { centre: 0.0, total: 1.0, terms: Vec::new() };
     };
     let (axis, cell, second) = (&line.axis, index / 2, index % 2 == 1);
     let moment = |order: usize, scale: f64| {
-        samples(axis, cell)
-            .map(|(place, weights)| (place, scale * weights[order]))
-            .to_vec()
+        samples(axis, cell).map(|(place, weights)| (place, scale * weights[order])).to_vec()
     };
-    let is_padding = index
-        >= if form == Form::Linear {
-            2 * axis.cells
-        } else {
-            line.total_points
-        };
+    let is_padding = index >= if form == Form::Linear { 2 * axis.cells } else { line.total_points };
     let (centre, total, terms) = match form {
         _ if is_padding => (axis.upper, 0.0, Vec::new()),
-        Form::Linear => (
-            axis.at(cell as f64 + 0.5),
-            f64::from(!second),
-            moment(usize::from(second), 1.0),
-        ),
+        Form::Linear => {
+            (axis.at(cell as f64 + 0.5), f64::from(!second), moment(usize::from(second), 1.0))
+        }
         Form::Integrals if second => {
             let ends = [0.0, 1.0].map(|end| (axis.at(cell as f64 + end), -0.25));
-            (
-                axis.at(cell as f64 + 0.5),
-                1.0,
-                [&moment(0, 1.5)[..], &ends].concat(),
-            )
+            (axis.at(cell as f64 + 0.5), 1.0, [&moment(0, 1.5)[..], &ends].concat())
         }
         _ => (axis.at(index as f64 / 2.0), 1.0, Vec::new()),
     };
-    Rule {
-        centre,
-        total,
-        terms,
-    }
+    Rule { centre, total, terms }
 }
 
 impl Rule {
@@ -88,28 +67,13 @@ pub fn project(
     let [along_x, along_y] = [0, 1].map(|axis| {
         let line = space.lines.get(axis);
         let form = linear.map_or(Form::Values, |linear| {
-            if linear == axis {
-                Form::Linear
-            } else {
-                Form::Integrals
-            }
+            if linear == axis { Form::Linear } else { Form::Integrals }
         });
         let first = line.map_or(0, |line| line.points.start);
         Vec::from_iter((first..first + shape[axis]).map(|index| rule(line, form, index)))
     });
     let value = |x: &Rule, y: &Rule| {
-        x.apply(|x| {
-            y.apply(|y| {
-                field.eval(&Place {
-                    x,
-                    y,
-                    ..Place::default()
-                })
-            })
-        })
+        x.apply(|x| y.apply(|y| field.eval(&Place { x, y, ..Place::default() })))
     };
-    along_x
-        .iter()
-        .flat_map(|x| along_y.iter().map(move |y| value(x, y)))
-        .collect()
+    along_x.iter().flat_map(|x| along_y.iter().map(move |y| value(x, y))).collect()
 }

@@ -46,30 +46,27 @@ impl Helmholtz {
         let beta = a / (h * h);
         let (mid_diagonal, last) = (s + 8.0 * beta, partition.cells);
         let mid_share = 4.0 * beta / mid_diagonal;
-        let (sum, coupling) = (
-            s * (1.0 + 4.0 * mid_share),
-            beta * ((24.0 * beta - s) / mid_diagonal),
-        );
-        let row = |node: usize| match [0, last]
-            .iter()
-            .position(|&end| end == node && partition.has_ends)
-        {
-            None => [sum, coupling, coupling],
-            Some(end) => match ends[end] {
-                End::Zero => [1.0, 0.0, 0.0],
-                End::Damped(rate) => [
-                    sum + rate * 6.0 / h,
-                    2.0 * coupling * end as f64,
-                    2.0 * coupling * (1 - end) as f64,
-                ],
-            },
-        };
+        let (sum, coupling) =
+            (s * (1.0 + 4.0 * mid_share), beta * ((24.0 * beta - s) / mid_diagonal));
+        let row =
+            |node: usize| match [0, last].iter().position(|&end| end == node && partition.has_ends)
+            {
+                None => [sum, coupling, coupling],
+                Some(end) => match ends[end] {
+                    End::Zero => [1.0, 0.0, 0.0],
+                    End::Damped(rate) => [
+                        sum + rate * 6.0 / h,
+                        2.0 * coupling * end as f64,
+                        2.0 * coupling * (1 - end) as f64,
+                    ],
+                },
+            };
         let mut rows: Vec<[f64; 3]> = partition.own_slots().map(row).collect();
         let (mut rounds, mut distance) = (Vec::new(), 1);
         loop {
-            let mut strongest = [rows.iter().fold(0.0, |most: f64, [sum, low, up]| {
-                most.max(low.abs().max(up.abs()) / sum)
-            })];
+            let mut strongest = [rows
+                .iter()
+                .fold(0.0, |most: f64, [sum, low, up]| most.max(low.abs().max(up.abs()) / sum))];
             world.maximise(&mut strongest);
             if strongest[0] <= f64::EPSILON / 8.0 || rounds.len() > 128 {
                 break;
@@ -92,11 +89,7 @@ impl Helmholtz {
                 ];
                 shares
             };
-            let shares = rows
-                .iter_mut()
-                .zip(below.iter().zip(above))
-                .map(reduce)
-                .collect();
+            let shares = rows.iter_mut().zip(below.iter().zip(above)).map(reduce).collect();
             rounds.push(Round { shares, neighbours });
             distance = 2 * distance % partition.slots() as i64;
         }
@@ -120,9 +113,7 @@ impl Helmholtz {
 
     /// Replaces this rank's part of r by that of x.
     pub fn solve(&self, world: &World, pairs: &mut [Pair]) {
-        let Partition {
-            has_ends, cells, ..
-        } = self.partition;
+        let Partition { has_ends, cells, .. } = self.partition;
         let mids = self.widen(world, &Vec::from_iter(pairs.iter().map(|pair| pair[1])));
         let node_row = |((slot, pair), mids): ((usize, &Pair), &[f64])| match [0, cells]
             .iter()
@@ -132,13 +123,8 @@ impl Helmholtz {
             Some(end) if matches!(self.ends[end], End::Zero) => 0.0,
             Some(end) => pair[0] + 4.0 * self.mid_share * mids[1 - end],
         };
-        let mut nodes: Vec<f64> = self
-            .partition
-            .own_slots()
-            .zip(&*pairs)
-            .zip(mids.windows(2))
-            .map(node_row)
-            .collect();
+        let mut nodes: Vec<f64> =
+            self.partition.own_slots().zip(&*pairs).zip(mids.windows(2)).map(node_row).collect();
 
         let mut fetched = vec![0.0; 2 * nodes.len()];
         for round in &self.rounds {
@@ -150,17 +136,10 @@ impl Helmholtz {
                 *node += shares[0] * below + shares[1] * above;
             }
         }
-        nodes
-            .iter_mut()
-            .zip(&self.diagonal)
-            .for_each(|(node, diagonal)| *node /= diagonal);
+        nodes.iter_mut().zip(&self.diagonal).for_each(|(node, diagonal)| *node /= diagonal);
 
         let nodes = self.widen(world, &nodes);
-        for ((slot, pair), ends) in self
-            .partition
-            .own_slots()
-            .zip(pairs)
-            .zip(nodes[1..].windows(2))
+        for ((slot, pair), ends) in self.partition.own_slots().zip(pairs).zip(nodes[1..].windows(2))
         {
             let mid = pair[1] / self.mid_diagonal + self.mid_share * (ends[0] + ends[1]);
             *pair = [ends[0], if slot < cells { mid } else { 0.0 }];

@@ -32,10 +32,7 @@ pub fn span(line: &Line, first: isize, slots: usize) -> Span {
         let at = usize::try_from((end * line.axis.cells) as isize - first).ok()?;
         (line.partition.has_ends && at < slots).then_some((at, line.ends[end]))
     };
-    Span {
-        h: line.axis.cell_width(),
-        ends: [end(0), end(1)],
-    }
+    Span { h: line.axis.cell_width(), ends: [end(0), end(1)] }
 }
 
 impl Mesh {
@@ -43,11 +40,7 @@ impl Mesh {
         let side = |line: &Line| {
             let own = line.partition.own_slots();
             Side {
-                span: span(
-                    line,
-                    own.start as isize - (MARGIN / 2) as isize,
-                    own.len() + MARGIN,
-                ),
+                span: span(line, own.start as isize - (MARGIN / 2) as isize, own.len() + MARGIN),
                 margins: Transfer::margins(line.partition, MARGIN / 2),
             }
         };
@@ -65,9 +58,7 @@ impl Mesh {
         };
         let weights = [None, Some(0), Some(1)].map(|linear| {
             let (x, y) = (along(0, linear == Some(0)), along(1, linear == Some(1)));
-            x.iter()
-                .flat_map(|x| y.iter().map(move |y| x * y))
-                .collect()
+            x.iter().flat_map(|x| y.iter().map(move |y| x * y)).collect()
         });
         Self {
             sides: space.lines.iter().map(side).collect(),
@@ -88,10 +79,7 @@ impl Mesh {
         values: &[f64],
         linear: Option<usize>,
     ) {
-        for (weight, value) in self.weights[linear.map_or(0, |axis| axis + 1)]
-            .iter()
-            .zip(values)
-        {
+        for (weight, value) in self.weights[linear.map_or(0, |axis| axis + 1)].iter().zip(values) {
             sum.add(weight * (scale * value).powi(2) / 2.0);
         }
     }
@@ -120,11 +108,7 @@ impl Mesh {
                     Some(_) => fetched[(row - rows) * width + column],
                 }
             });
-            all = if axis == 0 {
-                widened
-            } else {
-                widened.reversed_axes()
-            };
+            all = if axis == 0 { widened } else { widened.reversed_axes() };
         }
         std::array::from_fn(|index| all.map(|numbers| numbers[index]))
     }
@@ -147,13 +131,10 @@ impl Mesh {
             return if differentiates { result * 0.0 } else { result };
         };
         for mut lane in result.lanes_mut(Along(axis)) {
-            let cells: Vec<Pair> = (0..lane.len() / 2)
-                .map(|cell| [lane[2 * cell], lane[2 * cell + 1]])
-                .collect();
+            let cells: Vec<Pair> =
+                (0..lane.len() / 2).map(|cell| [lane[2 * cell], lane[2 * cell + 1]]).collect();
             let mapped = operator.apply(&side.span, &cells);
-            lane.iter_mut()
-                .zip(mapped.as_flattened())
-                .for_each(|(value, new)| *value = *new);
+            lane.iter_mut().zip(mapped.as_flattened()).for_each(|(value, new)| *value = *new);
         }
         result
     }
@@ -161,11 +142,7 @@ impl Mesh {
     /// Dx vx + Dy vy − Px Py source, which is linear along both axes.
     pub fn divergence_error(&self, world: &World, vector: [&[f64]; 2], source: &[f64]) -> Vec<f64> {
         let [x, y, source] = self.widen(world, [vector[0], vector[1], source]);
-        let source = self.apply(
-            Operator::Deposit,
-            0,
-            &self.apply(Operator::Deposit, 1, &source),
-        );
+        let source = self.apply(Operator::Deposit, 0, &self.apply(Operator::Deposit, 1, &source));
         self.own(
             &(self.apply(Operator::Derivative, 0, &x) + self.apply(Operator::Derivative, 1, &y)
                 - source),
@@ -174,10 +151,7 @@ impl Mesh {
 
     /// The largest cell mean, in size, of this rank's part of a field that is linear along both axes.
     pub fn largest_mean(&self, values: &[f64]) -> f64 {
-        let means = values
-            .chunks(self.shape[1])
-            .step_by(2)
-            .flat_map(|row| row.iter().step_by(2));
+        let means = values.chunks(self.shape[1]).step_by(2).flat_map(|row| row.iter().step_by(2));
         means.fold(0.0, |largest, mean| largest.max(mean.abs()))
     }
 }

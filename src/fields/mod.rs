@@ -66,15 +66,8 @@ impl Fields {
             let evolves = is_maxwell || (projects && index < 2);
             [Some(1), Some(0), None][index % 3].filter(|&axis| evolves && axis < axes)
         });
-        let polarisations = [
-            (Polarisation::Magnetic, [5, 1]),
-            (Polarisation::Electric, [2, 4]),
-        ];
-        let count = if is_maxwell && axes > 0 {
-            1 + usize::from(has_all_six)
-        } else {
-            0
-        };
+        let polarisations = [(Polarisation::Magnetic, [5, 1]), (Polarisation::Electric, [2, 4])];
+        let count = if is_maxwell && axes > 0 { 1 + usize::from(has_all_six) } else { 0 };
         let waves = polarisations[..count].iter().map(|&(polarisation, parts)| {
             let initial = |point| parts.map(|index| profile(index).eval(&space.place(point)));
             Waves::new(world, space, polarisation, [dt, given.light_speed], initial)
@@ -110,14 +103,10 @@ impl Fields {
 
     /// What fixes the constant in Ex: its mean on the first wall, or else over the whole box.
     fn anchored_ex(&self, world: &World, space: &Space) -> f64 {
-        let wall = space
-            .lines
-            .first()
-            .and_then(|x| x.ends.iter().position(|&end| end == Boundary::Wall));
-        let (points, row_len) = (
-            wall.map_or(0..space.len(), |end| space.end_points(end)),
-            space.row_len(),
-        );
+        let wall =
+            space.lines.first().and_then(|x| x.ends.iter().position(|&end| end == Boundary::Wall));
+        let (points, row_len) =
+            (wall.map_or(0..space.len(), |end| space.end_points(end)), space.row_len());
         // A field that is linear along y has its means in every other place.
         let weight = |point: usize| match self.linear[0] {
             Some(_) => {
@@ -126,10 +115,7 @@ impl Fields {
             None => space.weights[point],
         };
         let sum = |value: &dyn Fn(usize) -> f64| {
-            points
-                .clone()
-                .map(|point| weight(point) * value(point))
-                .collect()
+            points.clone().map(|point| weight(point) * value(point)).collect()
         };
         let totals = world.totals(&mut [sum(&|point| self.stored[0][point]), sum(&|_| 1.0)]);
         totals[0] / totals[1]
@@ -138,10 +124,7 @@ impl Fields {
     fn anchor_ex(&mut self, world: &World, space: &Space) {
         let excess = self.anchored_ex(world, space) - self.given_ex;
         let step = if self.linear[0].is_some() { 2 } else { 1 };
-        self.stored[0][..space.len()]
-            .iter_mut()
-            .step_by(step)
-            .for_each(|value| *value -= excess);
+        self.stored[0][..space.len()].iter_mut().step_by(step).for_each(|value| *value -= excess);
     }
 
     /// Adds the field of the initial charge to the given E, and takes from B any divergence that
@@ -160,13 +143,8 @@ impl Fields {
             self.obey_gauss(world, space, charge);
             self.anchor_ex(world, space);
         }
-        let mut sizes = [
-            0.0,
-            self.felt[3..]
-                .iter()
-                .flatten()
-                .fold(0.0, |most: f64, b| most.max(b.abs())),
-        ];
+        let mut sizes =
+            [0.0, self.felt[3..].iter().flatten().fold(0.0, |most: f64, b| most.max(b.abs()))];
         if let (Some(projection), [.., bx, by, _], 2) =
             (&self.projection, &mut self.stored, self.waves.len())
         {
@@ -203,8 +181,7 @@ impl Fields {
             let (stored, felt) = (&self.stored[index], &mut self.felt[index]);
             let gathered = self.linear[index].map(|axis| {
                 let [patch] = self.mesh.widen(world, [stored]);
-                self.mesh
-                    .own(&self.mesh.apply(Operator::Gather, axis, &patch))
+                self.mesh.own(&self.mesh.apply(Operator::Gather, axis, &patch))
             });
             let points = felt.len();
             felt.copy_from_slice(&gathered.as_ref().unwrap_or(stored)[..points]);
@@ -234,13 +211,7 @@ impl Fields {
                 Polarisation::Magnetic => Wave { u: bz, a: [ex, ey] },
                 Polarisation::Electric => Wave { u: ez, a: [bx, by] },
             };
-            waves.advance(
-                world,
-                &self.mesh,
-                wave,
-                &sources.current,
-                &mut self.radiated,
-            );
+            waves.advance(world, &self.mesh, wave, &sources.current, &mut self.radiated);
         }
         if self.projection.is_none() {
             // Taking the sweep's own fluxes keeps Gauss's law to round-off, with no Poisson solve.
@@ -298,16 +269,8 @@ impl Fields {
             ))
         };
         [
-            if self.obeys_gauss() {
-                error(0, charge)
-            } else {
-                0.0
-            },
-            if self.waves.len() == 2 {
-                error(3, &[])
-            } else {
-                0.0
-            },
+            if self.obeys_gauss() { error(0, charge) } else { 0.0 },
+            if self.waves.len() == 2 { error(3, &[]) } else { 0.0 },
         ]
     }
 
@@ -318,14 +281,12 @@ impl Fields {
 
     /// The felt components that the run has, by name.
     pub fn components(&self) -> impl Iterator<Item = (&'static str, &[f64])> {
-        self.active()
-            .map(|index| (NAMES[index], &self.felt[index][..]))
+        self.active().map(|index| (NAMES[index], &self.felt[index][..]))
     }
 
     /// The arrays, with a number for each point, from which `gather` restores the rest.
     pub fn state(&self) -> impl Iterator<Item = (&'static str, &[f64])> {
-        self.active()
-            .map(|index| (NAMES[index], &self.stored[index][..self.radiated.len()]))
+        self.active().map(|index| (NAMES[index], &self.stored[index][..self.radiated.len()]))
     }
 
     pub fn state_mut(&mut self) -> impl Iterator<Item = (&'static str, &mut [f64])> {

@@ -35,14 +35,12 @@ pub struct Span {
 impl Operator {
     fn rule(self, h: f64, before: Pair, own: Pair, after: Pair) -> Pair {
         match self {
-            Self::Derivative => [
-                (after[0] - own[0]) / h,
-                2.0 * (own[0] + after[0] - 2.0 * own[1]) / h,
-            ],
-            Self::MinusDerivative => [
-                (3.0 * (before[0] - own[0]) + 2.0 * (before[1] + own[1])) / h,
-                -2.0 * own[1] / h,
-            ],
+            Self::Derivative => {
+                [(after[0] - own[0]) / h, 2.0 * (own[0] + after[0] - 2.0 * own[1]) / h]
+            }
+            Self::MinusDerivative => {
+                [(3.0 * (before[0] - own[0]) + 2.0 * (before[1] + own[1])) / h, -2.0 * own[1] / h]
+            }
             Self::Deposit => [
                 (own[0] + 4.0 * own[1] + after[0]) / 6.0,
                 (4.0 * (after[0] - own[0]) + (after[1] - before[1])) / 12.0,
@@ -72,20 +70,11 @@ impl Operator {
         let lower = lower.map(|(at, kind)| (at, self.ghost(kind, -1.0, cells[at][0], cells[at])));
         let upper =
             upper.map(|(at, kind)| (at, self.ghost(kind, 1.0, cells[at][0], cells[at - 1])));
-        let get = |i: usize| {
-            upper
-                .filter(|(at, _)| *at == i)
-                .map_or(cells[i], |(_, ghost)| ghost)
-        };
+        let get = |i: usize| upper.filter(|(at, _)| *at == i).map_or(cells[i], |(_, ghost)| ghost);
         let apply = |i: usize| {
             let before = lower.filter(|(at, _)| *at == i).map(|(_, ghost)| ghost);
             let before = before.unwrap_or_else(|| get(if i == 0 { last } else { i - 1 }));
-            self.rule(
-                span.h,
-                before,
-                get(i),
-                get(if i == last { 0 } else { i + 1 }),
-            )
+            self.rule(span.h, before, get(i), get(if i == last { 0 } else { i + 1 }))
         };
         let mut result: Vec<Pair> = (0..=last).map(apply).collect();
         if let Some((at, _)) = upper {

@@ -37,10 +37,7 @@ impl Spectrum {
             } else {
                 Complex64::cis(TAU * wave as f64 / cells as f64)
             };
-            let d = [
-                [next - 1.0, 0.0.into()],
-                [2.0 * (next + 1.0), (-4.0).into()],
-            ];
+            let d = [[next - 1.0, 0.0.into()], [2.0 * (next + 1.0), (-4.0).into()]];
             let scaled = |i: usize, j: usize| d[i][j] * jumping[i] / continuous[j] / h;
             let entry = |i, j| -> Complex64 {
                 let term = |k| {
@@ -56,17 +53,10 @@ impl Spectrum {
             let large = (a + d) / 2.0 + ((a - d) / 2.0).hypot(b.norm());
             // From the determinant, so that the longest waves lose no digits.
             let small = (scaled(0, 0) * scaled(1, 1)).norm_sqr() / large;
-            let [x, y]: [Complex64; 2] = if a < d {
-                [b, (large - a).into()]
-            } else {
-                [(large - d).into(), b.conj()]
-            };
+            let [x, y]: [Complex64; 2] =
+                if a < d { [b, (large - a).into()] } else { [(large - d).into(), b.conj()] };
             let norm = x.norm().hypot(y.norm());
-            let [x, y] = if norm > 0.0 {
-                [x / norm, y / norm]
-            } else {
-                [1.0.into(), 0.0.into()]
-            };
+            let [x, y] = if norm > 0.0 { [x / norm, y / norm] } else { [1.0.into(), 0.0.into()] };
             [([-y.conj(), x.conj()], small), ([x, y], large)]
         };
         // The scalar planner rounds alike on every processor.
@@ -85,26 +75,18 @@ impl Spectrum {
         let ([x, y], cells) = (self.partitions, self.partitions[1].cells);
         let lines = share(2 * y.own_slots().len(), x.ranks, x.place)
             .map(|line| 2 * y.own_slots().start + line);
-        lines
-            .map(|line| self.blocks[(line / 2).min(cells - line / 2)][line % 2].1)
-            .collect()
+        lines.map(|line| self.blocks[(line / 2).min(cells - line / 2)][line % 2].1).collect()
     }
 
     /// From this rank's block to its share of the whole lines along x, one after the other.
     pub fn split(&self, world: &World, block: &[f64]) -> Vec<f64> {
         let block = self.along_y(world, block, |line| self.transform(line));
-        to_lines(
-            world,
-            self.partitions[0],
-            &transposed(&block, self.own_len(1)),
-        )
+        to_lines(world, self.partitions[0], &transposed(&block, self.own_len(1)))
     }
 
     pub fn join(&self, world: &World, lines: &[f64]) -> Vec<f64> {
         let turned = from_lines(world, self.partitions[0], lines, self.own_len(1));
-        self.along_y(world, &transposed(&turned, self.own_len(0)), |line| {
-            self.restore(line)
-        })
+        self.along_y(world, &transposed(&turned, self.own_len(0)), |line| self.restore(line))
     }
 
     fn own_len(&self, axis: usize) -> usize {
@@ -113,9 +95,7 @@ impl Spectrum {
 
     fn along_y(&self, world: &World, block: &[f64], change: impl Fn(&mut [f64])) -> Vec<f64> {
         let mut lines = to_lines(world, self.partitions[1], block);
-        lines
-            .chunks_mut(2 * self.partitions[1].cells)
-            .for_each(change);
+        lines.chunks_mut(2 * self.partitions[1].cells).for_each(change);
         from_lines(world, self.partitions[1], &lines, self.own_len(0))
     }
 
@@ -123,10 +103,8 @@ impl Spectrum {
     fn transform(&self, line: &mut [f64]) {
         let (pairs, cells) = (line.as_chunks_mut::<2>().0, self.partitions[1].cells);
         let waves = [0, 1].map(|part| {
-            let mut values: Vec<Complex64> = pairs
-                .iter()
-                .map(|pair| (pair[part] * self.scales[part]).into())
-                .collect();
+            let mut values: Vec<Complex64> =
+                pairs.iter().map(|pair| (pair[part] * self.scales[part]).into()).collect();
             self.forward.process(&mut values);
             values
         });
@@ -148,11 +126,7 @@ impl Spectrum {
                 let amplitude = |i: usize| {
                     Complex64::new(
                         pairs[wave][i],
-                        if negative == wave {
-                            0.0
-                        } else {
-                            pairs[negative][i]
-                        },
+                        if negative == wave { 0.0 } else { pairs[negative][i] },
                     )
                 };
                 values[wave] = block[0].0[part] * amplitude(0) + block[1].0[part] * amplitude(1);
@@ -168,9 +142,7 @@ impl Spectrum {
 }
 
 fn transposed(rows: &[f64], row_len: usize) -> Vec<f64> {
-    (0..row_len)
-        .flat_map(|column| rows.iter().skip(column).step_by(row_len).copied())
-        .collect()
+    (0..row_len).flat_map(|column| rows.iter().skip(column).step_by(row_len).copied()).collect()
 }
 
 fn columns_at(partition: Partition, place: usize) -> Range<usize> {
@@ -184,15 +156,12 @@ fn trade(
     outgoing: Vec<&[f64]>,
     incoming_len: impl Fn(usize) -> usize,
 ) -> Vec<Vec<f64>> {
-    let mut incoming: Vec<Vec<f64>> = (0..partition.ranks)
-        .map(|place| vec![0.0; incoming_len(place)])
-        .collect();
+    let mut incoming: Vec<Vec<f64>> =
+        (0..partition.ranks).map(|place| vec![0.0; incoming_len(place)]).collect();
     incoming[partition.place].copy_from_slice(outgoing[partition.place]);
     let other = |place: usize| (place != partition.place).then(|| partition.rank_at(place));
-    let sends = outgoing
-        .into_iter()
-        .enumerate()
-        .filter_map(|(place, part)| Some((other(place)?, part)));
+    let sends =
+        outgoing.into_iter().enumerate().filter_map(|(place, part)| Some((other(place)?, part)));
     let receives = incoming
         .iter_mut()
         .enumerate()
@@ -209,13 +178,9 @@ fn to_lines(world: &World, partition: Partition, parts: &[f64]) -> Vec<f64> {
     let outgoing = (0..partition.ranks)
         .map(|place| &parts[lines(place).start * own_width..lines(place).end * own_width]);
     let count = lines(partition.place).len();
-    let incoming = trade(world, partition, outgoing.collect(), |place| {
-        count * width(place)
-    });
+    let incoming = trade(world, partition, outgoing.collect(), |place| count * width(place));
     let pieces = (0..count).flat_map(|line| {
-        incoming
-            .iter()
-            .map(move |part| &part[line * part.len() / count..][..part.len() / count])
+        incoming.iter().map(move |part| &part[line * part.len() / count..][..part.len() / count])
     });
     pieces.flatten().copied().collect()
 }
@@ -234,11 +199,5 @@ fn from_lines(world: &World, partition: Partition, lines: &[f64], count: usize) 
     let incoming_len = |place| {
         share(count, partition.ranks, place).len() * columns_at(partition, partition.place).len()
     };
-    trade(
-        world,
-        partition,
-        outgoing.iter().map(Vec::as_slice).collect(),
-        incoming_len,
-    )
-    .concat()
+    trade(world, partition, outgoing.iter().map(Vec::as_slice).collect(), incoming_len).concat()
 }

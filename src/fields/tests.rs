@@ -16,24 +16,15 @@ struct Whole {
 
 fn whole(cells: usize, ends: [Boundary; 2]) -> Whole {
     let has_ends = ends[0] != Periodic;
-    let (mut continuous, mut linear) = (
-        vec![[H / 3.0, 2.0 * H / 3.0]; cells],
-        vec![[H, H / 3.0]; cells],
-    );
+    let (mut continuous, mut linear) =
+        (vec![[H / 3.0, 2.0 * H / 3.0]; cells], vec![[H, H / 3.0]; cells]);
     if has_ends {
         continuous[0][0] = H / 6.0;
         continuous.push([H / 6.0, 0.0]);
         linear.push([0.0; 2]);
     }
-    let span = Span {
-        h: H,
-        ends: [0, 1].map(|end| has_ends.then_some((end * cells, ends[end]))),
-    };
-    Whole {
-        span,
-        continuous,
-        linear,
-    }
+    let span = Span { h: H, ends: [0, 1].map(|end| has_ends.then_some((end * cells, ends[end]))) };
+    Whole { span, continuous, linear }
 }
 
 /// Zero where the weight is.
@@ -45,22 +36,14 @@ fn noise(seed: u64, weights: &[Pair]) -> Vec<Pair> {
 }
 
 fn product(weights: &[Pair], a: &[Pair], b: &[Pair]) -> f64 {
-    let terms = weights
-        .as_flattened()
-        .iter()
-        .zip(a.as_flattened())
-        .zip(b.as_flattened());
+    let terms = weights.as_flattened().iter().zip(a.as_flattened()).zip(b.as_flattened());
     terms.map(|((weight, a), b)| weight * a * b).sum()
 }
 
 #[test]
 fn the_maps_come_in_adjoint_pairs_at_every_kind_of_end() {
     for (cells, ends) in (1..8).flat_map(|cells| ENDS.map(|ends| (cells, ends))) {
-        let Whole {
-            span,
-            continuous,
-            linear,
-        } = whole(cells, ends);
+        let Whole { span, continuous, linear } = whole(cells, ends);
         let (c, l) = (noise(1, &continuous), noise(2, &linear));
         for (forward, backward) in [
             (Operator::Derivative, Operator::MinusDerivative),
@@ -75,17 +58,12 @@ fn the_maps_come_in_adjoint_pairs_at_every_kind_of_end() {
 
 #[test]
 fn the_solver_inverts_its_operator_however_stiff() {
-    for (cells, ends) in [1, 2, 5, 64, 333]
-        .into_iter()
-        .flat_map(|cells| ENDS.map(|ends| (cells, ends)))
+    for (cells, ends) in
+        [1, 2, 5, 64, 333].into_iter().flat_map(|cells| ENDS.map(|ends| (cells, ends)))
     {
         for crossings in [0.01, 0.408, 1.0, 10.0, 1000.0] {
-            let (
-                Whole {
-                    span, continuous, ..
-                },
-                a,
-            ) = (whole(cells, ends), (crossings * H / 2.0_f64).powi(2));
+            let (Whole { span, continuous, .. }, a) =
+                (whole(cells, ends), (crossings * H / 2.0_f64).powi(2));
             let rates = ends.map(|end| if end == Wall { 0.0 } else { a.sqrt() });
             let solver = Helmholtz::new(
                 &World::alone(),

@@ -65,11 +65,8 @@ impl Waves {
         [dt, c]: [f64; 2],
         initial: impl Fn(usize) -> [f64; 2],
     ) -> Self {
-        let (p, q) = if polarisation == Polarisation::Magnetic {
-            (c * c, 1.0)
-        } else {
-            (-1.0, -c * c)
-        };
+        let (p, q) =
+            if polarisation == Polarisation::Magnetic { (c * c, 1.0) } else { (-1.0, -c * c) };
         let (x, a) = (&space.lines[0], (c * dt / 2.0).powi(2));
         let ends = x.ends.map(|end| match end {
             Boundary::Wall if polarisation == Polarisation::Electric => End::Zero,
@@ -77,18 +74,10 @@ impl Waves {
             _ => End::Damped(c * dt / 2.0),
         });
         let solver = if space.lines.len() == 1 {
-            Solver::OneAxis(Helmholtz::new(
-                world,
-                x.partition,
-                x.axis.cell_width(),
-                [1.0, a],
-                ends,
-            ))
+            Solver::OneAxis(Helmholtz::new(world, x.partition, x.axis.cell_width(), [1.0, a], ends))
         } else {
-            let (spectrum, whole) = (
-                Spectrum::new(space, false),
-                Partition::whole(x.axis.cells, x.partition.has_ends),
-            );
+            let (spectrum, whole) =
+                (Spectrum::new(space, false), Partition::whole(x.axis.cells, x.partition.has_ends));
             let line = |lambda: f64| {
                 Helmholtz::new(
                     &World::alone(),
@@ -105,14 +94,7 @@ impl Waves {
         for end in (0..2).filter(|&end| x.ends[end] != Boundary::Wall) {
             inlets.extend(space.end_points(end).map(|point| {
                 let [u, ay] = initial(point);
-                (
-                    point,
-                    if x.ends[end] == Boundary::Open {
-                        u + [q, -q][end] / c * ay
-                    } else {
-                        0.0
-                    },
-                )
+                (point, if x.ends[end] == Boundary::Open { u + [q, -q][end] / c * ay } else { 0.0 })
             }));
         }
         Self {
@@ -141,15 +123,10 @@ impl Waves {
             Polarisation::Magnetic => ([&current[0], &current[1]], &[]),
             Polarisation::Electric => ([&[], &[]], &current[2]),
         };
-        let [u, ax, ay, jx, jy] = mesh.widen(
-            world,
-            [wave.u, wave.a[0], wave.a[1], in_plane[0], in_plane[1]],
-        );
+        let [u, ax, ay, jx, jy] =
+            mesh.widen(world, [wave.u, wave.a[0], wave.a[1], in_plane[0], in_plane[1]]);
         // Derivatives along an axis drive the part of a that lies across it.
-        let parts = [(1, -1.0, ay, jy), (0, 1.0, ax, jx)]
-            .into_iter()
-            .enumerate()
-            .take(mesh.axes());
+        let parts = [(1, -1.0, ay, jy), (0, 1.0, ax, jx)].into_iter().enumerate().take(mesh.axes());
         let parts: Vec<_> = parts
             .map(|(axis, (part, sign, a, j))| {
                 (axis, part, sign, a, mesh.apply(Operator::Deposit, axis, &j))
@@ -164,18 +141,11 @@ impl Waves {
         for part @ (axis, _, sign, ..) in &parts {
             rate.scaled_add(
                 -sign * self.q,
-                &mesh.apply(
-                    Operator::MinusDerivative,
-                    *axis,
-                    &carried(part, &u, self.dt / 2.0),
-                ),
+                &mesh.apply(Operator::MinusDerivative, *axis, &carried(part, &u, self.dt / 2.0)),
             );
         }
         let mut change = mesh.own(&rate);
-        change
-            .iter_mut()
-            .zip(along_z)
-            .for_each(|(rate, current)| *rate -= current);
+        change.iter_mut().zip(along_z).for_each(|(rate, current)| *rate -= current);
         change.iter_mut().for_each(|rate| *rate *= self.dt / 2.0);
         for &(point, incoming) in &self.inlets {
             change[point] += self.damping * (incoming - wave.u[point]);
@@ -192,10 +162,7 @@ impl Waves {
             let mean = wave.u[point] + change[point];
             radiated[point] += 2.0 * self.damping * scale * (mean - incoming) * mean;
         }
-        wave.u
-            .iter_mut()
-            .zip(&change)
-            .for_each(|(u, change)| *u += 2.0 * change);
+        wave.u.iter_mut().zip(&change).for_each(|(u, change)| *u += 2.0 * change);
         let [change] = mesh.widen(world, [&change]);
         let mean = u + change;
         for part in &parts {

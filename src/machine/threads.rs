@@ -19,9 +19,7 @@ fn allowed_cores() -> Vec<u64> {
     use rustix::thread::{CpuSet, sched_getaffinity};
     let set = sched_getaffinity(None).ok();
     let allows = |core| set.map_or_else(|| core < cores(), |set| set.is_set(core));
-    (0..CpuSet::MAX_CPU)
-        .map(|core| u64::from(allows(core)))
-        .collect()
+    (0..CpuSet::MAX_CPU).map(|core| u64::from(allows(core))).collect()
 }
 
 #[cfg(not(target_os = "linux"))]
@@ -43,17 +41,10 @@ impl Threads {
         let mut users = own.clone();
         world.sum_on_node(&mut users);
         let parts = own.iter().zip(&users).filter(|(own, _)| **own == 1);
-        let share = parts
-            .map(|(_, users)| 1.0 / *users as f64)
-            .sum::<f64>()
-            .min(cores() as f64)
-            + 1e-6;
+        let share =
+            parts.map(|(_, users)| 1.0 / *users as f64).sum::<f64>().min(cores() as f64) + 1e-6;
 
-        let positive = |name| {
-            variable(name)
-                .filter(|&count| count > 0)
-                .map(|count| count as usize)
-        };
+        let positive = |name| variable(name).filter(|&count| count > 0).map(|count| count as usize);
         let fair =
             (share as usize).clamp(1, positive("SLURM_CPUS_PER_TASK").unwrap_or(MOST_THREADS));
         let count = asked.or(positive("RAYON_NUM_THREADS")).unwrap_or(fair);
@@ -63,11 +54,7 @@ impl Threads {
             )));
         }
         let allowed = own.iter().sum::<u64>() as usize;
-        Ok(Self {
-            count,
-            share,
-            allowed,
-        })
+        Ok(Self { count, share, allowed })
     }
 
     pub fn advice(&self) -> Option<String> {
@@ -87,17 +74,13 @@ impl Threads {
             ))
         } else {
             let cores = counted(fits, "core");
-            Some(format!(
-                "{count} threads outnumber this rank's {cores}; use --threads {fits}"
-            ))
+            Some(format!("{count} threads outnumber this rank's {cores}; use --threads {fits}"))
         }
     }
 
     /// Starts the pool. The calling thread is one of them, so none idles while it calls MPI.
     pub fn start(&self) -> Result<()> {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.count)
-            .use_current_thread();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.count).use_current_thread();
         let failed =
             |error| Error::Failure(format!("cannot start {} threads: {error}", self.count));
         pool.build_global().map_err(failed)

@@ -68,11 +68,8 @@ impl Folder {
 
     /// The steps of a series' whole files, in order.
     pub fn steps(&self, series: Series) -> Result<Vec<u64>> {
-        let mut steps: Vec<u64> = self
-            .find(series, "")?
-            .into_iter()
-            .map(|(step, _)| step)
-            .collect();
+        let mut steps: Vec<u64> =
+            self.find(series, "")?.into_iter().map(|(step, _)| step).collect();
         steps.sort_unstable();
         Ok(steps)
     }
@@ -90,10 +87,7 @@ impl Folder {
         let mut found = Vec::new();
         for entry in entries {
             let path = entry.cannot("list", &folder)?.path();
-            let name = path
-                .file_name()
-                .and_then(|name| name.to_str())
-                .unwrap_or_default();
+            let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
             let digits = name.split(['_', '.']).nth(1).unwrap_or_default();
             let step = digits.parse().ok();
             let ours = step.filter(|&step| with_suffix(&self.file(series, step), suffix) == path);
@@ -170,16 +164,12 @@ impl Folder {
         remove(&self.summary())?;
         for series in Series::ALL {
             for suffix in ["", ".tmp", ".damaged"] {
-                self.find(series, suffix)?
-                    .iter()
-                    .try_for_each(|(_, path)| remove(path))?;
+                self.find(series, suffix)?.iter().try_for_each(|(_, path)| remove(path))?;
             }
             // This fails, as it should, where the user keeps files in the folder too.
             let _ = fs::remove_dir(self.path.join(series.folder()));
         }
-        FILES
-            .iter()
-            .try_for_each(|name| remove(&self.path.join(name)))
+        FILES.iter().try_for_each(|name| remove(&self.path.join(name)))
     }
 
     /// Removes the summary, unfinished files, and the output of `step` and after.
@@ -189,15 +179,10 @@ impl Folder {
             remove(&unfinished(&self.path.join(name)))?;
         }
         for series in Series::ALL {
-            self.find(series, ".tmp")?
-                .iter()
-                .try_for_each(|(_, path)| remove(path))?;
+            self.find(series, ".tmp")?.iter().try_for_each(|(_, path)| remove(path))?;
         }
         for series in [Series::Fields, Series::Distribution] {
-            let mut later = self
-                .find(series, "")?
-                .into_iter()
-                .filter(|(at, _)| *at >= step);
+            let mut later = self.find(series, "")?.into_iter().filter(|(at, _)| *at >= step);
             later.try_for_each(|(_, path)| remove(&path))?;
         }
         Ok(())
@@ -210,11 +195,7 @@ impl Folder {
     }
 
     pub fn keep_newest_checkpoints(&self, keep: usize) -> Result<()> {
-        let mut older = self
-            .steps(Series::Checkpoints)?
-            .into_iter()
-            .rev()
-            .skip(keep.max(1));
+        let mut older = self.steps(Series::Checkpoints)?.into_iter().rev().skip(keep.max(1));
         older.try_for_each(|step| remove(&self.file(Series::Checkpoints, step)))
     }
 }

@@ -48,11 +48,7 @@ pub fn write_file(
     let temporary = unfinished(path);
     let folder = path.parent().unwrap_or(Path::new("."));
     let failed = |error: hdf5::Error| {
-        Error::Failure(format!(
-            "cannot write {}: {}",
-            path.display(),
-            reason(&error)
-        ))
+        Error::Failure(format!("cannot write {}: {}", path.display(), reason(&error)))
     };
     let write = || {
         world.on_root(|| {
@@ -61,18 +57,11 @@ pub fn write_file(
         })?;
         if world.size > 1 {
             // MPI's open hangs if it fails on only some ranks, as where a node lacks the disk.
-            let opened = fs::File::options()
-                .append(true)
-                .create(true)
-                .open(&temporary);
+            let opened = fs::File::options().append(true).create(true).open(&temporary);
             world.agree(opened.map(drop).cannot("write", path))?;
         }
         let file = world.agree(create(world, &temporary).map_err(failed))?;
-        let mut writer = Writer {
-            world,
-            written: Vec::new(),
-            failure: None,
-        };
+        let mut writer = Writer { world, written: Vec::new(), failure: None };
         let filled = fill(&mut writer, &file);
         if let Some(error) = filled.as_ref().err().filter(|_| world.size > 1) {
             // The others may be inside a call that this rank will never make.
@@ -99,11 +88,7 @@ pub fn write_file(
         }
         world.on_root(|| {
             fs::rename(&temporary, path).cannot("write", path)?;
-            if care == Care::Durable {
-                sync(folder)
-            } else {
-                Ok(())
-            }
+            if care == Care::Durable { sync(folder) } else { Ok(()) }
         })
     };
     write().inspect_err(|_| {
@@ -158,10 +143,7 @@ impl Writer<'_> {
         rows: Rows,
         mut fill: impl FnMut(Range<usize>, &mut [f64]),
     ) -> hdf5::Result<Dataset> {
-        let dataset = group
-            .new_dataset::<f64>()
-            .shape(rows.shape())
-            .create(name)?;
+        let dataset = group.new_dataset::<f64>().shape(rows.shape()).create(name)?;
         let (mut values, mut checksum) = (Vec::new(), 0);
         for batch in rows.batches() {
             values.resize(batch.len() * rows.row_len(), 0.0);
@@ -199,11 +181,7 @@ pub fn set_number<T: H5Type>(place: &Location, name: &str, value: T) -> hdf5::Re
 }
 
 pub fn set_numbers(place: &Location, name: &str, values: &[f64]) -> hdf5::Result<()> {
-    place
-        .new_attr::<f64>()
-        .shape(values.len())
-        .create(name)?
-        .write_raw(values)
+    place.new_attr::<f64>().shape(values.len()).create(name)?.write_raw(values)
 }
 
 pub fn set_text(place: &Location, name: &str, text: &str) -> hdf5::Result<()> {
@@ -223,11 +201,8 @@ fn write_texts(
 ) -> hdf5::Result<()> {
     let longest = texts.iter().map(|text| text.len()).max().unwrap_or(1);
     let fixed = texts.iter().map(FixedAscii::<256>::from_ascii);
-    let fixed = fixed
-        .collect::<std::result::Result<Vec<_>, _>>()
-        .map_err(|error| error.to_string())?;
-    let attribute = place
-        .new_attr_builder()
-        .empty_as(TypeDescriptor::FixedAscii(longest));
+    let fixed =
+        fixed.collect::<std::result::Result<Vec<_>, _>>().map_err(|error| error.to_string())?;
+    let attribute = place.new_attr_builder().empty_as(TypeDescriptor::FixedAscii(longest));
     attribute.shape(shape).create(name)?.write_raw(&fixed)
 }

@@ -23,9 +23,7 @@ impl History {
             Err(error) if error.kind() == ErrorKind::NotFound => Box::new(io::empty()),
             opened => Box::new(BufReader::new(opened.cannot("read", path)?)),
         };
-        let header = whole_line(&mut earlier)
-            .cannot("read", path)?
-            .unwrap_or_default();
+        let header = whole_line(&mut earlier).cannot("read", path)?.unwrap_or_default();
         let mut names: Vec<&str> = header.split(',').skip(1).collect();
         let known = names.len();
         for column in columns {
@@ -37,10 +35,7 @@ impl History {
         write_whole(path, |file| {
             writeln!(file, "step,{}", names.join(","))?;
             while let Some(row) = whole_line(&mut earlier)? {
-                let row_step = row
-                    .split(',')
-                    .next()
-                    .and_then(|text| text.parse::<u64>().ok());
+                let row_step = row.split(',').next().and_then(|text| text.parse::<u64>().ok());
                 if row_step.is_some_and(|row_step| row_step < step) {
                     writeln!(file, "{row}{padding}")?;
                 }
@@ -50,10 +45,7 @@ impl History {
         let place = |name: &&str| columns.iter().position(|column| column == name);
         Ok(Self {
             path: path.into(),
-            file: File::options()
-                .append(true)
-                .open(path)
-                .cannot("write", path)?,
+            file: File::options().append(true).open(path).cannot("write", path)?,
             places: names.iter().map(place).collect(),
         })
     }
@@ -67,9 +59,7 @@ impl History {
             }
         }
         line.push('\n');
-        self.file
-            .write_all(line.as_bytes())
-            .cannot("write", &self.path)
+        self.file.write_all(line.as_bytes()).cannot("write", &self.path)
     }
 
     pub fn sync(&self) -> Result<()> {

@@ -33,40 +33,28 @@ fn space_axis(space: &Space, axis: usize, first: usize, stride: usize) -> MeshAx
 pub fn write_fields(simulation: &Simulation, folder: &Folder, meshes: &[Mesh]) -> Result<()> {
     let (space, rows) = (&simulation.space, Rows::by_point(&simulation.space, &[]));
     let axes = Vec::from_iter((0..rows.axes.len()).map(|axis| space_axis(space, axis, 0, 1)));
-    let values = space.total_points()
-        * meshes
-            .iter()
-            .map(|mesh| mesh.components.len())
-            .sum::<usize>();
-    write_step(
-        simulation,
-        folder,
-        Series::Fields,
-        values,
-        |writer, parent| {
-            for mesh in meshes {
-                let is_scalar = mesh.components[0].0.is_empty();
-                let group = (!is_scalar)
-                    .then(|| parent.create_group(&mesh.name))
-                    .transpose()?;
-                for (name, values) in &mesh.components {
-                    let (parent, name) = group
-                        .as_ref()
-                        .map_or((parent, &mesh.name), |group| (group, name));
-                    let copy = |points, out: &mut [f64]| out.copy_from_slice(&values[points]);
-                    let dataset = writer.dataset(parent, name, rows.clone(), copy)?;
-                    describe_component(&dataset, &axes)?;
-                    if is_scalar {
-                        describe_record(&dataset, &axes, mesh.dimension)?;
-                    }
-                }
-                if let Some(group) = group {
-                    describe_record(&group, &axes, mesh.dimension)?;
+    let values =
+        space.total_points() * meshes.iter().map(|mesh| mesh.components.len()).sum::<usize>();
+    write_step(simulation, folder, Series::Fields, values, |writer, parent| {
+        for mesh in meshes {
+            let is_scalar = mesh.components[0].0.is_empty();
+            let group = (!is_scalar).then(|| parent.create_group(&mesh.name)).transpose()?;
+            for (name, values) in &mesh.components {
+                let (parent, name) =
+                    group.as_ref().map_or((parent, &mesh.name), |group| (group, name));
+                let copy = |points, out: &mut [f64]| out.copy_from_slice(&values[points]);
+                let dataset = writer.dataset(parent, name, rows.clone(), copy)?;
+                describe_component(&dataset, &axes)?;
+                if is_scalar {
+                    describe_record(&dataset, &axes, mesh.dimension)?;
                 }
             }
-            Ok(())
-        },
-    )
+            if let Some(group) = group {
+                describe_record(&group, &axes, mesh.dimension)?;
+            }
+        }
+        Ok(())
+    })
 }
 
 /// One mesh of a distribution file.
@@ -85,10 +73,9 @@ impl<'a> Part<'a> {
                 String::new(),
                 [space_axes, species.kind.axes.len()].map(|count| (0..count).collect()),
             ),
-            View::Reduced { space, velocity } => (
-                format!("_{}", view.name().replace('-', "_")),
-                [space.clone(), velocity.clone()],
-            ),
+            View::Reduced { space, velocity } => {
+                (format!("_{}", view.name().replace('-', "_")), [space.clone(), velocity.clone()])
+            }
         };
         Self {
             species,
@@ -99,10 +86,7 @@ impl<'a> Part<'a> {
     }
 
     fn row_shape(&self) -> Vec<usize> {
-        self.kept[1]
-            .iter()
-            .map(|&axis| self.species.kind.axes[axis].cells)
-            .collect()
+        self.kept[1].iter().map(|&axis| self.species.kind.axes[axis].cells).collect()
     }
 
     fn write(
@@ -121,38 +105,20 @@ impl<'a> Part<'a> {
                 .map(|(axis, window)| (views::own_picks(space, axis, window), window.count));
             let (points, means) = (
                 views::picked_points(space, windows),
-                self.species
-                    .cell_means_after(world, simulation.catching_up()),
+                self.species.cell_means_after(world, simulation.catching_up()),
             );
-            let rows = Rows {
-                axes: axes.collect(),
-                row_shape: self.row_shape(),
-            };
-            writer.dataset(parent, &self.name, rows, |batch, out| {
-                means(&points[batch], out)
-            })?
+            let rows = Rows { axes: axes.collect(), row_shape: self.row_shape() };
+            writer.dataset(parent, &self.name, rows, |batch, out| means(&points[batch], out))?
         } else {
             // Every rank has all of a reduced view, and the first writes it.
-            let values = views::reduced(
-                simulation,
-                self.species,
-                windows,
-                [&self.kept[0], &self.kept[1]],
-            );
+            let values =
+                views::reduced(simulation, self.species, windows, [&self.kept[0], &self.kept[1]]);
             let mut shape = Vec::from_iter(
-                self.kept[0]
-                    .iter()
-                    .map(|&axis| windows[axis].count)
-                    .chain(self.row_shape()),
+                self.kept[0].iter().map(|&axis| windows[axis].count).chain(self.row_shape()),
             );
             let (count, own) = (shape[0], shape.remove(0) * usize::from(world.is_root()));
-            let (rows, row_len) = (
-                Rows {
-                    axes: vec![(0..own, count)],
-                    row_shape: shape,
-                },
-                values.len() / count,
-            );
+            let (rows, row_len) =
+                (Rows { axes: vec![(0..own, count)], row_shape: shape }, values.len() / count);
             writer.dataset(parent, &self.name, rows, |batch, out| {
                 out.copy_from_slice(&values[batch.start * row_len..][..out.len()])
             })?
@@ -167,10 +133,8 @@ impl<'a> Part<'a> {
             position: 0.5,
         });
         let axes: Vec<MeshAxis> = in_space.chain(in_velocity).collect();
-        let (speeds, lengths) = (
-            self.kept[1].len() as f64,
-            (windows.len() - self.kept[0].len()) as f64,
-        );
+        let (speeds, lengths) =
+            (self.kept[1].len() as f64, (windows.len() - self.kept[0].len()) as f64);
         describe_record(&dataset, &axes, [lengths - 3.0 - speeds, 0.0, speeds, 0.0])?;
         describe_component(&dataset, &axes)
     }
@@ -199,9 +163,7 @@ pub fn write_distribution(simulation: &Simulation, folder: &Folder, output: &Out
         Series::Distribution,
         parts.iter().map(size).sum(),
         |writer, parent| {
-            parts
-                .iter()
-                .try_for_each(|part| part.write(simulation, windows, writer, parent))
+            parts.iter().try_for_each(|part| part.write(simulation, windows, writer, parent))
         },
     )
 }
@@ -215,49 +177,30 @@ fn write_step(
 ) -> Result<()> {
     let (world, clock) = (simulation.world, &simulation.clock);
     // Ranks must give an attribute the same value, and their clocks differ.
-    let now = || {
-        jiff::Timestamp::now()
-            .strftime("%Y-%m-%d %H:%M:%S +0000")
-            .to_string()
-    };
+    let now = || jiff::Timestamp::now().strftime("%Y-%m-%d %H:%M:%S +0000").to_string();
     let date = world.ask_root(|| Ok(now().into_bytes()))?;
     let bytes = (size_of::<f64>() * values) as u64;
-    write_file(
-        world,
-        &folder.file(series, clock.step),
-        bytes,
-        Care::Ordinary,
-        |writer, root| {
-            for (name, text) in [
-                ("openPMD", "1.1.0"),
-                ("basePath", "/data/%T/"),
-                ("meshesPath", "meshes/"),
-                ("iterationEncoding", "fileBased"),
-                ("iterationFormat", &format!("{}_%06T.h5", series.stem())),
-                ("software", "vlamma"),
-                ("softwareVersion", env!("CARGO_PKG_VERSION")),
-                ("date", &String::from_utf8_lossy(&date)),
-                (
-                    "comment",
-                    "Values are in the deck's own units, with epsilon_0 = 1.",
-                ),
-            ] {
-                set_text(root, name, text)?;
-            }
-            set_number(root, "openPMDextension", 0_u32)?;
-            let iteration = root
-                .create_group("data")?
-                .create_group(&clock.step.to_string())?;
-            for (name, value) in [
-                ("time", clock.time()),
-                ("dt", clock.dt),
-                ("timeUnitSI", 1.0),
-            ] {
-                set_number(&iteration, name, value)?;
-            }
-            fill(writer, &iteration.create_group("meshes")?)
-        },
-    )
+    write_file(world, &folder.file(series, clock.step), bytes, Care::Ordinary, |writer, root| {
+        for (name, text) in [
+            ("openPMD", "1.1.0"),
+            ("basePath", "/data/%T/"),
+            ("meshesPath", "meshes/"),
+            ("iterationEncoding", "fileBased"),
+            ("iterationFormat", &format!("{}_%06T.h5", series.stem())),
+            ("software", "vlamma"),
+            ("softwareVersion", env!("CARGO_PKG_VERSION")),
+            ("date", &String::from_utf8_lossy(&date)),
+            ("comment", "Values are in the deck's own units, with epsilon_0 = 1."),
+        ] {
+            set_text(root, name, text)?;
+        }
+        set_number(root, "openPMDextension", 0_u32)?;
+        let iteration = root.create_group("data")?.create_group(&clock.step.to_string())?;
+        for (name, value) in [("time", clock.time()), ("dt", clock.dt), ("timeUnitSI", 1.0)] {
+            set_number(&iteration, name, value)?;
+        }
+        fill(writer, &iteration.create_group("meshes")?)
+    })
 }
 
 fn along(axes: &[MeshAxis], property: fn(&MeshAxis) -> f64) -> Vec<f64> {
@@ -267,18 +210,10 @@ fn along(axes: &[MeshAxis], property: fn(&MeshAxis) -> f64) -> Vec<f64> {
 fn describe_record(record: &Location, axes: &[MeshAxis], dimension: [f64; 4]) -> hdf5::Result<()> {
     set_text(record, "geometry", "cartesian")?;
     set_text(record, "dataOrder", "C")?;
-    set_texts(
-        record,
-        "axisLabels",
-        &Vec::from_iter(axes.iter().map(|axis| axis.label)),
-    )?;
+    set_texts(record, "axisLabels", &Vec::from_iter(axes.iter().map(|axis| axis.label)))?;
     set_numbers(record, "gridSpacing", &along(axes, |axis| axis.spacing))?;
     set_numbers(record, "gridGlobalOffset", &along(axes, |axis| axis.offset))?;
-    set_numbers(
-        record,
-        "unitDimension",
-        &[&dimension[..], &[0.0; 3]].concat(),
-    )?;
+    set_numbers(record, "unitDimension", &[&dimension[..], &[0.0; 3]].concat())?;
     set_number(record, "gridUnitSI", 1.0)?;
     set_number(record, "timeOffset", 0.0)
 }

@@ -41,9 +41,7 @@ pub fn write(folder: &Path, page: &str, figures: &[(&str, &str)]) -> Result<Path
     }
     fs::create_dir_all(folder).cannot("create", folder)?;
     for (name, text) in &files {
-        write_whole(&folder.join(name), |file| {
-            write!(file, "{}{text}", mark(name))
-        })?;
+        write_whole(&folder.join(name), |file| write!(file, "{}{text}", mark(name)))?;
     }
     remove_unless(folder, |old| files.iter().any(|(name, _)| name == old))?;
     Ok(folder.join(PAGE))

@@ -21,17 +21,10 @@ pub struct Rows {
 impl Rows {
     /// One for each point. A single point gets an axis of length 1.
     pub fn by_point(space: &Space, row_shape: &[usize]) -> Self {
-        let mut axes = Vec::from_iter(
-            space
-                .lines
-                .iter()
-                .map(|line| (line.points.clone(), line.total_points)),
-        );
+        let mut axes =
+            Vec::from_iter(space.lines.iter().map(|line| (line.points.clone(), line.total_points)));
         axes.resize(axes.len().max(1), (0..1, 1));
-        Self {
-            axes,
-            row_shape: row_shape.to_vec(),
-        }
+        Self { axes, row_shape: row_shape.to_vec() }
     }
 
     pub fn row_len(&self) -> usize {
@@ -39,19 +32,12 @@ impl Rows {
     }
 
     pub fn shape(&self) -> Vec<usize> {
-        self.axes
-            .iter()
-            .map(|(_, total)| total)
-            .chain(&self.row_shape)
-            .copied()
-            .collect()
+        self.axes.iter().map(|(_, total)| total).chain(&self.row_shape).copied().collect()
     }
 
     /// This rank's first index and its length along an axis, and the whole length.
     fn along(&self, axis: usize) -> (usize, usize, usize) {
-        self.axes
-            .get(axis)
-            .map_or((0, 1, 1), |(own, total)| (own.start, own.len(), *total))
+        self.axes.get(axis).map_or((0, 1, 1), |(own, total)| (own.start, own.len(), *total))
     }
 
     /// Each is whole lines along the second axis, or part of one, so that it is a box.
@@ -79,11 +65,7 @@ impl Rows {
             y + batch.start % width..y + last % width + 1,
         ];
         let within = self.row_shape.iter().map(|&len| 0..len);
-        let ranges: Vec<_> = places
-            .into_iter()
-            .take(self.axes.len())
-            .chain(within)
-            .collect();
+        let ranges: Vec<_> = places.into_iter().take(self.axes.len()).chain(within).collect();
         let slices: Vec<SliceOrIndex> = ranges.iter().cloned().map(Into::into).collect();
         (slices.into(), ranges.iter().map(Range::len).collect())
     }
@@ -98,11 +80,7 @@ impl Rows {
             hasher.update(bytemuck::cast_slice(row));
             u64::from(hasher.finalize())
         };
-        values
-            .chunks(self.row_len())
-            .zip(batch.clone())
-            .map(crc)
-            .sum()
+        values.chunks(self.row_len()).zip(batch.clone()).map(crc).sum()
     }
 
     /// Hands each batch to `take`, and returns this rank's part of the checksum.

@@ -83,11 +83,7 @@ impl Snapshot {
             if !time.is_finite() {
                 return Err("its time is not a number".into());
             }
-            Ok(Self {
-                time,
-                meshes: iteration.group("meshes")?,
-                path: path.as_path().into(),
-            })
+            Ok(Self { time, meshes: iteration.group("meshes")?, path: path.as_path().into() })
         };
         open().map_err(|error| unreadable(&path, &error))
     }

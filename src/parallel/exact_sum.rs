@@ -63,12 +63,7 @@ impl ExactSum {
         }
         let mut sum = *self;
         sum.carry();
-        let top = sum
-            .digits
-            .iter()
-            .rposition(|&digit| digit != 0)
-            .unwrap_or(0)
-            .max(2);
+        let top = sum.digits.iter().rposition(|&digit| digit != 0).unwrap_or(0).max(2);
         let leading = sum.digits[top - 2..=top].iter().rev();
         let leading = leading.fold(0, |high: i128, &digit| (high << 32) + i128::from(digit));
         libm::scalbn(leading as f64, 32 * (top as i32 - 2) - 1074)

@@ -10,34 +10,18 @@ const SIZES: [&str; 5] = [
     "PALS_LOCAL_SIZE",
     "SLURM_STEP_NUM_TASKS",
 ];
-const RANKS: [&str; 4] = [
-    "OMPI_COMM_WORLD_RANK",
-    "PMI_RANK",
-    "PMIX_RANK",
-    "SLURM_PROCID",
-];
+const RANKS: [&str; 4] = ["OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "SLURM_PROCID"];
 /// Launchers that give no size set one of these. `VLAMMA_MPI` is for any that is not known here.
-const MARKS: [&str; 6] = [
-    "PMIX_RANK",
-    "PMI_RANK",
-    "PMI_FD",
-    "PMI_PORT",
-    "ALPS_APP_PE",
-    "VLAMMA_MPI",
-];
+const MARKS: [&str; 6] =
+    ["PMIX_RANK", "PMI_RANK", "PMI_FD", "PMI_PORT", "ALPS_APP_PE", "VLAMMA_MPI"];
 
 fn first_number(names: &[&str]) -> Option<usize> {
-    names
-        .iter()
-        .find_map(|name| env::var(name).ok()?.parse().ok())
+    names.iter().find_map(|name| env::var(name).ok()?.parse().ok())
 }
 
 /// A run that no launcher started leaves MPI alone, which saves its start-up and its daemon.
 pub fn is_launched() -> bool {
-    SIZES
-        .iter()
-        .chain(&MARKS)
-        .any(|name| env::var_os(name).is_some())
+    SIZES.iter().chain(&MARKS).any(|name| env::var_os(name).is_some())
 }
 
 /// The rank that the launcher meant this process to have.

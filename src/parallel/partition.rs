@@ -19,14 +19,7 @@ pub struct Partition {
 impl Partition {
     /// All on one rank.
     pub fn whole(cells: usize, has_ends: bool) -> Self {
-        Self {
-            cells,
-            has_ends,
-            ranks: 1,
-            place: 0,
-            first_rank: 0,
-            rank_stride: 1,
-        }
+        Self { cells, has_ends, ranks: 1, place: 0, first_rank: 0, rank_stride: 1 }
     }
 
     pub fn rank_at(&self, place: usize) -> usize {
@@ -47,11 +40,7 @@ impl Partition {
 
     pub fn slots_at(&self, place: usize) -> Range<usize> {
         let cells = self.cells_at(place);
-        cells.start..if place + 1 == self.ranks {
-            self.slots()
-        } else {
-            cells.end
-        }
+        cells.start..if place + 1 == self.ranks { self.slots() } else { cells.end }
     }
 
     pub fn own_slots(&self) -> Range<usize> {
@@ -73,34 +62,19 @@ pub fn share(count: usize, parts: usize, index: usize) -> Range<usize> {
 
 /// The ranks along each axis that give the least halo, with at least `fewest` cells each.
 pub fn process_grid(cells: &[usize], fewest: &[usize], ranks: usize) -> Option<Vec<usize>> {
-    let along_x = (1..=ranks)
-        .rev()
-        .filter(|along_x| ranks.is_multiple_of(*along_x));
+    let along_x = (1..=ranks).rev().filter(|along_x| ranks.is_multiple_of(*along_x));
     let grids = along_x.map(|along_x| [along_x, ranks / along_x]);
     let fits = |grid: &[usize; 2]| {
-        let has_room = |axis: usize| {
-            cells
-                .get(axis)
-                .is_some_and(|cells| cells / grid[axis] >= fewest[axis])
-        };
+        let has_room =
+            |axis: usize| cells.get(axis).is_some_and(|cells| cells / grid[axis] >= fewest[axis]);
         (0..2).all(|axis| grid[axis] == 1 || has_room(axis))
     };
     // An axis that is not split needs no halo at all.
     let halo = |grid: &[usize; 2]| {
-        let width = |axis: usize| {
-            cells
-                .get(axis)
-                .map_or(1, |cells| cells.div_ceil(grid[axis]))
-        };
-        (0..2)
-            .filter(|&axis| grid[axis] > 1)
-            .map(|axis| width(1 - axis))
-            .sum::<usize>()
+        let width = |axis: usize| cells.get(axis).map_or(1, |cells| cells.div_ceil(grid[axis]));
+        (0..2).filter(|&axis| grid[axis] > 1).map(|axis| width(1 - axis)).sum::<usize>()
     };
-    grids
-        .filter(fits)
-        .min_by_key(halo)
-        .map(|grid| grid[..cells.len()].to_vec())
+    grids.filter(fits).min_by_key(halo).map(|grid| grid[..cells.len()].to_vec())
 }
 
 #[cfg(test)]
@@ -111,10 +85,7 @@ mod tests {
     fn every_slot_has_one_owner_and_every_rank_a_cell() {
         for cells in 1..40 {
             for (ranks, has_ends) in (1..=cells).flat_map(|ranks| [(ranks, false), (ranks, true)]) {
-                let partition = Partition {
-                    ranks,
-                    ..Partition::whole(cells, has_ends)
-                };
+                let partition = Partition { ranks, ..Partition::whole(cells, has_ends) };
                 let owned: Vec<_> = (0..ranks).map(|place| partition.slots_at(place)).collect();
                 assert!(owned.iter().all(|run| run.len() >= cells / ranks));
                 assert!(owned.iter().cloned().flatten().eq(0..partition.slots()));

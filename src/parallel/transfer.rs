@@ -50,10 +50,7 @@ impl Transfer {
                     let owner = partition.owner(first / per_slot);
                     let len = (owned(owner).end - first).min((run.end - run.start) as usize);
                     let start = first - owned(owner).start;
-                    pieces.push(Piece {
-                        rank: rank(owner),
-                        items: start..start + len,
-                    });
+                    pieces.push(Piece { rank: rank(owner), items: start..start + len });
                     run.start += len as i64;
                 }
             }
@@ -61,26 +58,16 @@ impl Transfer {
         };
         let mut sends = Vec::new();
         for place in (0..partition.ranks).filter(|&place| place != partition.place) {
-            let from_here = sources_of(place)
-                .into_iter()
-                .filter(|piece| piece.rank.is_none());
-            sends.extend(from_here.map(|piece| Piece {
-                rank: rank(place),
-                ..piece
-            }));
+            let from_here = sources_of(place).into_iter().filter(|piece| piece.rank.is_none());
+            sends.extend(from_here.map(|piece| Piece { rank: rank(place), ..piece }));
         }
-        Self {
-            sources: sources_of(partition.place),
-            sends,
-        }
+        Self { sources: sources_of(partition.place), sends }
     }
 
     /// The slots just below and just above a rank's own.
     pub fn margins(partition: Partition, depth: usize) -> Self {
         let depth = depth as i64;
-        Self::new(partition, 1, |own| {
-            [own.start - depth..own.start, own.end..own.end + depth]
-        })
+        Self::new(partition, 1, |own| [own.start - depth..own.start, own.end..own.end + depth])
     }
 
     /// Fills `fetched` with the wanted runs, one after the other. An item is `width` numbers.
@@ -107,9 +94,7 @@ impl Transfer {
                 }
             }
             sends.extend(
-                self.sends
-                    .iter()
-                    .filter_map(|piece| Some((piece.rank?, &own[numbers(piece)]))),
+                self.sends.iter().filter_map(|piece| Some((piece.rank?, &own[numbers(piece)]))),
             );
         }
         world.exchange(sends, receives);
@@ -125,19 +110,13 @@ impl World {
         scope(|scope| {
             let mut pending = Vec::new();
             for (rank, target) in receives {
-                let (source, parts) = (
-                    others.process_at_rank(rank as i32),
-                    target.chunks_mut(LONGEST_MESSAGE),
-                );
+                let (source, parts) =
+                    (others.process_at_rank(rank as i32), target.chunks_mut(LONGEST_MESSAGE));
                 pending.extend(parts.map(|part| source.immediate_receive_into(scope, part)));
             }
             for (rank, numbers) in sends {
                 for part in numbers.chunks(LONGEST_MESSAGE) {
-                    pending.push(
-                        others
-                            .process_at_rank(rank as i32)
-                            .immediate_send(scope, part),
-                    );
+                    pending.push(others.process_at_rank(rank as i32).immediate_send(scope, part));
                     self.count_message(part);
                 }
             }
@@ -163,10 +142,7 @@ impl World {
                 below.immediate_send_with_tag(scope, down, 1),
                 above.immediate_send_with_tag(scope, up, 2),
             ];
-            let received = [
-                below.receive_vec_with_tag(2).0,
-                above.receive_vec_with_tag(1).0,
-            ];
+            let received = [below.receive_vec_with_tag(2).0, above.receive_vec_with_tag(1).0];
             for request in sent {
                 request.wait();
             }

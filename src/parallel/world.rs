@@ -61,13 +61,7 @@ impl Drop for World {
 
 impl World {
     pub fn alone() -> Self {
-        Self {
-            others: None,
-            traffic: Cell::default(),
-            rank: 0,
-            size: 1,
-            _mpi: None,
-        }
+        Self { others: None, traffic: Cell::default(), rank: 0, size: 1, _mpi: None }
     }
 
     /// Joins the other ranks, if a launcher started this process.
@@ -113,10 +107,7 @@ impl World {
 
     fn collective(&self) -> Option<&SimpleCommunicator> {
         let others = self.others.as_ref()?;
-        self.traffic.update(|traffic| Traffic {
-            collectives: traffic.collectives + 1,
-            ..traffic
-        });
+        self.traffic.update(|traffic| Traffic { collectives: traffic.collectives + 1, ..traffic });
         Some(others)
     }
 
@@ -152,11 +143,7 @@ impl World {
             let result: &mut [i64] = bytemuck::cast_slice_mut(&mut below);
             others.exclusive_scan_into(own, result, SystemOperation::sum());
         }
-        if self.is_root() {
-            ExactSum::default()
-        } else {
-            below[0]
-        }
+        if self.is_root() { ExactSum::default() } else { below[0] }
     }
 
     fn broadcast(&self, from: usize, mut bytes: Vec<u8>) -> Vec<u8> {
@@ -175,11 +162,7 @@ impl World {
 
     /// Every rank gets the error of the lowest rank that has one, so all take the same path.
     pub fn agree<T>(&self, result: Result<T>) -> Result<T> {
-        let mut lowest = [if result.is_err() {
-            self.size - self.rank
-        } else {
-            0
-        } as u64];
+        let mut lowest = [if result.is_err() { self.size - self.rank } else { 0 } as u64];
         self.maximise(&mut lowest);
         if lowest[0] == 0 {
             return result;
@@ -199,11 +182,7 @@ impl World {
 
     /// Runs `task` on rank 0 alone. The others wait for it, and share its failure.
     pub fn on_root<T: Default>(&self, task: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.agree(if self.is_root() {
-            task()
-        } else {
-            Ok(T::default())
-        })
+        self.agree(if self.is_root() { task() } else { Ok(T::default()) })
     }
 
     /// Runs `task` on rank 0 alone, and gives its answer to all.

@@ -61,9 +61,8 @@ impl Cell {
         for chunk in (first / LANES..self.chunks.len()).rev() {
             // A bit for each lane, which spares the processor a guess at every particle.
             let lanes = self.chunks[chunk][0].iter().enumerate();
-            let mut beyond: u32 = lanes
-                .map(|(lane, position)| u32::from(position.abs() > 0.5) << lane)
-                .sum();
+            let mut beyond: u32 =
+                lanes.map(|(lane, position)| u32::from(position.abs() > 0.5) << lane).sum();
             while let Some(lane) = beyond.checked_ilog2() {
                 beyond ^= 1 << lane;
                 let index = chunk * LANES + lane as usize;
@@ -100,26 +99,16 @@ pub fn accelerate<S: Simd>(simd: S, cell: &mut Cell, forces: &Forces) {
             let (d, used) = (at.load(position), at.load(weight).simd_gt(0.0));
             let mut felt = [d; 3];
             for (felt, [mean, slope, kink]) in
-                felt.iter_mut()
-                    .zip([forces.kick[0], forces.kick[1], forces.angle])
+                felt.iter_mut().zip([forces.kick[0], forces.kick[1], forces.angle])
             {
                 *felt = d.abs().mul_add(kink, d.mul_add(slope, mean));
             }
             let ([kick_x, kick_y, _], tangent) = (felt, felt[2] * (turn / 2.0));
             let sine = (tangent + tangent) / tangent.mul_add(tangent, 1.0);
-            let (x, y) = (
-                kick_x.mul_add(before, at.load(vx)),
-                kick_y.mul_add(before, at.load(vy)),
-            );
+            let (x, y) = (kick_x.mul_add(before, at.load(vx)), kick_y.mul_add(before, at.load(vy)));
             let (half_x, half_y) = (y.mul_add(-tangent, x), x.mul_add(tangent, y));
-            at.store(
-                vx,
-                used.select(kick_x.mul_add(after, half_y.mul_add(-sine, x)), at.load(vx)),
-            );
-            at.store(
-                vy,
-                used.select(kick_y.mul_add(after, half_x.mul_add(sine, y)), at.load(vy)),
-            );
+            at.store(vx, used.select(kick_x.mul_add(after, half_y.mul_add(-sine, x)), at.load(vx)));
+            at.store(vy, used.select(kick_y.mul_add(after, half_x.mul_add(sine, y)), at.load(vy)));
         }
     }
 }
@@ -131,13 +120,7 @@ pub fn drift<S: Simd>(simd: S, cell: &mut Cell, courant_per_speed: f64) {
     for [position, vx, ..] in &mut cell.chunks {
         for at in vectors(simd, 0..1) {
             let moved = at.load(vx).mul_add(courant_per_speed, at.load(position));
-            at.store(
-                position,
-                moved
-                    .abs()
-                    .simd_lt(MOST_HOPS)
-                    .select(moved, moved * f64::NAN),
-            );
+            at.store(position, moved.abs().simd_lt(MOST_HOPS).select(moved, moved * f64::NAN));
         }
     }
 }
@@ -146,18 +129,11 @@ pub fn drift<S: Simd>(simd: S, cell: &mut Cell, courant_per_speed: f64) {
 pub fn sums<S: Simd>(simd: S, cell: &Cell) -> Sums {
     let mut sums = [[f64x8::splat(simd, 0.0); 3]; 6];
     for [position, vx, vy, weight] in &cell.chunks {
-        let (d, weight) = (
-            f64x8::from_slice(simd, position),
-            f64x8::from_slice(simd, weight),
-        );
+        let (d, weight) = (f64x8::from_slice(simd, position), f64x8::from_slice(simd, weight));
         let (vx, vy) = (f64x8::from_slice(simd, vx), f64x8::from_slice(simd, vy));
         let (x, y) = (weight * vx, weight * vy);
         for (sums, g) in sums.iter_mut().zip([weight, x, y, x * vx, y * vy, x * vy]) {
-            *sums = [
-                sums[0] + g,
-                g.mul_add(d, sums[1]),
-                g.mul_add(d.abs(), sums[2]),
-            ];
+            *sums = [sums[0] + g, g.mul_add(d, sums[1]), g.mul_add(d.abs(), sums[2])];
         }
     }
     sums.map(|sums| sums.map(|sum| total(sum.into())))

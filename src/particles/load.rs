@@ -28,8 +28,7 @@ pub fn load<F: Fn(Velocity) -> Result<f64, E>, E>(
     let columns = axes.get(1).map_or(1, |axis| axis.cells);
     let velocity = |bin: usize, within: [f64; 2]| {
         let along = |axis: usize, index: usize| {
-            axes.get(axis)
-                .map_or(0.0, |it| it.at(index as f64 + within[axis]))
+            axes.get(axis).map_or(0.0, |it| it.at(index as f64 + within[axis]))
         };
         [along(0, bin / columns), along(1, bin % columns), 0.0]
     };
@@ -49,12 +48,7 @@ pub fn load<F: Fn(Velocity) -> Result<f64, E>, E>(
             let [position, x, y] =
                 [0, 1, 2].map(|i| (radical_inverse(next, [2, 3, 5][i]) + shifts[i]).fract());
             let v = velocity(bin, [x, y]);
-            particles.push([
-                position - 0.5,
-                v[0],
-                v[1],
-                f_at(position - 0.5)?(v)? / entry,
-            ]);
+            particles.push([position - 0.5, v[0], v[1], f_at(position - 0.5)?(v)? / entry]);
             next += 1;
         }
     }
@@ -62,9 +56,8 @@ pub fn load<F: Fn(Velocity) -> Result<f64, E>, E>(
     let number = width * sum * axes.iter().map(Axis::cell_width).product::<f64>();
     let scale = number / particles.iter().map(|particle| particle[3]).sum::<f64>();
     let mut cell = Cell::default();
-    for [position, vx, vy, weight] in particles
-        .into_iter()
-        .filter(|particle| particle[3] * scale > 0.0)
+    for [position, vx, vy, weight] in
+        particles.into_iter().filter(|particle| particle[3] * scale > 0.0)
     {
         cell.push([position, vx, vy, weight * scale]);
     }

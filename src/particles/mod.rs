@@ -22,13 +22,8 @@ use crate::space::Space;
 use crate::velocity::{Moments, Survey};
 
 /// The share of a particle that goes to the points from the midpoint below its cell to the one above.
-const SHAPES: [Shape; 5] = [
-    [0.0, -0.5, 0.5],
-    [0.5, -1.0, 0.0],
-    [1.0, 0.0, -1.0],
-    [0.5, 1.0, 0.0],
-    [0.0, 0.5, 0.5],
-];
+const SHAPES: [Shape; 5] =
+    [[0.0, -0.5, 0.5], [0.5, -1.0, 0.0], [1.0, 0.0, -1.0], [0.5, 1.0, 0.0], [0.0, 0.5, 0.5]];
 const SIMPSON: [f64; 5] = [2.0 / 3.0, 1.0 / 3.0, 2.0 / 3.0, 1.0 / 3.0, 2.0 / 3.0];
 
 fn weigh(shape: Shape, sums: Shape) -> f64 {
@@ -57,10 +52,7 @@ impl Swarm {
     pub fn empty(space: &Space, axes: &[Axis], dt: f64, level: Level) -> Self {
         let line = space.lines.first();
         let partition = line.map_or(Partition::whole(1, false), |line| line.partition);
-        let (cells, width) = (
-            partition.own_cells().len(),
-            space.volume() / partition.cells as f64,
-        );
+        let (cells, width) = (partition.own_cells().len(), space.volume() / partition.cells as f64);
         Self {
             cells: vec![Cell::default(); cells],
             axes: axes.to_vec(),
@@ -99,25 +91,17 @@ impl Swarm {
     /// `shares` are those of the impulse before the turn, in it, and after it.
     pub fn accelerate(&mut self, world: &World, impulses: &[Impulse], shares: [f64; 3]) {
         let cells = impulses.chunks(self.points_per_cell);
-        let pairs: Vec<[Impulse; 2]> = cells
-            .map(|points| [points[0], points[points.len() - 1]])
-            .collect();
+        let pairs: Vec<[Impulse; 2]> =
+            cells.map(|points| [points[0], points[points.len() - 1]]).collect();
         let widened = self.widen(world, bytemuck::cast_slice(&pairs), 6);
         let (points, level) = (widened.as_chunks::<3>().0, self.level);
         self.update(world, |index, cell| {
             let near = &points[2 * index + 1..][..5];
             let [x, y, angle] = [0, 1, 2].map(|part| {
-                [0, 1, 2].map(|term| {
-                    (0..5)
-                        .map(|p| SIMPSON[p] * SHAPES[p][term] * near[p][part])
-                        .sum()
-                })
+                [0, 1, 2]
+                    .map(|term| (0..5).map(|p| SIMPSON[p] * SHAPES[p][term] * near[p][part]).sum())
             });
-            let forces = Forces {
-                kick: [x, y],
-                angle,
-                shares,
-            };
+            let forces = Forces { kick: [x, y], angle, shares };
             dispatch!(level, simd => cell::accelerate(simd, cell, &forces));
         });
     }
@@ -147,24 +131,17 @@ impl Swarm {
                 *settled = Some(cell.len());
                 leaving
             };
-            let leaving: Vec<[Vec<Particle>; 2]> = self
-                .cells
-                .par_iter_mut()
-                .zip(&mut settled)
-                .map(emit)
-                .collect();
-            let [from_below, from_above] = world.pass_along([
-                leaving[0][0].as_flattened(),
-                leaving[count - 1][1].as_flattened(),
-            ]);
+            let leaving: Vec<[Vec<Particle>; 2]> =
+                self.cells.par_iter_mut().zip(&mut settled).map(emit).collect();
+            let [from_below, from_above] = world
+                .pass_along([leaving[0][0].as_flattened(), leaving[count - 1][1].as_flattened()]);
             hopping[0] = 0;
             for (index, cell) in self.cells.iter_mut().enumerate() {
                 let rising = index
                     .checked_sub(1)
                     .map_or(from_below.as_chunks().0, |below| &leaving[below][1]);
-                let falling = leaving
-                    .get(index + 1)
-                    .map_or(from_above.as_chunks().0, |above| &above[0]);
+                let falling =
+                    leaving.get(index + 1).map_or(from_above.as_chunks().0, |above| &above[0]);
                 let number = |particles: &[Particle]| {
                     particles.iter().map(|particle| particle[3]).sum::<f64>()
                 };
@@ -177,11 +154,7 @@ impl Swarm {
             world.maximise(&mut hopping);
         }
         self.deposit(world);
-        crossed
-            .iter()
-            .enumerate()
-            .map(|(node, crossed)| crossed + self.overhang(node))
-            .collect()
+        crossed.iter().enumerate().map(|(node, crossed)| crossed + self.overhang(node)).collect()
     }
 
     /// At one of this rank's points, with the moment that mixes the axes.
@@ -190,27 +163,16 @@ impl Swarm {
         let parts: &[(usize, usize)] =
             [&[(0, 3), (1, 1)][..], &[(0, 4), (1, 2), (2, 0)]][point % 2];
         let [density, x, y, xx, yy, xy] = std::array::from_fn(|g| {
-            parts
-                .iter()
-                .map(|&(cell, shape)| weigh(SHAPES[shape], near[cell][g]))
-                .sum::<f64>()
+            parts.iter().map(|&(cell, shape)| weigh(SHAPES[shape], near[cell][g])).sum::<f64>()
                 / self.width
         });
-        Moments {
-            density,
-            first: [x, y, 0.0],
-            second: [[xx, xy, 0.0], [xy, yy, 0.0], [0.0; 3]],
-        }
+        Moments { density, first: [x, y, 0.0], second: [[xx, xy, 0.0], [xy, yy, 0.0], [0.0; 3]] }
     }
 
     /// Adds to `means` the f of the particles of a cell that `counts` accepts by their position.
     fn bin(&self, cell: &Cell, length: f64, counts: impl Fn(f64) -> bool, means: &mut [f64]) {
         let volume = length * self.axes.iter().map(Axis::cell_width).product::<f64>();
-        let scales: Vec<f64> = self
-            .axes
-            .iter()
-            .map(|axis| axis.cell_width().recip())
-            .collect();
+        let scales: Vec<f64> = self.axes.iter().map(|axis| axis.cell_width().recip()).collect();
         for particle in cell.iter().filter(|particle| counts(particle[0])) {
             let bin = self.axes.iter().zip(&scales).zip(&particle[1..]).try_fold(
                 0,
@@ -221,8 +183,7 @@ impl Swarm {
                         .then_some(bin * axis.cells + index as usize)
                 },
             );
-            bin.into_iter()
-                .for_each(|bin| means[bin] += particle[3] / volume);
+            bin.into_iter().for_each(|bin| means[bin] += particle[3] / volume);
         }
     }
 
@@ -245,11 +206,7 @@ impl Swarm {
                 min_f,
             })
         };
-        self.cells
-            .par_iter()
-            .enumerate()
-            .flat_map_iter(of_cell)
-            .collect()
+        self.cells.par_iter().enumerate().flat_map_iter(of_cell).collect()
     }
 
     /// f on the velocity grid at every point, from the particles that are nearest to it.
@@ -265,11 +222,8 @@ impl Swarm {
             self.bin(cell, length, |d| d >= 0.25, for_next);
         }
         let from_below = self.widen(world, &for_next, bins);
-        for ((cell, points), from_below) in self
-            .cells
-            .iter()
-            .zip(means.chunks_mut(2 * bins))
-            .zip(from_below.chunks(bins))
+        for ((cell, points), from_below) in
+            self.cells.iter().zip(means.chunks_mut(2 * bins)).zip(from_below.chunks(bins))
         {
             let (node, mid) = points.split_at_mut(bins);
             node.copy_from_slice(from_below);

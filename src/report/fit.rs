@@ -78,11 +78,8 @@ impl Fitter {
             return;
         }
         let earlier = self.latest[1].map_or(angle, |sample| sample.phase);
-        let sample = Sample {
-            time,
-            log_amplitude,
-            phase: angle + TAU * ((earlier - angle) / TAU).round(),
-        };
+        let sample =
+            Sample { time, log_amplitude, phase: angle + TAU * ((earlier - angle) / TAU).round() };
         if let [Some(before), Some(middle)] = self.latest
             && self.crests.len() < MOST_SAMPLES
             && let Some(mut crest) = crest([before, middle, sample], PI * self.crests.len() as f64)
@@ -116,11 +113,7 @@ impl Fitter {
                 continue;
             };
             // A full list of crests may stop short of the end.
-            let end = if samples.len() == MOST_SAMPLES {
-                last.time
-            } else {
-                end
-            };
+            let end = if samples.len() == MOST_SAMPLES { last.time } else { end };
             for (fit, window) in clean_windows(samples, fewest) {
                 let turns = fit.frequency * fit.duration() / TAU;
 
@@ -132,11 +125,7 @@ impl Fitter {
                 }
             }
         }
-        let candidates = if changing.is_empty() {
-            steady
-        } else {
-            changing
-        };
+        let candidates = if changing.is_empty() { steady } else { changing };
         let best = candidates.into_iter().max_by(|a, b| a.0.total_cmp(&b.0));
         best.map(|(_, window)| fit_with_faded_ends(window))
     }
@@ -146,12 +135,7 @@ impl Fitter {
 fn fit_with_faded_ends(window: &[Sample]) -> Fit {
     let mut line = Regression::default();
     for (index, sample) in window.iter().enumerate() {
-        line.add(
-            sample,
-            (PI * (index as f64 + 0.5) / window.len() as f64)
-                .sin()
-                .powi(2),
-        );
+        line.add(sample, (PI * (index as f64 + 0.5) / window.len() as f64).sin().powi(2));
     }
     line.fit(window)
 }
@@ -245,13 +229,7 @@ mod tests {
     #[test]
     fn standing_and_travelling_waves_are_fitted_at_any_length() {
         for rows in [500, 50_000] {
-            for (growth, sine) in [
-                (-0.1, 0.0),
-                (0.0, 0.0),
-                (0.05, 1.0),
-                (0.0, 1.0),
-                (-0.1, 0.5),
-            ] {
+            for (growth, sine) in [(-0.1, 0.0), (0.0, 0.0), (0.05, 1.0), (0.0, 1.0), (-0.1, 0.5)] {
                 let parts = |t: f64| [(1.3 * t).cos(), sine * (1.3 * t).sin()];
                 let fit = fitted(rows, |t| parts(t).map(|part| part * (growth * t).exp())).unwrap();
                 assert!((fit.frequency - 1.3).abs() < 1e-3, "{fit:?}");

@@ -15,9 +15,8 @@ const UNMAGNETISED: f64 = 1e-3;
 pub fn characteristic(deck: &Deck, scales: &Scales) -> Vec<Frequency> {
     let responds = f64::from(deck.fields.model != FieldModel::Prescribed);
     let each = scales.species.iter();
-    let pairs: Vec<[f64; 2]> = each
-        .map(|one| [responds * one.plasma_frequency, one.gyration_frequency])
-        .collect();
+    let pairs: Vec<[f64; 2]> =
+        each.map(|one| [responds * one.plasma_frequency, one.gyration_frequency]).collect();
     let plasma = pairs.iter().map(|pair| pair[0]).fold(0.0, f64::hypot);
     let mut poles: Vec<f64> = pairs.iter().map(|pair| pair[1]).collect();
     poles.sort_by(|a, b| b.total_cmp(a));

@@ -99,11 +99,7 @@ impl History {
         history.find_traces(&names);
         history.find_modes(&names);
         while let Some(line) = whole_line(&mut reader)? {
-            match line
-                .split(',')
-                .map(str::parse)
-                .collect::<Result<Vec<f64>, _>>()
-            {
+            match line.split(',').map(str::parse).collect::<Result<Vec<f64>, _>>() {
                 Ok(row) if row.len() == names.len() && row[1].is_finite() => history.push(&row),
                 _ => history.damaged_rows += 1,
             }
@@ -171,17 +167,9 @@ impl History {
             add(Quantity::LostShare, species, &ledger);
         }
         add(Quantity::EnergyChange, "total", &[energy("total")]);
-        add(
-            Quantity::EnergyChange,
-            "external work",
-            &["external_work".into()],
-        );
+        add(Quantity::EnergyChange, "external work", &["external_work".into()]);
         add(Quantity::EnergyOutflow, "lost", &[energy("lost")]);
-        add(
-            Quantity::EnergyError,
-            "energy",
-            &["total", "lost"].map(energy),
-        );
+        add(Quantity::EnergyError, "energy", &["total", "lost"].map(energy));
         add(Quantity::GaussError, "Gauss's law", &["gauss_error".into()]);
         add(Quantity::DivBError, "div B", &["div_b_error".into()]);
     }

@@ -67,10 +67,7 @@ pub struct Run {
 
 impl Run {
     pub fn open_all(paths: &[PathBuf]) -> Result<Vec<Self>> {
-        let folders: Vec<Folder> = paths
-            .iter()
-            .map(|path| folder(path))
-            .collect::<Result<_>>()?;
+        let folders: Vec<Folder> = paths.iter().map(|path| folder(path)).collect::<Result<_>>()?;
         let names: Vec<String> = paths.iter().map(|path| last_name(path)).collect();
         let open = |(folder, name): (Folder, &String)| {
             let name = match names.iter().filter(|other| *other == name).count() {
@@ -152,18 +149,13 @@ fn folder(path: &Path) -> Result<Folder> {
             _ => error.to_string(),
         },
     };
-    Err(Error::Input(format!(
-        "cannot plot {}: {problem}",
-        path.display()
-    )))
+    Err(Error::Input(format!("cannot plot {}: {problem}", path.display())))
 }
 
 fn last_name(path: &Path) -> String {
     let whole = path.canonicalize().unwrap_or_default();
     let name = path.file_name().or(whole.file_name());
-    name.unwrap_or(path.as_os_str())
-        .to_string_lossy()
-        .into_owned()
+    name.unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
 
 fn read_ending(path: &Path) -> Result<Option<Ending>> {

@@ -17,16 +17,8 @@ pub struct Envelope {
 
 fn merged([low, high]: [Point; 2], [other_low, other_high]: [Point; 2]) -> [Point; 2] {
     [
-        if other_low[1] < low[1] {
-            other_low
-        } else {
-            low
-        },
-        if other_high[1] > high[1] {
-            other_high
-        } else {
-            high
-        },
+        if other_low[1] < low[1] { other_low } else { low },
+        if other_high[1] > high[1] { other_high } else { high },
     ]
 }
 
@@ -89,12 +81,7 @@ mod tests {
     #[test]
     fn a_long_curve_keeps_its_ends_and_its_spikes() {
         let mut envelope = Envelope::default();
-        let kept = [
-            [0.0, 0.0],
-            [12_345.0, 7.0],
-            [12_346.0, -9.0],
-            [999_999.0, 0.0],
-        ];
+        let kept = [[0.0, 0.0], [12_345.0, 7.0], [12_346.0, -9.0], [999_999.0, 0.0]];
         for time in (0..1_000_000).map(f64::from) {
             let spike = kept.into_iter().find(|point| point[0] == time);
             envelope.push(spike.unwrap_or([time, time.sin()]));

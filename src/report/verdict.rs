@@ -50,18 +50,10 @@ fn column(run: &Run) -> [(&'static str, Option<Cell>); 11] {
     };
     let keeps_energy = |deck| Health::new(deck, Baseline::default()).keeps_energy;
     let energy = match run.deck.as_ref().is_none_or(keeps_energy) {
-        true => error(
-            |worst| worst.energy_error,
-            Quantity::EnergyError,
-            ENERGY_DRIFT,
-        ),
+        true => error(|worst| worst.energy_error, Quantity::EnergyError, ENERGY_DRIFT),
         false => Some(("energy is fed by the fixed E".into(), "plain")),
     };
-    let number = error(
-        |worst| worst.number_error,
-        Quantity::NumberError,
-        LOST_SHARE,
-    );
+    let number = error(|worst| worst.number_error, Quantity::NumberError, LOST_SHARE);
     let gauss = error(|worst| worst.gauss_error, Quantity::GaussError, f64::MAX);
     // The history adds the flow through the ends, which is no fault, to that of the velocity box.
     let is_open = run.deck.as_ref().is_some_and(lets_particles_out);
@@ -112,10 +104,7 @@ fn status(run: &Run) -> Cell {
             Status::Failed => (format!("failed: {}", ending.stop_reason), "bad"),
         },
         None if run.is_running => ("running".into(), "busy"),
-        None => (
-            "unfinished: killed, or running on another machine".into(),
-            "doubtful",
-        ),
+        None => ("unfinished: killed, or running on another machine".into(), "doubtful"),
     }
 }
 

@@ -10,16 +10,9 @@ pub fn choose(parsed: &Parsed, ranks: usize, asked: Option<&[usize]>) -> Result<
     let cells: Vec<usize> = deck.grid.iter().map(|axis| axis.cells).collect();
     let mut fewest = vec![1; cells.len()];
     // What lies beyond an end is made from the cells inside it, so one rank must have them all.
-    if deck
-        .boundaries
-        .first()
-        .is_some_and(|ends| ends[0] != Boundary::Periodic)
-    {
-        let speed = deck
-            .species
-            .iter()
-            .map(|species| species.velocity[0].reach())
-            .fold(0.0, f64::max);
+    if deck.boundaries.first().is_some_and(|ends| ends[0] != Boundary::Periodic) {
+        let speed =
+            deck.species.iter().map(|species| species.velocity[0].reach()).fold(0.0, f64::max);
         fewest[0] =
             ((speed * deck.time.dt / deck.grid[0].cell_width() * (1.0 + 1e-9)) as usize).max(2);
     }
@@ -35,11 +28,8 @@ pub fn choose(parsed: &Parsed, ranks: usize, asked: Option<&[usize]>) -> Result<
     if let Some(fewest) = fewest.first_mut().filter(|fewest| **fewest > 1) {
         *fewest += 1;
     }
-    let most: Vec<usize> = cells
-        .iter()
-        .zip(&fewest)
-        .map(|(cells, fewest)| (cells / fewest).max(1))
-        .collect();
+    let most: Vec<usize> =
+        cells.iter().zip(&fewest).map(|(cells, fewest)| (cells / fewest).max(1)).collect();
     let by = |counts: &[usize]| Vec::from_iter(counts.iter().map(usize::to_string)).join("x");
     if let Some(asked) = asked {
         let fits =

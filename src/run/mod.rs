@@ -73,9 +73,7 @@ pub fn run(world: &World, options: &Options, signals: Signals, started: Instant)
         world,
         options,
         parsed,
-        folder: Folder {
-            path: options.output.clone(),
-        },
+        folder: Folder { path: options.output.clone() },
         simd,
         ranks,
         threads: threads.count,

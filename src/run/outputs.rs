@@ -95,8 +95,7 @@ impl Outputs {
         }
         if due.distribution && !self.wanted.species.is_empty() {
             openpmd::write_distribution(simulation, &self.folder, &self.wanted)?;
-            self.unsynced
-                .push(self.folder.file(Series::Distribution, step));
+            self.unsynced.push(self.folder.file(Series::Distribution, step));
         }
         Ok(totals)
     }
@@ -113,10 +112,6 @@ impl Outputs {
         folders.sort_unstable();
         folders.dedup();
         folders.push(&self.folder.path);
-        files
-            .iter()
-            .map(PathBuf::as_path)
-            .chain(folders)
-            .try_for_each(output::sync)
+        files.iter().map(PathBuf::as_path).chain(folders).try_for_each(output::sync)
     }
 }

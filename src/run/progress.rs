@@ -45,11 +45,7 @@ impl Progress {
             first_step,
             last_step,
             started: Instant::now(),
-            next: if BAR.get().is_some() {
-                BAR_PERIOD
-            } else {
-                FIRST_LINE
-            },
+            next: if BAR.get().is_some() { BAR_PERIOD } else { FIRST_LINE },
         }
     }
 
@@ -60,20 +56,14 @@ impl Progress {
         }
         let (step, last) = (clock.step, self.last_step);
         let per_step = elapsed.as_secs_f64() / (step - self.first_step).max(1) as f64;
-        let text = format!(
-            "t = {:.2}, {} left",
-            clock.time(),
-            duration(per_step * (last - step) as f64)
-        );
+        let text =
+            format!("t = {:.2}, {} left", clock.time(), duration(per_step * (last - step) as f64));
         if let Some(bar) = BAR.get() {
             bar.set_position(step);
             bar.set_message(text);
             self.next = elapsed + BAR_PERIOD;
         } else {
-            log::info!(
-                "step {step} of {last} ({:.0}%), {text}",
-                100.0 * step as f64 / last as f64
-            );
+            log::info!("step {step} of {last} ({:.0}%), {text}", 100.0 * step as f64 / last as f64);
             self.next = elapsed + elapsed.min(LONGEST_SILENCE);
         }
     }

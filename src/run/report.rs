@@ -21,23 +21,12 @@ pub fn announce(runner: &Runner) {
         job.folder.path.display(),
     );
     if clock.step > 0 {
-        log::info!(
-            "going on from the checkpoint at step {} (t = {:.4})",
-            clock.step,
-            clock.time()
-        );
+        log::info!("going on from the checkpoint at step {} (t = {:.4})", clock.step, clock.time());
     }
     let steps = counted((runner.last_step - clock.step) as usize, "step");
-    let chosen = if time.dt_is_default {
-        " (chosen from the plasma's time scales)"
-    } else {
-        ""
-    };
+    let chosen = if time.dt_is_default { " (chosen from the plasma's time scales)" } else { "" };
     log::info!("{steps} of dt = {}{chosen} to t = {}", time.dt, time.end);
-    runner
-        .warnings
-        .iter()
-        .for_each(|warning| log::warn!("{warning}"));
+    runner.warnings.iter().for_each(|warning| log::warn!("{warning}"));
 }
 
 /// Writes the summary, and says how the run went and what to do next.
@@ -48,19 +37,11 @@ pub fn conclude(runner: &Runner, ending: &Result<Option<Reason>>) -> Result<()> 
         Ok(Some(reason)) => (Status::Interrupted, reason.name().to_owned()),
         Err(error) => (Status::Failed, error.to_string()),
     };
-    let (values, steps) = (
-        runner.simulation.stored_values(),
-        (clock.step - runner.resumed_step).max(1) as f64,
-    );
-    let mut traffic = [
-        runner.traffic.messages,
-        runner.traffic.bytes,
-        runner.traffic.collectives,
-    ];
+    let (values, steps) =
+        (runner.simulation.stored_values(), (clock.step - runner.resumed_step).max(1) as f64);
+    let mut traffic = [runner.traffic.messages, runner.traffic.bytes, runner.traffic.collectives];
     job.world.maximise(&mut traffic);
-    let traffic = ["messages", "bytes", "collectives"]
-        .into_iter()
-        .zip(traffic);
+    let traffic = ["messages", "bytes", "collectives"].into_iter().zip(traffic);
     let summary = Summary {
         status,
         stop_reason,
@@ -80,9 +61,7 @@ pub fn conclude(runner: &Runner, ending: &Result<Option<Reason>>) -> Result<()> 
         warnings: runner.warnings.clone(),
         conservation: runner.health.baseline.worst,
         phases: runner.stopwatch.seconds().collect(),
-        traffic_per_step: traffic
-            .map(|(name, count)| (name, count as f64 / steps))
-            .collect(),
+        traffic_per_step: traffic.map(|(name, count)| (name, count as f64 / steps)).collect(),
     };
     job.world.on_root(|| summary.write(&job.folder.summary()))?;
     if status != Status::Failed {
@@ -92,12 +71,7 @@ pub fn conclude(runner: &Runner, ending: &Result<Option<Reason>>) -> Result<()> 
 }
 
 fn describe(runner: &Runner, summary: &Summary) {
-    let Summary {
-        steps,
-        time,
-        conservation: errors,
-        ..
-    } = summary;
+    let Summary { steps, time, conservation: errors, .. } = summary;
     let how = match summary.status {
         Status::Finished => "finished".to_owned(),
         _ => format!("interrupted by {}", summary.stop_reason),
@@ -118,11 +92,8 @@ fn describe(runner: &Runner, summary: &Summary) {
         errors.lost_share,
     );
     let folder = &runner.job.folder;
-    let resume = format!(
-        "vlamma run {} --output {} --resume",
-        quoted(&folder.deck()),
-        quoted(&folder.path)
-    );
+    let resume =
+        format!("vlamma run {} --output {} --resume", quoted(&folder.deck()), quoted(&folder.path));
     log::info!("see the results:  vlamma plot {}", quoted(&folder.path));
     match summary.status {
         Status::Finished => {
@@ -140,10 +111,6 @@ fn describe(runner: &Runner, summary: &Summary) {
 /// A path as one word of a shell command.
 fn quoted(path: &Path) -> String {
     let path = path.to_string_lossy();
-    let path = if path.starts_with('-') {
-        format!("./{path}")
-    } else {
-        path.into_owned()
-    };
+    let path = if path.starts_with('-') { format!("./{path}") } else { path.into_owned() };
     shlex::try_quote(&path).map_or_else(|_| path.clone(), Into::into)
 }

@@ -37,8 +37,7 @@ fn is_within(key: &str, allowed: &[&str]) -> bool {
         _ => key.to_owned(),
     };
     let inside = |table: &&str| {
-        key.strip_prefix(table)
-            .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        key.strip_prefix(table).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
     };
     allowed.iter().any(inside)
 }
@@ -53,10 +52,7 @@ fn check_changes(job: &Job, earlier: &Parsed, flag: &str, allowed: &[&str]) -> R
         format!("\n  {key} was {other}, and is now {this}")
     };
     let list: String = changes.iter().map(describe).collect();
-    let cure = match changes
-        .iter()
-        .all(|change| is_within(&change.key, ON_BRANCH))
-    {
+    let cure = match changes.iter().all(|change| is_within(&change.key, ON_BRANCH)) {
         true => "To change these, branch into a new folder with --from CHECKPOINT",
         false => "Put these back, or start a new run in another --output",
     };
@@ -80,18 +76,11 @@ fn restore<'a>(
         let name = format!("the deck in {}", path.display());
         let earlier = Source::new(&name, checkpoint.header.deck.as_bytes(), &[]).parse()?;
         check(&earlier)?;
-        Ok((
-            Simulation::empty(job.world, &job.parsed, &job.ranks, job.simd.1)?,
-            earlier.deck,
-        ))
+        Ok((Simulation::empty(job.world, &job.parsed, &job.ranks, job.simd.1)?, earlier.deck))
     };
     let (mut simulation, deck) = build().map_err(Unreadable::Refused)?;
     checkpoint.load(&mut simulation)?;
-    Ok(Restored {
-        simulation,
-        header: checkpoint.header,
-        deck,
-    })
+    Ok(Restored { simulation, header: checkpoint.header, deck })
 }
 
 /// The newest of the folder's checkpoints that is whole, and the steps of the damaged ones after it.
@@ -116,18 +105,17 @@ pub fn newest_whole<'a>(job: &Job<'a>, steps: &[u64]) -> Result<(Restored<'a>, V
 /// The state in another run's checkpoint, or in the newest of its folder, under this deck's step.
 pub fn branch<'a>(job: &Job<'a>, from: &Path) -> Result<Restored<'a>> {
     let path = locate(job, from)?;
-    let mut restored = match restore(job, &path, |earlier| {
-        check_changes(job, earlier, "--from", ON_BRANCH)
-    }) {
-        Ok(restored) => restored,
-        Err(Unreadable::Refused(error)) => return Err(error),
-        Err(Unreadable::Damaged(why)) => {
-            return Err(Error::Failure(format!(
-                "{} is damaged, or is not a checkpoint: {why}",
-                path.display()
-            )));
-        }
-    };
+    let mut restored =
+        match restore(job, &path, |earlier| check_changes(job, earlier, "--from", ON_BRANCH)) {
+            Ok(restored) => restored,
+            Err(Unreadable::Refused(error)) => return Err(error),
+            Err(Unreadable::Damaged(why)) => {
+                return Err(Error::Failure(format!(
+                    "{} is damaged, or is not a checkpoint: {why}",
+                    path.display()
+                )));
+            }
+        };
     let (simulation, time) = (&mut restored.simulation, &job.parsed.deck.time);
     if time.dt != simulation.clock.dt {
         simulation.change_step(time.dt);
@@ -144,29 +132,15 @@ pub fn branch<'a>(job: &Job<'a>, from: &Path) -> Result<Restored<'a>> {
 
 fn locate(job: &Job, from: &Path) -> Result<PathBuf> {
     let source = Folder { path: from.into() };
-    let newest = job
-        .world
-        .ask_root(|| Ok(Vec::from_iter(source.steps(Series::Checkpoints)?.pop())))?;
-    let path = newest
-        .first()
-        .map_or(from.into(), |&step| source.file(Series::Checkpoints, step));
+    let newest =
+        job.world.ask_root(|| Ok(Vec::from_iter(source.steps(Series::Checkpoints)?.pop())))?;
+    let path = newest.first().map_or(from.into(), |&step| source.file(Series::Checkpoints, step));
     job.world.on_root(|| {
-        let missing = || {
-            Error::Input(format!(
-                "--from: there is no checkpoint at {}",
-                from.display()
-            ))
-        };
-        let found = path
-            .canonicalize()
-            .ok()
-            .filter(|path| path.is_file())
-            .ok_or_else(missing)?;
+        let missing =
+            || Error::Input(format!("--from: there is no checkpoint at {}", from.display()));
+        let found = path.canonicalize().ok().filter(|path| path.is_file()).ok_or_else(missing)?;
         let own = job.folder.file(Series::Checkpoints, 0);
-        match own
-            .parent()
-            .and_then(|folder| folder.canonicalize().ok())
-            .as_deref()
+        match own.parent().and_then(|folder| folder.canonicalize().ok()).as_deref()
             == found.parent()
         {
             true => Err(Error::Input(

@@ -42,11 +42,7 @@ impl<'a> Runner<'a> {
         signals: Signals,
         warnings: Vec<String>,
     ) -> Result<Self> {
-        let Start {
-            mut simulation,
-            origin,
-            lock,
-        } = start;
+        let Start { mut simulation, origin, lock } = start;
         let (deck, clock) = (&job.parsed.deck, simulation.clock);
         let outputs = Outputs::open(job, &simulation)?;
         let (mut first_step, mut owed, mut saved_step) = (clock.step, Due::default(), None);
@@ -68,9 +64,7 @@ impl<'a> Runner<'a> {
         let watch = Watch::new(
             signals,
             job.world.is_root().then(|| job.folder.stop_file()),
-            job.options
-                .max_wall_time
-                .and_then(|limit| job.started.checked_add(limit)),
+            job.options.max_wall_time.and_then(|limit| job.started.checked_add(limit)),
             deck.checkpoint.wall_interval,
             checkpoint_bytes,
         );
@@ -119,18 +113,9 @@ impl<'a> Runner<'a> {
             let scheduled =
                 checkpoint_stride.is_some_and(|stride| clock.steps_taken().is_multiple_of(stride));
             // A branch saves its first step, so that its folder can be resumed on its own.
-            let wanted = if clock.step == self.first_step {
-                clock.step > 0
-            } else {
-                scheduled || overdue
-            };
-            if wanted
-                || if finished {
-                    deck.checkpoint.at_end
-                } else {
-                    stop.is_some()
-                }
-            {
+            let wanted =
+                if clock.step == self.first_step { clock.step > 0 } else { scheduled || overdue };
+            if wanted || if finished { deck.checkpoint.at_end } else { stop.is_some() } {
                 self.save()?;
             }
             if finished || stop.is_some() {
@@ -138,12 +123,8 @@ impl<'a> Runner<'a> {
             }
 
             before_step = Some(world.traffic());
-            let next = self.due(&Clock {
-                step: clock.step + 1,
-                ..clock
-            });
-            self.simulation
-                .step(next.history || next.fields, &mut self.stopwatch)?;
+            let next = self.due(&Clock { step: clock.step + 1, ..clock });
+            self.simulation.step(next.history || next.fields, &mut self.stopwatch)?;
             progress.show(&self.simulation.clock);
         }
     }
@@ -192,12 +173,9 @@ impl<'a> Runner<'a> {
             &header,
             &job.folder.file(Series::Checkpoints, clock.step),
         )?;
-        job.world.on_root(|| {
-            job.folder
-                .keep_newest_checkpoints(job.parsed.deck.checkpoint.keep)
-        })?;
-        self.watch
-            .note_checkpoint(self.stopwatch.lap(Phase::Checkpoint));
+        job.world
+            .on_root(|| job.folder.keep_newest_checkpoints(job.parsed.deck.checkpoint.keep))?;
+        self.watch.note_checkpoint(self.stopwatch.lap(Phase::Checkpoint));
         Ok(())
     }
 
@@ -213,9 +191,7 @@ impl<'a> Runner<'a> {
         }
         self.job.world.agree(self.outputs.sync())?;
         if stop == Some(Reason::StopFile) {
-            self.job
-                .world
-                .on_root(|| output::remove(&self.job.folder.stop_file()))?;
+            self.job.world.on_root(|| output::remove(&self.job.folder.stop_file()))?;
         }
         self.stopwatch.lap(Phase::Output);
         Ok(stop.filter(|_| !finished))

@@ -44,39 +44,22 @@ pub fn prepare<'a>(job: &Job<'a>) -> Result<Option<Start<'a>>> {
         }
         if !steps.is_empty() {
             let (restored, damaged) = restart::newest_whole(job, &steps)?;
-            let Restored {
-                simulation,
-                header,
-                deck,
-            } = restored;
-            let (step, last) = (
-                header.clock.step,
-                header.clock.last_step(&job.parsed.deck.time),
-            );
+            let Restored { simulation, header, deck } = restored;
+            let (step, last) = (header.clock.step, header.clock.last_step(&job.parsed.deck.time));
             if step > last || (step == last && finished == [last]) {
                 return nothing_to_do(job);
             }
             world.on_root(|| damaged.iter().try_for_each(|&step| folder.set_aside(step)))?;
-            return begin(
-                job,
-                simulation,
-                Origin::Resumed(header, Box::new(deck)),
-                held,
-            );
+            return begin(job, simulation, Origin::Resumed(header, Box::new(deck)), held);
         }
     }
 
     let (simulation, origin) = match &options.from {
         Some(path) => {
-            let Restored {
-                simulation, header, ..
-            } = restart::branch(job, path)?;
+            let Restored { simulation, header, .. } = restart::branch(job, path)?;
             (simulation, Origin::Branch(header))
         }
-        None => (
-            Simulation::initial(world, &job.parsed, &job.ranks, job.simd.1)?,
-            Origin::Fresh,
-        ),
+        None => (Simulation::initial(world, &job.parsed, &job.ranks, job.simd.1)?, Origin::Fresh),
     };
     if !has_results {
         held = lock()?;
@@ -97,9 +80,7 @@ fn inspect(job: &Job) -> Result<bool> {
     let (folder, options) = (&job.folder, job.options);
     let name = folder.path.display();
     if folder.path.exists() && !folder.path.is_dir() {
-        return Err(Error::Input(format!(
-            "{name} is a file; give --output a folder"
-        )));
+        return Err(Error::Input(format!("{name} is a file; give --output a folder")));
     }
     let is_ours =
         folder.earlier_deck()?.is_some() || !folder.steps(Series::Checkpoints)?.is_empty();
@@ -112,11 +93,7 @@ fn inspect(job: &Job) -> Result<bool> {
                 Error::Failure(_) => Ok(()),
             })?;
         }
-        let resume = if is_ours {
-            "--resume to go on with them, "
-        } else {
-            ""
-        };
+        let resume = if is_ours { "--resume to go on with them, " } else { "" };
         return Err(Error::Input(format!(
             "{name} already holds results. Add {resume}--overwrite to replace them, or choose another --output"
         )));
@@ -127,18 +104,12 @@ fn inspect(job: &Job) -> Result<bool> {
 /// The end time of the run in the folder, if that run has this deck's physics. With no checkpoint
 /// to compare with, another run's results are refused here, before starting afresh removes them.
 fn earlier_run_is_this_one(job: &Job, must_be: bool) -> Result<Option<f64>> {
-    let text = job
-        .world
-        .ask_root(|| Ok(job.folder.earlier_deck()?.unwrap_or_default()))?;
+    let text = job.world.ask_root(|| Ok(job.folder.earlier_deck()?.unwrap_or_default()))?;
     let compared = Source::new(&job.folder.deck().to_string_lossy(), &text, &[])
         .parse()
         .map_err(Error::from)
         .and_then(|earlier| restart::check_resume(job, &earlier).map(|()| earlier.deck.time.end));
-    if must_be {
-        compared.map(Some)
-    } else {
-        Ok(compared.ok())
-    }
+    if must_be { compared.map(Some) } else { Ok(compared.ok()) }
 }
 
 fn nothing_to_do<'a>(job: &Job) -> Result<Option<Start<'a>>> {
@@ -159,9 +130,5 @@ fn begin<'a>(
         job.folder.rewind(simulation.clock.step)?;
         job.folder.write_deck(&job.parsed.to_toml())
     })?;
-    Ok(Some(Start {
-        simulation,
-        origin,
-        lock,
-    }))
+    Ok(Some(Start { simulation, origin, lock }))
 }

@@ -71,10 +71,7 @@ impl Signals {
     }
 
     fn code(&self) -> u64 {
-        let arrived = self
-            .0
-            .iter()
-            .filter(|(_, flag)| flag.load(Ordering::Relaxed));
+        let arrived = self.0.iter().filter(|(_, flag)| flag.load(Ordering::Relaxed));
         arrived.map(|(reason, _)| *reason as u64).max().unwrap_or(0)
     }
 }
@@ -127,10 +124,7 @@ impl Watch {
             self.longest_step = self.longest_step.max(now.saturating_duration_since(last));
             let reserve =
                 2 * (self.checkpoint_time + self.longest_step) + Duration::from_millis(300);
-            if self
-                .deadline
-                .is_some_and(|deadline| now + reserve >= deadline)
-            {
+            if self.deadline.is_some_and(|deadline| now + reserve >= deadline) {
                 code = code.max(Reason::WallTime as u64);
             }
         }

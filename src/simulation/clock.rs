@@ -14,12 +14,7 @@ pub struct Clock {
 
 impl Clock {
     pub fn new(dt: f64) -> Self {
-        Self {
-            step: 0,
-            dt,
-            origin_step: 0,
-            origin_time: 0.0,
-        }
+        Self { step: 0, dt, origin_step: 0, origin_time: 0.0 }
     }
 
     pub fn time(&self) -> f64 {
@@ -32,7 +27,6 @@ impl Clock {
     }
 
     pub fn last_step(&self, time: &Time) -> u64 {
-        self.origin_step
-            .saturating_add(time.steps_from(self.origin_time))
+        self.origin_step.saturating_add(time.steps_from(self.origin_time))
     }
 }

@@ -38,13 +38,7 @@ impl Distribution {
             Sweep::new(
                 space,
                 axis,
-                Stream {
-                    layout,
-                    strands,
-                    scheme: numerics.space_scheme,
-                    dt: deck.time.dt,
-                    level,
-                },
+                Stream { layout, strands, scheme: numerics.space_scheme, dt: deck.time.dt, level },
             )
         };
         let scratch = |_| Buffer::zeros(scheme.scratch_len()).map(Mutex::new);
@@ -78,17 +72,13 @@ impl Distribution {
         let batches = self.values.par_chunks_mut(batch * block_len);
         let batches = batches.zip(items.par_chunks_mut(batch)).enumerate();
         // Small jobs let a thread that is ahead take over from one that has more sub-steps.
-        batches
-            .with_max_len(8)
-            .for_each(|(index, (blocks, items))| {
-                with_scratch(&self.scratch, |scratch| {
-                    for (offset, (block, item)) in
-                        blocks.chunks_mut(block_len).zip(items).enumerate()
-                    {
-                        task(&*self.scheme, index * batch + offset, block, item, scratch);
-                    }
-                });
+        batches.with_max_len(8).for_each(|(index, (blocks, items))| {
+            with_scratch(&self.scratch, |scratch| {
+                for (offset, (block, item)) in blocks.chunks_mut(block_len).zip(items).enumerate() {
+                    task(&*self.scheme, index * batch + offset, block, item, scratch);
+                }
             });
+        });
     }
 
     /// The cell means of some points after `change`, which is made to a copy.
@@ -99,16 +89,13 @@ impl Distribution {
         means: &mut [f64],
     ) {
         let cells = means.len() / points.len();
-        means
-            .par_chunks_mut(cells)
-            .zip(points)
-            .for_each(|(means, &point)| {
-                with_scratch(&self.scratch, |scratch| {
-                    let copy = &mut self.block(point).to_vec();
-                    change(&*self.scheme, point, copy, scratch);
-                    self.scheme.cell_means(copy, means);
-                });
+        means.par_chunks_mut(cells).zip(points).for_each(|(means, &point)| {
+            with_scratch(&self.scratch, |scratch| {
+                let copy = &mut self.block(point).to_vec();
+                change(&*self.scheme, point, copy, scratch);
+                self.scheme.cell_means(copy, means);
             });
+        });
     }
 
     pub fn values_per_point(&self) -> usize {

@@ -38,22 +38,16 @@ pub struct Driver {
 
 impl Driver {
     pub fn new(profiles: &[Expression; 6]) -> Self {
-        Self {
-            profiles: profiles.clone(),
-            values: Components::default(),
-        }
+        Self { profiles: profiles.clone(), values: Components::default() }
     }
 
     /// A step's acceleration is centred on the time of the fields, so this keeps second order.
     pub fn set_time(&mut self, space: &Space, t: f64) {
         for (values, profile) in self.values.iter_mut().zip(&self.profiles) {
             let value = |point| {
-                profile.as_constant().unwrap_or_else(|| {
-                    profile.eval(&Place {
-                        t,
-                        ..space.place(point)
-                    })
-                })
+                profile
+                    .as_constant()
+                    .unwrap_or_else(|| profile.eval(&Place { t, ..space.place(point) }))
             };
             values.clear();
             values.extend((0..space.len()).map(value));
@@ -109,14 +103,8 @@ impl Force<'_> {
         if self.external.is_none() {
             return 0.0;
         }
-        let (all, own) = (
-            self.push(kind, point),
-            Self {
-                external: None,
-                ..*self
-            }
-            .push(kind, point),
-        );
+        let (all, own) =
+            (self.push(kind, point), Self { external: None, ..*self }.push(kind, point));
         let undone = |push: &Push| after.energy_after(push.after.map(|part| -part));
         kind.mass
             * (before.energy_after(all.before) - before.energy_after(own.before) + undone(&own)

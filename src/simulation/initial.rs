@@ -37,13 +37,8 @@ pub fn fill_inflow(
     };
     for end in (0..2).filter(|&end| space.has_ends() && space.lines[0].ends[end] == Boundary::Open)
     {
-        let blocks = grids.sweeps[0]
-            .inflow
-            .chunks_mut(grids.scheme.layout().block_len());
-        for (point, block) in space
-            .end_points(end)
-            .zip(blocks.skip(end * space.row_len()))
-        {
+        let blocks = grids.sweeps[0].inflow.chunks_mut(grids.scheme.layout().block_len());
+        for (point, block) in space.end_points(end).zip(blocks.skip(end * space.row_len())) {
             Local::at(given, space, space.place(point), seed, space.global(point))?
                 .fill(&*grids.scheme, block)?;
         }
@@ -68,20 +63,14 @@ pub fn fill(
             outcomes.into_iter().collect()
         }
         Body::Particles(swarm) => {
-            let width = space
-                .lines
-                .first()
-                .map_or(1.0, |line| line.axis.cell_width());
+            let width = space.lines.first().map_or(1.0, |line| line.axis.cell_width());
             let load = |index: usize| {
                 let (mid, centre) = (space.global(2 * index + 1), space.place(2 * index + 1));
                 let f_at = |offset: f64| {
                     let local = Local::at(
                         given,
                         space,
-                        Place {
-                            x: centre.x + offset * width,
-                            ..centre
-                        },
+                        Place { x: centre.x + offset * width, ..centre },
                         seed,
                         mid,
                     )?;
@@ -128,12 +117,7 @@ impl<'a> Local<'a> {
         seed: u64,
         point: usize,
     ) -> Result<Self, BadValue> {
-        let mut local = Self {
-            given,
-            space,
-            place,
-            maxwellians: Vec::new(),
-        };
+        let mut local = Self { given, space, place, maxwellians: Vec::new() };
         for (maxwellian, number) in given.maxwellians.iter().zip(0..) {
             let value = |key, expression: &Expression, allowed: fn(f64) -> bool, rule: &str| {
                 let value = expression.eval(&place);
@@ -143,23 +127,14 @@ impl<'a> Local<'a> {
                         &format!("the {key} is {value:e}; it must be {rule}"),
                     )
                 };
-                (value.is_finite() && allowed(value))
-                    .then_some(value)
-                    .ok_or_else(bad)
+                (value.is_finite() && allowed(value)).then_some(value).ok_or_else(bad)
             };
-            let density = value(
-                "density",
-                &maxwellian.density,
-                |n| n >= 0.0,
-                "finite and not negative",
-            )?;
+            let density =
+                value("density", &maxwellian.density, |n| n >= 0.0, "finite and not negative")?;
             let bell = |(temperature, drift)| {
-                let variance = value(
-                    "temperature",
-                    temperature,
-                    |t| t > 0.0,
-                    "finite and positive",
-                )? / given.mass;
+                let variance =
+                    value("temperature", temperature, |t| t > 0.0, "finite and positive")?
+                        / given.mass;
                 Ok(Bell {
                     drift: value("drift", drift, |_| true, "finite")?,
                     variance,
@@ -189,28 +164,16 @@ impl<'a> Local<'a> {
     fn checked(&self, f: f64, v: Velocity) -> Result<f64, BadValue> {
         let v = &v[..self.given.velocity.len()];
         let bad = || {
-            self.bad(
-                "f",
-                &format!("f is {f:e} at v = {v:.6?}; it must be finite and not negative"),
-            )
+            self.bad("f", &format!("f is {f:e} at v = {v:.6?}; it must be finite and not negative"))
         };
         (f.is_finite() && f >= 0.0).then_some(f).ok_or_else(bad)
     }
 
     fn value(&self, v: Velocity) -> Result<f64, BadValue> {
         let part = |(density, bells): &(f64, Vec<Bell>)| {
-            density
-                * bells
-                    .iter()
-                    .zip(v)
-                    .map(|(bell, speed)| bell.value(speed))
-                    .product::<f64>()
+            density * bells.iter().zip(v).map(|(bell, speed)| bell.value(speed)).product::<f64>()
         };
-        let f = self
-            .given
-            .f
-            .as_ref()
-            .map_or(0.0, |f| f.eval(&Place { v, ..self.place }));
+        let f = self.given.f.as_ref().map_or(0.0, |f| f.eval(&Place { v, ..self.place }));
         Ok(self.checked(f, v)? + self.maxwellians.iter().map(part).sum::<f64>())
     }
 
@@ -241,13 +204,10 @@ impl<'a> Local<'a> {
                     values,
                 );
                 if outcome.is_ok() {
-                    outcome = speeds
-                        .iter()
-                        .zip(values)
-                        .try_for_each(|(&speed, &mut value)| {
-                            v[last] = speed;
-                            self.checked(value, v).map(drop)
-                        });
+                    outcome = speeds.iter().zip(values).try_for_each(|(&speed, &mut value)| {
+                        v[last] = speed;
+                        self.checked(value, v).map(drop)
+                    });
                 }
             });
         }

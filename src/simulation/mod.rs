@@ -95,13 +95,7 @@ impl<'a> Simulation<'a> {
     fn fill(&mut self, Parsed { deck, .. }: &Parsed) -> std::result::Result<(), BadValue> {
         for ((species, given), index) in self.species.iter_mut().zip(&deck.species).zip(0..) {
             let seed = random::derive(deck.numerics.seed, index);
-            initial::fill(
-                species,
-                given,
-                &self.space,
-                deck.numerics.particles_per_cell,
-                seed,
-            )?;
+            initial::fill(species, given, &self.space, deck.numerics.particles_per_cell, seed)?;
         }
         let Some((name, point)) = first_not_finite(&self.fields.felt) else {
             return Ok(());
@@ -110,22 +104,13 @@ impl<'a> Simulation<'a> {
             "{}, {name} is not a finite number",
             self.space.describe(self.space.place(point))
         );
-        Err(BadValue {
-            key: format!("fields.{name}"),
-            message,
-        })
+        Err(BadValue { key: format!("fields.{name}"), message })
     }
 
     /// Works out again all that follows from the stored state.
     pub fn refresh(&mut self) {
-        self.species
-            .iter_mut()
-            .for_each(|species| species.settle(self.world));
-        let mut count = [self
-            .species
-            .iter()
-            .map(Species::stored_values)
-            .sum::<usize>() as u64];
+        self.species.iter_mut().for_each(|species| species.settle(self.world));
+        let mut count = [self.species.iter().map(Species::stored_values).sum::<usize>() as u64];
         self.world.sum_counts(&mut count);
         (self.stored_values, self.surveyed) = (count[0], false);
         self.survey();
@@ -136,28 +121,13 @@ impl<'a> Simulation<'a> {
 
     /// Advances one step. `survey` says that output will follow, which saves it a pass over f.
     pub fn step(&mut self, survey: bool, watch: &mut Stopwatch) -> Result<()> {
-        let Self {
-            world,
-            space,
-            clock,
-            sources,
-            numerics,
-            ..
-        } = self;
-        let stage = if clock.steps_taken() == 0 {
-            Stage::Leave
-        } else {
-            Stage::Cross
-        };
+        let Self { world, space, clock, sources, numerics, .. } = self;
+        let stage = if clock.steps_taken() == 0 { Stage::Leave } else { Stage::Cross };
         let mut force = force(space, &self.fields, &self.driver, clock.dt, stage);
         if numerics.ring_filter && (clock.step + 1).is_multiple_of(FILTER_STRIDE) {
             force.filter_steps = FILTER_STRIDE;
         }
-        sources
-            .crossed
-            .iter_mut()
-            .chain(&mut sources.current)
-            .for_each(|values| values.fill(0.0));
+        sources.crossed.iter_mut().chain(&mut sources.current).for_each(|values| values.fill(0.0));
 
         for species in &mut self.species {
             species.accelerate(world, &force);
@@ -178,8 +148,7 @@ impl<'a> Simulation<'a> {
         }
 
         self.collect_charge();
-        self.fields
-            .advance(self.world, &self.space, &mut self.sources);
+        self.fields.advance(self.world, &self.space, &mut self.sources);
         self.clock.step += 1;
         self.drive();
         self.surveyed = survey;
@@ -195,33 +164,19 @@ impl<'a> Simulation<'a> {
 
     pub fn survey(&mut self) {
         if !std::mem::replace(&mut self.surveyed, true) {
-            self.species
-                .iter_mut()
-                .for_each(|species| species.measure(true));
+            self.species.iter_mut().for_each(|species| species.measure(true));
         }
     }
 
     /// The half step that would bring velocities level with the fields, unless they are.
     pub fn catching_up(&self) -> Option<Force<'_>> {
-        let force = force(
-            &self.space,
-            &self.fields,
-            &self.driver,
-            self.clock.dt,
-            Stage::Arrive,
-        );
+        let force = force(&self.space, &self.fields, &self.driver, self.clock.dt, Stage::Arrive);
         (self.clock.steps_taken() > 0).then_some(force)
     }
 
     /// Goes on with another step length, from a whole step so that second order is kept.
     pub fn change_step(&mut self, dt: f64) {
-        let force = force(
-            &self.space,
-            &self.fields,
-            &self.driver,
-            self.clock.dt,
-            Stage::Arrive,
-        );
+        let force = force(&self.space, &self.fields, &self.driver, self.clock.dt, Stage::Arrive);
         if self.clock.steps_taken() > 0 {
             for species in &mut self.species {
                 species.accelerate(self.world, &force);
@@ -259,10 +214,7 @@ impl<'a> Simulation<'a> {
     /// Fails, on this rank only, if a value is no longer finite.
     pub fn check_finite(&self) -> Result<()> {
         let in_species = self.species.iter().find_map(|species| {
-            let index = species
-                .points
-                .iter()
-                .position(|point| !point.moments.is_finite())?;
+            let index = species.points.iter().position(|point| !point.moments.is_finite())?;
             Some((format!("the distribution of {}", species.kind.name), index))
         });
         let in_fields =

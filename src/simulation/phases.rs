@@ -16,17 +16,8 @@ pub enum Phase {
     Checkpoint,
 }
 
-const NAMES: [&str; 9] = [
-    "setup",
-    "accelerate",
-    "stream",
-    "halo",
-    "moments",
-    "fields",
-    "wait",
-    "output",
-    "checkpoint",
-];
+const NAMES: [&str; 9] =
+    ["setup", "accelerate", "stream", "halo", "moments", "fields", "wait", "output", "checkpoint"];
 
 pub struct Stopwatch {
     spent: [Duration; NAMES.len()],
@@ -35,10 +26,7 @@ pub struct Stopwatch {
 
 impl Stopwatch {
     pub fn started_at(start: Instant) -> Self {
-        Self {
-            spent: Default::default(),
-            last_lap: start,
-        }
+        Self { spent: Default::default(), last_lap: start }
     }
 
     /// Books the time since the last lap to `phase`, and returns it.
@@ -56,9 +44,7 @@ impl Stopwatch {
     }
 
     pub fn seconds(&self) -> impl Iterator<Item = (&'static str, f64)> {
-        NAMES
-            .into_iter()
-            .zip(self.spent.map(|spent| spent.as_secs_f64()))
+        NAMES.into_iter().zip(self.spent.map(|spent| spent.as_secs_f64()))
     }
 
     /// The seconds spent on time steps, without set-up, output and checkpoints.

@@ -41,8 +41,7 @@ impl Kind {
     /// take the same share of a step as the turn does.
     fn collisions_in(&self, force: &Force) -> Option<(CollisionModel, f64)> {
         let time = force.dt * force.stage.shares()[1];
-        self.collisions
-            .map(|collisions| (collisions.model, collisions.frequency * time))
+        self.collisions.map(|collisions| (collisions.model, collisions.frequency * time))
     }
 }
 
@@ -75,9 +74,7 @@ impl Species {
                 charge: given.charge,
                 mass: given.mass,
                 axes: axes.clone(),
-                collisions: given
-                    .collisions
-                    .filter(|collisions| collisions.frequency > 0.0),
+                collisions: given.collisions.filter(|collisions| collisions.frequency > 0.0),
             },
         })
     }
@@ -237,10 +234,8 @@ impl Species {
 
     /// The largest cell mean, in size, on any rank. All must ask together.
     pub fn peak(&self, world: &World) -> f64 {
-        let (mut means, fill) = (
-            vec![0.0; self.velocity_cells()],
-            self.cell_means_after(world, None),
-        );
+        let (mut means, fill) =
+            (vec![0.0; self.velocity_cells()], self.cell_means_after(world, None));
         let mut peak = [(0..self.points.len()).fold(0.0, |peak, point| {
             fill(&[point], &mut means);
             means.iter().map(|mean| mean.abs()).fold(peak, f64::max)
@@ -251,11 +246,7 @@ impl Species {
 
     /// The moments of a point as they would be after `force`, without touching the state.
     pub fn moments_after(&self, force: Option<&Force>, index: usize) -> Moments {
-        let Point {
-            mut moments,
-            survey,
-            ..
-        } = self.points[index];
+        let Point { mut moments, survey, .. } = self.points[index];
         for ((i, j), mixed) in [(0, 1), (0, 2), (1, 2)].into_iter().zip(survey.mixed) {
             (moments.second[i][j], moments.second[j][i]) = (mixed, mixed);
         }
@@ -263,19 +254,11 @@ impl Species {
             return moments;
         };
         if let Some((model, tau)) = force.and_then(|force| self.kind.collisions_in(force)) {
-            let rate = if model == CollisionModel::Dougherty {
-                2.0
-            } else {
-                1.0
-            };
+            let rate = if model == CollisionModel::Dougherty { 2.0 } else { 1.0 };
             moments = moments.evened_out(self.kind.axes.len(), (-rate * tau).exp());
         }
         let kicked = moments.shifted(push.before);
-        if push.turn == [0.0; 3] {
-            kicked
-        } else {
-            kicked.turned(push.turn)
-        }
+        if push.turn == [0.0; 3] { kicked } else { kicked.turned(push.turn) }
     }
 
     /// The cell means as they would be after `force`. All ranks must ask together.
@@ -311,12 +294,9 @@ impl Species {
                 force.inspect(|force| push_particles(world, &mut copy, kind, force));
                 let all = copy.cell_means(world);
                 Box::new(move |points, means| {
-                    means
-                        .chunks_mut(cells)
-                        .zip(points)
-                        .for_each(|(means, point)| {
-                            means.copy_from_slice(&all[point * cells..][..cells])
-                        });
+                    means.chunks_mut(cells).zip(points).for_each(|(means, point)| {
+                        means.copy_from_slice(&all[point * cells..][..cells])
+                    });
                 })
             }
         }
@@ -325,8 +305,6 @@ impl Species {
 
 fn push_particles(world: &World, swarm: &mut Swarm, kind: &Kind, force: &Force) {
     let impulses = (0..force.space.len()).map(|point| force.impulse(kind, point));
-    let impulses: Vec<_> = impulses
-        .map(|[[x, y, _], [.., angle]]| [x, y, angle])
-        .collect();
+    let impulses: Vec<_> = impulses.map(|[[x, y, _], [.., angle]]| [x, y, angle]).collect();
     swarm.accelerate(world, &impulses, force.stage.shares());
 }

@@ -25,15 +25,11 @@ fn set_inflow<S: Simd, const N: usize>(
     gain: [Vector<S>; N],
 ) {
     let (node_at, mid_at, sign) = locate(column, end);
-    let (mut node, mut mid, inflow) = (
-        column.load(node_at),
-        column.load(mid_at),
-        column.load_inflow(end),
-    );
+    let (mut node, mut mid, inflow) =
+        (column.load(node_at), column.load(mid_at), column.load_inflow(end));
     for stream in 0..N {
-        let new = (column.courants[stream] * sign)
-            .simd_gt(0.0)
-            .select(inflow[stream], node[stream]);
+        let new =
+            (column.courants[stream] * sign).simd_gt(0.0).select(inflow[stream], node[stream]);
         mid[stream] += (node[stream] - new).mul_add(0.25, gain[stream]);
         node[stream] = new;
     }
@@ -68,10 +64,7 @@ pub fn complete<S: Simd, const N: usize>(simd: S, tile: &mut Tile) {
             let (mut gain, mut flux) = ([zero; N], [zero; N]);
             for stream in 0..N {
                 // The parabola f + 2bs + 3cs² let in s (f + bs + cs²), where s f was due.
-                let (s, f) = (
-                    (column.courants[stream].fract() * sign).max(zero),
-                    inflow[stream],
-                );
+                let (s, f) = ((column.courants[stream].fract() * sign).max(zero), inflow[stream]);
                 let c = near[stream].mul_add(-2.0, f + far[stream]) * (2.0 / 3.0);
                 let b = c.mul_add(-1.5, (far[stream] - f) * 0.5);
                 gain[stream] = s * s * c.mul_add(s, b) * -SCALE;

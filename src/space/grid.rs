@@ -32,30 +32,20 @@ impl Line {
 
     /// The kind of the lower and the upper end, where this rank has one.
     pub fn own_ends(&self) -> [Option<Boundary>; 2] {
-        let Partition {
-            has_ends,
-            place,
-            ranks,
-            ..
-        } = self.partition;
+        let Partition { has_ends, place, ranks, .. } = self.partition;
         [0, 1].map(|end| (has_ends && place == end * (ranks - 1)).then_some(self.ends[end]))
     }
 
     /// Which end a point is, by its global index.
     pub fn end_at(&self, point: usize) -> Option<usize> {
         let ends = [0, self.total_points - 1].into_iter();
-        ends.take(2 * usize::from(self.partition.has_ends))
-            .position(|end| end == point)
+        ends.take(2 * usize::from(self.partition.has_ends)).position(|end| end == point)
     }
 
     /// A point's weight in Simpson's rule, by its global index.
     pub fn weight(&self, point: usize) -> f64 {
         let third = self.axis.cell_width() / 3.0;
-        if self.end_at(point).is_some() {
-            third / 2.0
-        } else {
-            [third, 2.0 * third][point % 2]
-        }
+        if self.end_at(point).is_some() { third / 2.0 } else { [third, 2.0 * third][point % 2] }
     }
 }
 
@@ -84,17 +74,11 @@ impl Space {
         };
         let lines: Vec<Line> = grid.iter().enumerate().map(line).collect();
         let times_line = |weights: Vec<f64>, line: &Line| {
-            let along = |weight: f64| {
-                line.points
-                    .clone()
-                    .map(move |point| weight * line.weight(point))
-            };
+            let along =
+                |weight: f64| line.points.clone().map(move |point| weight * line.weight(point));
             weights.into_iter().flat_map(along).collect()
         };
-        Self {
-            weights: lines.iter().fold(vec![1.0], times_line),
-            lines,
-        }
+        Self { weights: lines.iter().fold(vec![1.0], times_line), lines }
     }
 
     /// The number of this rank's points.
@@ -114,10 +98,7 @@ impl Space {
     /// The global indices along x and y of one of this rank's points.
     pub fn indices(&self, point: usize) -> [usize; 2] {
         let first = |axis: usize| self.lines.get(axis).map_or(0, |line| line.points.start);
-        [
-            first(0) + point / self.row_len(),
-            first(1) + point % self.row_len(),
-        ]
+        [first(0) + point / self.row_len(), first(1) + point % self.row_len()]
     }
 
     /// A point's number among those of all ranks.
@@ -129,15 +110,9 @@ impl Space {
     pub fn place(&self, point: usize) -> Place {
         let indices = self.indices(point);
         let along = |axis: usize| {
-            self.lines
-                .get(axis)
-                .map_or(0.0, |line| line.axis.at(indices[axis] as f64 / 2.0))
+            self.lines.get(axis).map_or(0.0, |line| line.axis.at(indices[axis] as f64 / 2.0))
         };
-        Place {
-            x: along(0),
-            y: along(1),
-            ..Place::default()
-        }
+        Place { x: along(0), y: along(1), ..Place::default() }
     }
 
     /// The words that name a place in a message.
@@ -151,18 +126,13 @@ impl Space {
 
     /// Only x may have ends.
     pub fn has_ends(&self) -> bool {
-        self.lines
-            .first()
-            .is_some_and(|line| line.partition.has_ends)
+        self.lines.first().is_some_and(|line| line.partition.has_ends)
     }
 
     /// This rank's points on the lower or the upper end of x.
     pub fn end_points(&self, end: usize) -> Range<usize> {
         let first = end * (self.len() - self.row_len());
-        let is_own = self
-            .lines
-            .first()
-            .is_some_and(|line| line.own_ends()[end].is_some());
+        let is_own = self.lines.first().is_some_and(|line| line.own_ends()[end].is_some());
         first..first + usize::from(is_own) * self.row_len()
     }
 
@@ -179,11 +149,7 @@ impl Space {
 
     /// This rank's part of the integral of `values` over space.
     pub fn integral(&self, values: impl IntoIterator<Item = f64>) -> ExactSum {
-        self.weights
-            .iter()
-            .zip(values)
-            .map(|(weight, value)| weight * value)
-            .collect()
+        self.weights.iter().zip(values).map(|(weight, value)| weight * value).collect()
     }
 
     pub fn mean(&self, world: &World, values: &[f64]) -> f64 {

@@ -32,18 +32,11 @@ pub struct Halo {
 impl Halo {
     /// For a pass that reads `reach` cells on each side of a node.
     pub fn new(line: &Line, reach: usize, lines: usize, row_len: usize) -> Result<Self> {
-        let (depth, total, has_ends) = (
-            2 * reach as i64,
-            line.total_points as i64,
-            line.partition.has_ends,
-        );
+        let (depth, total, has_ends) =
+            (2 * reach as i64, line.total_points as i64, line.partition.has_ends);
         let transfer = Transfer::new(line.partition, 2, |own| {
             let below = if has_ends && own.start == 0 { 0 } else { depth };
-            let above = if has_ends && own.end > total {
-                0
-            } else {
-                depth + 1
-            };
+            let above = if has_ends && own.end > total { 0 } else { depth + 1 };
             [own.start - below..own.start, own.end..own.end + above]
         });
         Ok(Self {
@@ -68,9 +61,8 @@ impl Halo {
         let row_len = self.row_len;
         let skipped = usize::from(self.ends[0].is_some()) * self.below * row_len;
         let halos = self.values.chunks_mut((self.below + self.above) * row_len);
-        let lines = values
-            .chunks(self.own_points * row_len)
-            .zip(halos.map(|halo| &mut halo[skipped..]));
+        let lines =
+            values.chunks(self.own_points * row_len).zip(halos.map(|halo| &mut halo[skipped..]));
         self.transfer.fetch_lines(world, lines, row_len);
 
         for (end, boundary) in self.ends.into_iter().enumerate() {
@@ -83,9 +75,8 @@ impl Halo {
                 let ghost = &mut self.values[ghost * row_len..][..row_len];
                 match (boundary, beyond) {
                     (Boundary::Wall, _) => {
-                        let blocks = inside(depth)
-                            .chunks(block_len)
-                            .zip(ghost.chunks_mut(block_len));
+                        let blocks =
+                            inside(depth).chunks(block_len).zip(ghost.chunks_mut(block_len));
                         blocks.for_each(|(block, ghost)| mirror(block, ghost));
                     }
                     (_, Beyond::Inflow(inflow)) => {

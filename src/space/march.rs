@@ -86,11 +86,7 @@ impl<S: Simd, const N: usize, const QUARTIC: bool> Marcher<S, N, QUARTIC> {
             [_, _, flux] = Self::push(&mut windows, &weights, mid, node);
         }
         column.add_flux(0, flux);
-        Self {
-            weights,
-            windows,
-            above,
-        }
+        Self { weights, windows, above }
     }
 
     #[inline(always)]
@@ -102,9 +98,7 @@ impl<S: Simd, const N: usize, const QUARTIC: bool> Marcher<S, N, QUARTIC> {
     ) {
         let (points, mut windows) = (column.own.shared().points() / 2 * 2, self.windows);
         // Two loops, so that the long one has no choice to make.
-        let inner_end = (points / 2)
-            .saturating_sub(Self::REACH + 1)
-            .clamp(cells.start, cells.end);
+        let inner_end = (points / 2).saturating_sub(Self::REACH + 1).clamp(cells.start, cells.end);
         for cell in cells.start..inner_end {
             let ahead = 2 * (cell + Self::REACH) + 1;
             let read = [column.load(ahead), column.load(ahead + 1)];
@@ -112,11 +106,7 @@ impl<S: Simd, const N: usize, const QUARTIC: bool> Marcher<S, N, QUARTIC> {
         }
         for cell in inner_end..cells.end {
             let ahead = 2 * (cell + Self::REACH) + 1;
-            let mid = if ahead < points {
-                column.load(ahead)
-            } else {
-                self.above[ahead - points]
-            };
+            let mid = if ahead < points { column.load(ahead) } else { self.above[ahead - points] };
             self.finish(
                 &mut column,
                 &mut windows,

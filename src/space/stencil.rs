@@ -34,13 +34,8 @@ impl<S: Simd> Weights<S> {
         let (s, zero) = (courant.abs(), splat(simd, 0.0));
         let rest = -s + 1.0;
         let both = s * rest;
-        let mut value = [
-            rest * s.mul_add(-3.0, 1.0),
-            s * s.mul_add(3.0, -2.0),
-            both * 6.0,
-            zero,
-            zero,
-        ];
+        let mut value =
+            [rest * s.mul_add(-3.0, 1.0), s * s.mul_add(3.0, -2.0), both * 6.0, zero, zero];
         let mut flux = [rest * rest, -both, s * s.mul_add(-2.0, 3.0), zero, zero];
         if QUARTIC {
             let share = (s + 1.0) * (1.0 / 3.0);
@@ -50,19 +45,11 @@ impl<S: Simd> Weights<S> {
             add_misfits::<S>(&mut flux, bump * share, bump - bump * share);
         }
         for term in 0..5 {
-            let (of_value, of_flux) = if term < 2 {
-                (1.0, SCALE)
-            } else {
-                (1.0 / SCALE, 1.0)
-            };
+            let (of_value, of_flux) = if term < 2 { (1.0, SCALE) } else { (1.0 / SCALE, 1.0) };
             value[term] *= of_value;
             flux[term] *= courant * of_flux;
         }
-        Self {
-            forward: courant.simd_gt(zero),
-            value,
-            flux,
-        }
+        Self { forward: courant.simd_gt(zero), value, flux }
     }
 }
 
@@ -100,12 +87,7 @@ pub struct Finished<S: Simd> {
 impl<S: Simd> Window<S> {
     #[inline(always)]
     pub fn starting_at(node: Vector<S>) -> Self {
-        Self {
-            nodes: [node; 3],
-            means: [node; 3],
-            new_node: node,
-            open_mid: node,
-        }
+        Self { nodes: [node; 3], means: [node; 3], new_node: node, open_mid: node }
     }
 
     /// Takes in a cell's midpoint and upper node, and finishes the cell `reach` before it.
@@ -131,21 +113,13 @@ impl<S: Simd> Window<S> {
             forward.select(mean_above, mean_below),
         ];
         let (mut value, mut flux) = (own * weights.value[0], own * weights.flux[0]);
-        for (index, term) in terms
-            .iter()
-            .enumerate()
-            .take(if QUARTIC { 5 } else { 3 })
-            .skip(1)
-        {
+        for (index, term) in terms.iter().enumerate().take(if QUARTIC { 5 } else { 3 }).skip(1) {
             value = term.mul_add(weights.value[index], value);
             flux = term.mul_add(weights.flux[index], flux);
         }
         // mid′ = mean + G_left − G_right − (left′ + right′)/4
-        let finished = Finished {
-            node: self.new_node,
-            mid: value.mul_add(-0.25, self.open_mid - flux),
-            flux,
-        };
+        let finished =
+            Finished { node: self.new_node, mid: value.mul_add(-0.25, self.open_mid - flux), flux };
         *self = Self {
             nodes: [n1, n2, node],
             means: [m1, m2, mean],

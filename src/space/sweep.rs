@@ -25,11 +25,7 @@ const CACHED_VALUES: usize = 1 << 17;
 
 /// The points that a rank holds beyond its own, at most, for Courant numbers up to `courant`.
 pub fn halo_points(scheme: SpaceScheme, courant: f64) -> f64 {
-    let whole = if courant < 1.0 {
-        0.0
-    } else {
-        4.0 * courant.floor() + 1.0
-    };
+    let whole = if courant < 1.0 { 0.0 } else { 4.0 * courant.floor() + 1.0 };
     (4 * reach(scheme == SpaceScheme::Quartic) + 1) as f64 + whole
 }
 
@@ -75,59 +71,39 @@ impl Sweep {
     pub fn new(space: &Space, axis: usize, stream: Stream) -> Result<Self> {
         let (line, block_len) = (&space.lines[axis], stream.layout.block_len());
         let count = |lines: &[super::Line]| lines.iter().map(|line| line.points.len()).product();
-        let shape = [
-            count(&space.lines[..axis]),
-            line.points.len(),
-            count(&space.lines[axis + 1..]),
-        ];
+        let shape =
+            [count(&space.lines[..axis]), line.points.len(), count(&space.lines[axis + 1..])];
         let (ends, cell_width) = (line.own_ends(), line.axis.cell_width());
         let has_end = ends != [None; 2];
         let pass = |kernel, reach: usize| -> Result<Pass> {
             let needed = reach > 0 && (has_end || line.partition.ranks > 1);
             let halo = needed.then(|| Halo::new(line, reach, shape[0], shape[2] * block_len));
-            Ok(Pass {
-                kernel,
-                halo: halo.transpose()?,
-            })
+            Ok(Pass { kernel, halo: halo.transpose()? })
         };
 
         let top_speed = |strand: &Strand| {
-            let centre = strand
-                .speeds
-                .iter()
-                .fold(0.0, |top: f64, v| top.max(v.abs()));
+            let centre = strand.speeds.iter().fold(0.0, |top: f64, v| top.max(v.abs()));
             centre + strand.spread.map_or(0.0, f64::abs)
         };
         let whole = (stream.strands.iter().map(top_speed).fold(0.0, f64::max)
             * (stream.dt / cell_width)) as usize;
-        let fraction = (
-            Kernel::Fraction(stream.scheme),
-            reach(stream.scheme == SpaceScheme::Quartic),
-        );
+        let fraction =
+            (Kernel::Fraction(stream.scheme), reach(stream.scheme == SpaceScheme::Quartic));
         let mut passes = Vec::new();
-        for (kernel, reach) in [(Kernel::WholeCells, whole), fraction]
-            .into_iter()
-            .filter(|pass| pass.1 > 0)
+        for (kernel, reach) in
+            [(Kernel::WholeCells, whole), fraction].into_iter().filter(|pass| pass.1 > 0)
         {
             passes.extend(has_end.then(|| pass(Kernel::PrepareEnds, 0)).transpose()?);
             passes.push(pass(kernel, reach)?);
         }
 
         let plane_chunks = stream.layout.plane_len / LANES;
-        let tile_chunks = (plane_chunks / 4)
-            .next_power_of_two()
-            .clamp(4, 16)
-            .max(plane_chunks / 128);
-        let with_means = stream
-            .strands
-            .iter()
-            .filter(|strand| strand.density_weight != 0.0);
+        let tile_chunks =
+            (plane_chunks / 4).next_power_of_two().clamp(4, 16).max(plane_chunks / 128);
+        let with_means = stream.strands.iter().filter(|strand| strand.density_weight != 0.0);
         let flux_weights: Vec<f64> = with_means
             .flat_map(|strand| {
-                strand
-                    .speeds
-                    .chunks(tile_chunks * LANES)
-                    .map(|_| strand.density_weight)
+                strand.speeds.chunks(tile_chunks * LANES).map(|_| strand.density_weight)
             })
             .collect();
         Ok(Self {
@@ -154,11 +130,8 @@ impl Sweep {
         mirror: Mirror,
     ) -> Result<Duration> {
         self.fluxes.fill([0.0; LANES]);
-        let (mut exchanging, block_len, level) = (
-            Duration::ZERO,
-            self.stream.layout.block_len(),
-            self.stream.level,
-        );
+        let (mut exchanging, block_len, level) =
+            (Duration::ZERO, self.stream.layout.block_len(), self.stream.level);
         for pass in 0..self.passes.len() {
             let kernel = self.passes[pass].kernel;
             if kernel == Kernel::PrepareEnds {
@@ -174,26 +147,16 @@ impl Sweep {
                 halo.fill(world, values, block_len, mirror, beyond);
                 exchanging += start.elapsed();
             }
-            let least = if values.len() < SMALLEST_SHARED_SWEEP {
-                usize::MAX
-            } else {
-                1
-            };
+            let least = if values.len() < SMALLEST_SHARED_SWEEP { usize::MAX } else { 1 };
             let wrong_size =
                 |error| Error::Failure(format!("the state has the wrong size: {error}"));
-            let tiles = self
-                .tiles(pass, values)
-                .map_err(wrong_size)?
-                .into_par_iter();
-            tiles
-                .with_min_len(least)
-                .with_max_len(least)
-                .for_each(|mut tile| {
-                    flushing_subnormals(|| match tile.values.dim().1 {
-                        3 => run::<3>(kernel, level, &mut tile),
-                        _ => run::<1>(kernel, level, &mut tile),
-                    });
+            let tiles = self.tiles(pass, values).map_err(wrong_size)?.into_par_iter();
+            tiles.with_min_len(least).with_max_len(least).for_each(|mut tile| {
+                flushing_subnormals(|| match tile.values.dim().1 {
+                    3 => run::<3>(kernel, level, &mut tile),
+                    _ => run::<1>(kernel, level, &mut tile),
                 });
+            });
         }
         Ok(exchanging)
     }
@@ -214,10 +177,7 @@ impl Sweep {
     /// The number that crossed a node of one of this rank's lines upwards in the last step, for
     /// each unit of length across.
     pub fn crossed(&self, line: usize, node: usize) -> f64 {
-        let tiles = self
-            .fluxes
-            .chunks(self.shape[1] / 2 + 1)
-            .skip(line * self.flux_weights.len());
+        let tiles = self.fluxes.chunks(self.shape[1] / 2 + 1).skip(line * self.flux_weights.len());
         let sum: f64 = tiles
             .zip(&self.flux_weights)
             .map(|(fluxes, weight)| weight * total(fluxes[node]))
@@ -242,18 +202,12 @@ impl Sweep {
         };
         let view =
             |values: &'a [f64]| ArrayView5::from_shape(shape(values.len()), values.as_chunks().0);
-        let (halo, outgrows_cache) = (
-            self.passes[pass].halo.as_ref(),
-            values.len() > CACHED_VALUES,
-        );
+        let (halo, outgrows_cache) =
+            (self.passes[pass].halo.as_ref(), values.len() > CACHED_VALUES);
         let halos = halo.map(|halo| view(&halo.values)).transpose()?;
-        let inflow = (!self.inflow.is_empty())
-            .then(|| view(&self.inflow))
-            .transpose()?;
+        let inflow = (!self.inflow.is_empty()).then(|| view(&self.inflow)).transpose()?;
         let all = ArrayViewMut5::from_shape(shape(values.len()), values.as_chunks_mut().0)?;
-        let lines = all
-            .into_outer_iter_mut()
-            .flat_map(|slab| slab.into_axis_iter_mut(Along(1)));
+        let lines = all.into_outer_iter_mut().flat_map(|slab| slab.into_axis_iter_mut(Along(1)));
         let (mut tiles, mut fluxes) = (Vec::new(), self.fluxes.chunks_mut(points / 2 + 1));
         for (line, mut rest) in lines.enumerate() {
             let mut first_plane = 0;
@@ -261,20 +215,12 @@ impl Sweep {
                 let mut columns;
                 (columns, rest) = rest.split_at(Along(1), strand.planes());
                 // Kernels take the three moments from the highest down.
-                let step = if strand.spread.is_some_and(|spread| spread < 0.0) {
-                    -1
-                } else {
-                    1
-                };
+                let step = if strand.spread.is_some_and(|spread| spread < 0.0) { -1 } else { 1 };
                 columns.slice_axis_inplace(Along(1), Slice::new(0, None, step));
                 let planes = first_plane..first_plane + strand.planes();
                 first_plane = planes.end;
-                for (index, speeds) in strand
-                    .speeds
-                    .as_chunks()
-                    .0
-                    .chunks(self.tile_chunks)
-                    .enumerate()
+                for (index, speeds) in
+                    strand.speeds.as_chunks().0.chunks(self.tile_chunks).enumerate()
                 {
                     let values;
                     (values, columns) = columns.split_at(Along(2), speeds.len());

@@ -20,33 +20,12 @@ fn sweep(
     scheme: SpaceScheme,
     level: Level,
 ) -> Sweep {
-    let strand = Strand {
-        speeds: Buffer::from_slice(speeds).unwrap(),
-        spread,
-        density_weight: 1.0,
-    };
-    let layout = Layout {
-        planes: strand.planes(),
-        plane_len: speeds.len(),
-    };
-    let axis = Axis {
-        lower: 0.0,
-        upper: cells as f64,
-        cells,
-    };
+    let strand =
+        Strand { speeds: Buffer::from_slice(speeds).unwrap(), spread, density_weight: 1.0 };
+    let layout = Layout { planes: strand.planes(), plane_len: speeds.len() };
+    let axis = Axis { lower: 0.0, upper: cells as f64, cells };
     let space = Space::new(&[axis], &[[Boundary::Periodic; 2]], &[1], 0);
-    Sweep::new(
-        &space,
-        0,
-        Stream {
-            layout,
-            strands: vec![strand],
-            scheme,
-            dt: 1.0,
-            level,
-        },
-    )
-    .unwrap()
+    Sweep::new(&space, 0, Stream { layout, strands: vec![strand], scheme, dt: 1.0, level }).unwrap()
 }
 
 fn noise(seed: u64, len: usize) -> Vec<f64> {
@@ -73,16 +52,9 @@ fn reference(line: &[f64], courant: f64, scheme: SpaceScheme) -> Vec<f64> {
                 };
             }
         }
-        table
-            .iter()
-            .zip(&knots)
-            .rev()
-            .fold((0.0, 0.0), |(integral, slope), (term, &knot)| {
-                (
-                    integral * (t - knot as f64) + term,
-                    slope * (t - knot as f64) + integral,
-                )
-            })
+        table.iter().zip(&knots).rev().fold((0.0, 0.0), |(integral, slope), (term, &knot)| {
+            (integral * (t - knot as f64) + term, slope * (t - knot as f64) + integral)
+        })
     };
     let cell = |cell: usize| {
         let [(low, left), (high, right)] =
@@ -95,23 +67,14 @@ fn reference(line: &[f64], courant: f64, scheme: SpaceScheme) -> Vec<f64> {
 #[test]
 fn streaming_matches_interpolation_of_the_running_integral_at_every_level() {
     for (seed, cells) in [1, 2, 3, 16, 17, 40].into_iter().enumerate() {
-        for (scheme, top) in SCHEMES
-            .into_iter()
-            .flat_map(|scheme| [(scheme, 0.99), (scheme, 7.0)])
+        for (scheme, top) in SCHEMES.into_iter().flat_map(|scheme| [(scheme, 0.99), (scheme, 7.0)])
         {
-            let mut speeds: Vec<f64> = noise(99, 5 * LANES)
-                .iter()
-                .map(|speed| top * speed)
-                .collect();
+            let mut speeds: Vec<f64> =
+                noise(99, 5 * LANES).iter().map(|speed| top * speed).collect();
             speeds[..3].copy_from_slice(&[0.0, top, -top]);
             let old = noise(seed as u64, 2 * cells * speeds.len());
             let line = |values: &[f64], lane| {
-                values
-                    .iter()
-                    .skip(lane)
-                    .step_by(speeds.len())
-                    .copied()
-                    .collect::<Vec<_>>()
+                values.iter().skip(lane).step_by(speeds.len()).copied().collect::<Vec<_>>()
             };
             for (name, level) in levels() {
                 let mut new = old.clone();
@@ -120,10 +83,8 @@ fn streaming_matches_interpolation_of_the_running_integral_at_every_level() {
                     .unwrap();
                 for (lane, &courant) in speeds.iter().enumerate() {
                     let expected = reference(&line(&old, lane), courant, scheme);
-                    let close = line(&new, lane)
-                        .iter()
-                        .zip(expected)
-                        .all(|(a, b)| (a - b).abs() < 1e-12);
+                    let close =
+                        line(&new, lane).iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12);
                     assert!(close, "{name}, {scheme:?}, {cells} cells, C = {courant}");
                 }
             }
@@ -133,28 +94,19 @@ fn streaming_matches_interpolation_of_the_running_integral_at_every_level() {
 
 #[test]
 fn the_flux_accounts_for_each_cells_change_with_gauss_speeds() {
-    for (scheme, top) in SCHEMES
-        .into_iter()
-        .flat_map(|scheme| [(scheme, 0.7), (scheme, 4.0)])
-    {
+    for (scheme, top) in SCHEMES.into_iter().flat_map(|scheme| [(scheme, 0.7), (scheme, 4.0)]) {
         let (cells, len) = (21, 20 * LANES);
         let speeds: Vec<f64> = noise(7, len).iter().map(|speed| top * speed).collect();
         let number = |values: &[f64], cell: usize| {
             let density = |point: usize| {
-                values[(3 * (point % (2 * cells)) + 2) * len..][..len]
-                    .iter()
-                    .sum::<f64>()
+                values[(3 * (point % (2 * cells)) + 2) * len..][..len].iter().sum::<f64>()
             };
             (density(2 * cell) + 4.0 * density(2 * cell + 1) + density(2 * cell + 2)) / 6.0
         };
         let old = noise(8, 2 * cells * 3 * len);
-        let (mut new, mut sweep) = (
-            old.clone(),
-            sweep(cells, &speeds, Some(0.2), scheme, Level::new()),
-        );
-        sweep
-            .advance(&World::alone(), &mut new, &|_, _| ())
-            .unwrap();
+        let (mut new, mut sweep) =
+            (old.clone(), sweep(cells, &speeds, Some(0.2), scheme, Level::new()));
+        sweep.advance(&World::alone(), &mut new, &|_, _| ()).unwrap();
         for cell in 0..cells {
             let gained = sweep.crossed(0, cell) - sweep.crossed(0, cell + 1);
             assert!(
@@ -173,16 +125,12 @@ fn the_schemes_are_of_third_and_fifth_order() {
             let mut values: Vec<f64> = (0..2 * cells * LANES).map(wave).collect();
             let mut sweep = sweep(cells, &[0.2; LANES], None, scheme, Level::new());
             for _ in 0..50 * cells {
-                sweep
-                    .advance(&World::alone(), &mut values, &|_, _| ())
-                    .unwrap();
+                sweep.advance(&World::alone(), &mut values, &|_, _| ()).unwrap();
             }
             values
                 .iter()
                 .enumerate()
-                .fold(0.0, |worst: f64, (index, value)| {
-                    worst.max((value - wave(index)).abs())
-                })
+                .fold(0.0, |worst: f64, (index, value)| worst.max((value - wave(index)).abs()))
         };
         let order = (error(16) / error(32)).log2();
         assert!((order - expected).abs() < 0.2, "{scheme:?}: {order}");

@@ -45,15 +45,9 @@ impl Tile<'_> {
             courants,
             prefetches: self.outgrows_cache && at.starts_chunk(),
             own: StridedMut::new(&mut self.values, at.chunk()),
-            halo: self
-                .halo
-                .as_ref()
-                .map(|halo| Strided::new(halo, at.chunk())),
+            halo: self.halo.as_ref().map(|halo| Strided::new(halo, at.chunk())),
             halo_below: self.halo_below,
-            inflow: self
-                .inflow
-                .as_ref()
-                .map(|inflow| Strided::new(inflow, at.chunk())),
+            inflow: self.inflow.as_ref().map(|inflow| Strided::new(inflow, at.chunk())),
             fluxes: self.fluxes,
         }
     }
@@ -86,16 +80,10 @@ impl<S: Simd, const N: usize> Column<'_, S, N> {
         let is_own = |point: &isize| (0..points).contains(point);
         let (source, index) = match self.halo {
             _ if is_own(&point) => (self.own.shared(), point),
-            Some(halo) => (
-                halo,
-                self.halo_below as isize + point.min(0) + (point - points).max(0),
-            ),
+            Some(halo) => (halo, self.halo_below as isize + point.min(0) + (point - points).max(0)),
             None => {
                 let once_round = Some(point - point.signum() * points).filter(is_own);
-                (
-                    self.own.shared(),
-                    once_round.unwrap_or_else(|| point.rem_euclid(points)),
-                )
+                (self.own.shared(), once_round.unwrap_or_else(|| point.rem_euclid(points)))
             }
         };
         streams(self.at, source, index as usize)
@@ -117,10 +105,7 @@ impl<S: Simd, const N: usize> Column<'_, S, N> {
     #[inline(always)]
     pub fn add_flux(&mut self, node: usize, streams: [Vector<S>; N]) {
         if let Some(total) = self.fluxes.get_mut(node) {
-            self.at.store(
-                total,
-                self.at.load(total) + to_planes::<S, N>(streams)[N - 1],
-            );
+            self.at.store(total, self.at.load(total) + to_planes::<S, N>(streams)[N - 1]);
         }
     }
 }
@@ -129,11 +114,7 @@ impl<S: Simd, const N: usize> Column<'_, S, N> {
 fn streams<S: Simd, const N: usize>(at: At<S>, values: Strided<N>, point: usize) -> [Vector<S>; N] {
     let mut streams = [at.load(values.get(point, 0)); N];
     if let [slow, middle, fast] = &mut streams[..] {
-        let (a2, a1, a0) = (
-            *slow,
-            at.load(values.get(point, 1)),
-            at.load(values.get(point, 2)),
-        );
+        let (a2, a1, a0) = (*slow, at.load(values.get(point, 1)), at.load(values.get(point, 2)));
         let outer = a2.mul_add(0.4, a0);
         *slow = a1.mul_add(-GAUSS_NODE, outer);
         *middle = a2.mul_add(-0.5, a0);

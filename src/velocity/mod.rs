@@ -75,29 +75,20 @@ impl Strand {
     /// The strands of the planes a₂, a₁ and a₀ along an axis with cells of `width`, or of those
     /// planes in reverse if the width is negative.
     fn of_moments(closure: Closure, speeds: &[f64], width: f64, volume: f64) -> Result<Vec<Self>> {
-        let weights = if width < 0.0 {
-            [volume, 0.0, 0.0]
-        } else {
-            [0.0, 0.0, volume]
-        };
+        let weights = if width < 0.0 { [volume, 0.0, 0.0] } else { [0.0, 0.0, volume] };
         match closure {
             Closure::Gauss => Ok(vec![Self {
                 spread: Some(GAUSS_NODE * width / 2.0),
                 ..Self::single(speeds, volume)?
             }]),
-            Closure::Midpoint => weights
-                .into_iter()
-                .map(|weight| Self::single(speeds, weight))
-                .collect(),
+            Closure::Midpoint => {
+                weights.into_iter().map(|weight| Self::single(speeds, weight)).collect()
+            }
         }
     }
 
     fn single(speeds: &[f64], density_weight: f64) -> Result<Self> {
-        Ok(Self {
-            speeds: Buffer::from_slice(speeds)?,
-            spread: None,
-            density_weight,
-        })
+        Ok(Self { speeds: Buffer::from_slice(speeds)?, spread: None, density_weight })
     }
 }
 

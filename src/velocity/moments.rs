@@ -28,11 +28,7 @@ impl Moments {
         let first = [0, 1, 2].map(|i| self.first[i] + d[i] * self.density);
         let second = [0, 1, 2]
             .map(|i| [0, 1, 2].map(|j| self.second[i][j] + d[i] * first[j] + self.first[i] * d[j]));
-        Self {
-            density: self.density,
-            first,
-            second,
-        }
+        Self { density: self.density, first, second }
     }
 
     /// After a turn, given as its axis times its angle.

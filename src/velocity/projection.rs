@@ -37,11 +37,7 @@ impl<const N: usize> Projection<N> {
                 2 => [0.0, 0.0, 1.0],
                 _ => [0.0; 3],
             };
-            let left = [
-                out[0],
-                out[1] + 6.0 * out[0],
-                out[2] + 10.0 * out[1] + 30.0 * out[0],
-            ];
+            let left = [out[0], out[1] + 6.0 * out[0], out[2] + 10.0 * out[1] + 30.0 * out[0]];
             for k in 0..3 {
                 let mirror = if (k + l) % 2 == 1 { sign } else { 1.0 };
                 stays[k][l] = mirror * (whole_cell[k] - left[k]);

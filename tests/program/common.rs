@@ -162,9 +162,5 @@ pub fn seeded(seeds: impl std::hash::Hash, limit: u64) -> u64 {
 
 /// In size. A NaN is larger than any number.
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
-    values
-        .into_iter()
-        .map(f64::abs)
-        .max_by(f64::total_cmp)
-        .unwrap()
+    values.into_iter().map(f64::abs).max_by(f64::total_cmp).unwrap()
 }

@@ -13,24 +13,18 @@ fn with_scheme(run: Run, scheme: &str) -> Run {
 fn shape_error(results: &Results, cells: usize) -> f64 {
     let [first, last] = [0, -1].map(|nth| results.mesh("distribution", nth, "tracer_f"));
     let pairs = first.iter().zip(last.iter().skip(cells));
-    pairs
-        .map(|(first, last)| (first - last).abs())
-        .max_by(f64::total_cmp)
-        .unwrap()
+    pairs.map(|(first, last)| (first - last).abs()).max_by(f64::total_cmp).unwrap()
 }
 
 #[test]
 fn advection_is_of_order_seven_for_mma_and_three_for_the_others() {
-    for (scheme, h, expected) in [
-        ("mma", 0.005, 7.0),
-        ("csl2", 0.00125, 3.0),
-        ("pfc", 0.000625, 3.0),
-    ] {
+    for (scheme, h, expected) in
+        [("mma", 0.005, 7.0), ("csl2", 0.00125, 3.0), ("pfc", 0.000625, 3.0)]
+    {
         let error = |h: f64| {
             let run = with_scheme(Run::input("paper/advection"), scheme);
             shape_error(
-                &run.set(&[&format!("constants.h={h}"), "time.end=1"])
-                    .finish(),
+                &run.set(&[&format!("constants.h={h}"), "time.end=1"]).finish(),
                 (1.0 / h).round() as usize,
             )
         };
@@ -41,9 +35,8 @@ fn advection_is_of_order_seven_for_mma_and_three_for_the_others() {
 
 #[test]
 fn pfc_keeps_a_square_wave_within_its_bounds() {
-    let results = with_scheme(Run::input("paper/advection"), "pfc")
-        .set(&["constants.square=1"])
-        .finish();
+    let results =
+        with_scheme(Run::input("paper/advection"), "pfc").set(&["constants.square=1"]).finish();
     let last = results.mesh("distribution", -1, "tracer_f");
     assert!(last.iter().all(|f| (-1e-15..=1.0 + 1e-15).contains(f)));
     assert!((last.sum() * 0.01 - 0.2).abs() < 1e-13);
@@ -59,10 +52,7 @@ fn at_equal_memory_mma_rotates_with_far_less_error_and_the_others_are_of_third_o
         ];
         let run = with_scheme(Run::input("paper/rotation"), scheme)
             .set(&["constants.x0=-0.05", "constants.sigma_y=0.08"]);
-        shape_error(
-            &run.set(&settings.each_ref().map(String::as_str)).finish(),
-            0,
-        )
+        shape_error(&run.set(&settings.each_ref().map(String::as_str)).finish(), 0)
     };
     let mma = error("mma", 34, 10);
     for (scheme, cells) in [("csl2", 42), ("pfc", 84)] {
@@ -76,26 +66,19 @@ fn at_equal_memory_mma_rotates_with_far_less_error_and_the_others_are_of_third_o
 fn mma_on_32_cells_keeps_energy_and_entropy_better_than_csl2_on_128() {
     let changes = |scheme, cells: usize| {
         let run = with_scheme(Run::input("paper/two_stream"), scheme);
-        let results = run
-            .set(&[&format!("species.electron.vx.cells={cells}")])
-            .finish();
+        let results = run.set(&[&format!("species.electron.vx.cells={cells}")]).finish();
         ["total_energy", "electron_l2"].map(|name| {
             let column = results.column(name);
             (column[column.len() - 1] / column[0] - 1.0).abs()
         })
     };
     let (mma, csl2) = (changes("mma", 32), changes("csl2", 128));
-    assert!(
-        mma[0] < csl2[0] && mma[1] < csl2[1],
-        "{mma:?} against {csl2:?}"
-    );
+    assert!(mma[0] < csl2[0] && mma[1] < csl2[1], "{mma:?} against {csl2:?}");
 }
 
 #[test]
 fn the_papers_closure_brings_the_field_back_near_t_42() {
-    let results = Run::input("paper/landau")
-        .set(&["numerics.closure=midpoint"])
-        .finish();
+    let results = Run::input("paper/landau").set(&["numerics.closure=midpoint"]).finish();
     let (times, field) = (results.column("time"), results.column("Ex_1_im"));
     let back = times
         .iter()
@@ -142,10 +125,7 @@ fn every_scheme_gyrates_the_right_way_about_the_drift() {
         };
         // An electron turns anticlockwise about (0, −Ex/Bz).
         let ([x, y], (sin, cos)) = (velocity(0), 1_f64.sin_cos());
-        let expected = [
-            x * cos - (y + 0.05) * sin,
-            x * sin + (y + 0.05) * cos - 0.05,
-        ];
+        let expected = [x * cos - (y + 0.05) * sin, x * sin + (y + 0.05) * cos - 0.05];
         let found = velocity(-1);
         assert!(
             (found[0] - expected[0]).hypot(found[1] - expected[1]) < 1e-4,
@@ -170,13 +150,7 @@ fn every_scheme_keeps_gauss_law_and_resumes_on_other_ranks_with_the_same_bits() 
             .set(&settings)
             .set(&["species.electron.charge=-0.1", "output.fields_interval=24"]);
         let straight = run.set(&["time.end=48"]).finish();
-        assert!(
-            straight
-                .column("gauss_error")
-                .iter()
-                .all(|error| *error < 1e-13),
-            "{scheme}"
-        );
+        assert!(straight.column("gauss_error").iter().all(|error| *error < 1e-13), "{scheme}");
         let broken = run.output("broken");
         broken.set(&["time.end=24"]).ranks(2).finish();
         broken

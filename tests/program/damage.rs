@@ -7,9 +7,7 @@ use crate::results::open;
 
 /// Has checkpoints at steps 3 and 5.
 fn stopped() -> Run {
-    let run = Run::small()
-        .set(&["checkpoint.interval=3*dt"])
-        .output("out");
+    let run = Run::small().set(&["checkpoint.interval=3*dt"]).output("out");
     run.steps(5).finish();
     run.steps(6).resume()
 }
@@ -22,21 +20,13 @@ fn fall_backs(trials: u64, spoil: impl Fn(u64, &mut Vec<u8>)) -> u64 {
     let whole = results.contents();
     let fell_back = |&trial: &u64| {
         let mut contents = whole.clone();
-        spoil(
-            trial,
-            contents
-                .get_mut("checkpoints/checkpoint_000005.h5")
-                .unwrap(),
-        );
+        spoil(trial, contents.get_mut("checkpoints/checkpoint_000005.h5").unwrap());
         results.restore(&contents);
         println!("trial {trial}");
         let outcome = run.ranks(if trial % 16 == 0 { 3 } else { 1 }).attempt();
         outcome.exits(0);
         results.equals(&unbroken);
-        assert_eq!(
-            results.summary()["conservation"],
-            unbroken.summary()["conservation"]
-        );
+        assert_eq!(results.summary()["conservation"], unbroken.summary()["conservation"]);
         let fell_back = outcome.log.contains("checkpoint at step 3");
         if fell_back {
             outcome.says("warning: out/checkpoints/checkpoint_000005.h5 is damaged");
@@ -80,10 +70,7 @@ fn nothing_starts_afresh_over_checkpoints_that_are_all_damaged() {
     }
     let before = run.results().contents();
     for ranks in [1, 2] {
-        run.ranks(ranks)
-            .attempt()
-            .exits(1)
-            .says("every checkpoint in out is damaged");
+        run.ranks(ranks).attempt().exits(1).says("every checkpoint in out is damaged");
     }
     let branch = run.output("branch").flags(&["--from", "out"]);
     branch.attempt().exits(1).says("is damaged");
@@ -93,20 +80,10 @@ fn nothing_starts_afresh_over_checkpoints_that_are_all_damaged() {
 #[test]
 fn a_newer_format_is_refused_by_name() {
     let run = stopped();
-    let file = open(
-        &run.results().file("checkpoints", 5),
-        hdf5::OpenMode::ReadWrite,
-    );
-    file.attr("format_version")
-        .unwrap()
-        .write_scalar(&99_u32)
-        .unwrap();
+    let file = open(&run.results().file("checkpoints", 5), hdf5::OpenMode::ReadWrite);
+    file.attr("format_version").unwrap().write_scalar(&99_u32).unwrap();
     file.close().unwrap();
     let before = run.results().contents();
-    run.ranks(2)
-        .attempt()
-        .exits(1)
-        .says("format version 99")
-        .never_says("damaged");
+    run.ranks(2).attempt().exits(1).says("format version 99").never_says("damaged");
     assert!(run.results().contents() == before);
 }

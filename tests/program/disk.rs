@@ -16,10 +16,7 @@ fn survives(run: &Run, cause: &str, hindered: impl FnOnce(&Run) -> Outcome) {
     hindered(&resumed).exits(1).says(cause);
     assert!(!resumed.results().has_unfinished_file());
     let outcome = resumed.attempt();
-    outcome
-        .exits(0)
-        .says("going on from the checkpoint")
-        .never_says("damaged");
+    outcome.exits(0).says("going on from the checkpoint").never_says("damaged");
     resumed.results().equals(&run.finish());
 }
 
@@ -44,16 +41,9 @@ fn a_full_disk() {
     }
     let run = Run::small().set(&["checkpoint.interval=4*dt", "checkpoint.keep=9"]);
     // The disk fills in the history, a field file, a checkpoint and a distribution file.
-    for (ranks, free) in [
-        (1, "0"),
-        (2, "0"),
-        (1, "40"),
-        (3, "40"),
-        (1, "130"),
-        (2, "130"),
-        (2, "280"),
-        (3, "400"),
-    ] {
+    for (ranks, free) in
+        [(1, "0"), (2, "0"), (1, "40"), (3, "40"), (1, "130"), (2, "130"), (2, "280"), (3, "400")]
+    {
         let wrapper = [&private[..], &["bash", "-c", ON_A_SMALL_DISK, free]].concat();
         survives(&run, "No space left on device", |run| {
             run.ranks(ranks).inside(&wrapper).attempt()
@@ -64,11 +54,8 @@ fn a_full_disk() {
 #[test]
 fn a_limit_on_the_size_of_a_checkpoint() {
     // MPI's own shared memory must fit under the limit, so the state is large: 14 MB.
-    let large = [
-        "species.electron.vx.cells=200",
-        "species.electron.vy.cells=100",
-        "constants.dt=1/128",
-    ];
+    let large =
+        ["species.electron.vx.cells=200", "species.electron.vy.cells=100", "constants.dt=1/128"];
     let run = Run::small().set(&large).steps(5);
     for (ranks, limit) in [
         (1, "ulimit -f 10000"),
@@ -76,11 +63,9 @@ fn a_limit_on_the_size_of_a_checkpoint() {
         // Here the write itself fails, as rank 0 found room.
         (2, "[ $rank = 0 ] || ulimit -f 10000"),
     ] {
-        survives(
-            &run,
-            "cannot write out/checkpoints/checkpoint_000005.h5",
-            |run| run.ranks(ranks).after(limit).attempt(),
-        );
+        survives(&run, "cannot write out/checkpoints/checkpoint_000005.h5", |run| {
+            run.ranks(ranks).after(limit).attempt()
+        });
     }
 }
 
@@ -98,19 +83,10 @@ fn a_limit_that_cuts_a_row_of_the_history() {
 fn a_folder_that_cannot_be_written() {
     // Root obeys permissions only without this capability.
     let as_a_user: &[&str] = match rustix::process::geteuid().is_root() {
-        true => &[
-            "setpriv",
-            "--bounding-set=-dac_override",
-            "--inh-caps=-dac_override",
-        ],
+        true => &["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"],
         false => &[],
     };
-    for (ranks, folder) in [
-        (1, "out"),
-        (2, "out"),
-        (2, "out/fields"),
-        (2, "out/checkpoints"),
-    ] {
+    for (ranks, folder) in [(1, "out"), (2, "out"), (2, "out/fields"), (2, "out/checkpoints")] {
         survives(&Run::small(), "Permission denied", |run| {
             let allow = |mode| fs::set_permissions(run.path(folder), Permissions::from_mode(mode));
             allow(0o555).unwrap();
@@ -120,7 +96,5 @@ fn a_folder_that_cannot_be_written() {
         });
     }
     let under_a_file = Run::small().output("case.toml/out").attempt();
-    under_a_file
-        .exits(1)
-        .says("cannot create the output folder");
+    under_a_file.exits(1).says("cannot create the output folder");
 }

@@ -18,19 +18,13 @@ fn kill_and_resume(ranks: usize, wanted: usize) -> usize {
         // A moment is a step and a delay, so that moments spread over the run at any speed.
         let step = seeded((ranks, trial, "step"), 20).checked_sub(1);
         let writing = || {
-            results
-                .names()
-                .iter()
-                .any(|name| name.starts_with("check") && name.ends_with(".tmp"))
+            results.names().iter().any(|name| name.starts_with("check") && name.ends_with(".tmp"))
         };
         wait_until(|| process.has_ended() || results.path.exists() && results.progress() >= step);
         if trial % 2 == 0 {
             wait_until(|| process.has_ended() || writing());
         } else {
-            std::thread::sleep(Duration::from_micros(seeded(
-                (ranks, trial, "delay"),
-                10_000,
-            )));
+            std::thread::sleep(Duration::from_micros(seeded((ranks, trial, "delay"), 10_000)));
         }
         if process.has_ended() {
             process.wait().exits(0);
@@ -83,39 +77,26 @@ fn a_rank_that_cannot_read_the_checkpoint_ends_the_job() {
     let run = Run::small().output("out");
     let before = run.steps(4).finish().contents();
     let outcome = run.resume().ranks(3).after(RANK_1_IS_ELSEWHERE).attempt();
-    outcome
-        .exits(1)
-        .says("rank 1: cannot read out/checkpoints/checkpoint_000004.h5");
+    outcome.exits(1).says("rank 1: cannot read out/checkpoints/checkpoint_000004.h5");
     assert!(run.results().contents() == before);
 }
 
 #[test]
 fn a_rank_that_cannot_see_the_folder_ends_the_job() {
-    let run = Run::small()
-        .output("out")
-        .ranks(3)
-        .after(RANK_1_IS_ELSEWHERE);
+    let run = Run::small().output("out").ranks(3).after(RANK_1_IS_ELSEWHERE);
     run.attempt().exits(1).says("rank 1: cannot write");
 }
 
 #[test]
 fn a_value_that_is_not_finite_stops_the_run_with_its_step_and_place() {
     // Charge over mass overflows.
-    let run = Run::input("landau").set(&[
-        "species.electron.charge=-1e10",
-        "species.electron.mass=1e-300",
-    ]);
+    let run = Run::input("landau")
+        .set(&["species.electron.charge=-1e10", "species.electron.mass=1e-300"]);
     for ranks in [1, 3] {
         let run = run.ranks(ranks).output(&format!("on{ranks}"));
-        run.attempt()
-            .exits(1)
-            .says("is not finite at x = ")
-            .says(" at step 1 ");
+        run.attempt().exits(1).says("is not finite at x = ").says(" at step 1 ");
         let [status, reason] = run.results().ending();
-        assert!(
-            status == "failed" && reason.contains("not finite"),
-            "{reason}"
-        );
+        assert!(status == "failed" && reason.contains("not finite"), "{reason}");
         assert!(run.results().steps("checkpoints").is_empty());
     }
 }
@@ -123,8 +104,5 @@ fn a_value_that_is_not_finite_stops_the_run_with_its_step_and_place() {
 #[test]
 fn so_does_a_total_that_overflows() {
     let run = Run::input("landau").set(&["fields.model=prescribed", "species.electron.f=1e200"]);
-    run.ranks(2)
-        .attempt()
-        .exits(1)
-        .says("electron_l2 is not finite at step 0");
+    run.ranks(2).attempt().exits(1).says("electron_l2 is not finite at step 0");
 }

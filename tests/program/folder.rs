@@ -12,19 +12,13 @@ fn a_bad_deck_is_reported_once_and_writes_nothing() {
     let misspelt = include_str!("../bad_decks/misspelt_key.toml");
     for ranks in [1, 3] {
         let run = Run::new(misspelt).ranks(ranks).output("out");
-        run.attempt()
-            .exits(2)
-            .says("grid.x.cels")
-            .says("case.toml:2");
+        run.attempt().exits(2).says("grid.x.cels").says("case.toml:2");
         assert!(!run.path("out").exists());
 
         // Only the last rank holds the place that is wrong.
         let negative = "species.ion.f=if(x > 5, -1, 0)";
         let run = Run::small().set(&[negative]).ranks(ranks).output("out");
-        run.attempt()
-            .exits(2)
-            .says("error:")
-            .says("is -1 at x = 5.386");
+        run.attempt().exits(2).says("error:").says("is -1 at x = 5.386");
         assert!(!run.path("out").exists());
     }
 }
@@ -33,10 +27,7 @@ fn a_bad_deck_is_reported_once_and_writes_nothing() {
 fn results_are_not_written_over_unasked() {
     let run = Run::small().output("out");
     let before = run.finish().contents();
-    run.ranks(2)
-        .attempt()
-        .exits(2)
-        .says("already holds results");
+    run.ranks(2).attempt().exits(2).says("already holds results");
     let bad = run.flags(&["--overwrite"]).set(&["species.ion.f=-1"]);
     bad.attempt().exits(2);
     assert!(run.results().contents() == before);
@@ -78,9 +69,7 @@ fn a_deck_of_the_users_own_is_never_replaced() {
 
 #[test]
 fn a_live_folder_is_refused_and_a_dead_runs_lock_is_not() {
-    let run = Run::small()
-        .set(&["checkpoint.interval=3*dt"])
-        .output("out");
+    let run = Run::small().set(&["checkpoint.interval=3*dt"]).output("out");
     let results = run.results();
     let mut live = run.steps(1_000_000).start();
     live.reaches(|_| results.progress() > Some(4));
@@ -111,14 +100,8 @@ fn a_reader_with_files_open_does_no_harm_and_takes_none() {
             file.lock_shared().map(|()| file).unwrap()
         });
 
-        run.steps(23)
-            .resume()
-            .finish()
-            .equals(&Run::small().steps(23).finish());
-        run.set(&["numerics.seed=9"])
-            .flags(&["--overwrite"])
-            .finish()
-            .equals(&expected);
+        run.steps(23).resume().finish().equals(&Run::small().steps(23).finish());
+        run.set(&["numerics.seed=9"]).flags(&["--overwrite"]).finish().equals(&expected);
         let held = reader.dataset("data/20/meshes/E/x").unwrap();
         assert_eq!(held.read_dyn::<f64>().unwrap(), last);
     }

@@ -108,12 +108,7 @@ fn another_seed_gives_other_noise() {
 fn output_never_changes_the_run() {
     for run in [Run::small(), Run::input("landau").set(&ONE_VELOCITY_AXIS)] {
         let every = |interval: &str| {
-            let keys = [
-                "output.history_",
-                "output.fields_",
-                "output.distribution_",
-                "checkpoint.",
-            ];
+            let keys = ["output.history_", "output.fields_", "output.distribution_", "checkpoint."];
             let settings = keys.map(|key| format!("{key}interval={interval}"));
             run.set(&settings.each_ref().map(String::as_str)).finish()
         };
@@ -122,12 +117,7 @@ fn output_never_changes_the_run() {
         busy.has_state_of(&silent);
         sparse.has_state_of(&silent);
         let all_rows = busy.text("history.csv");
-        assert!(
-            sparse
-                .text("history.csv")
-                .lines()
-                .all(|row| all_rows.contains(row))
-        );
+        assert!(sparse.text("history.csv").lines().all(|row| all_rows.contains(row)));
     }
 }
 
@@ -135,9 +125,7 @@ fn output_never_changes_the_run() {
 fn the_written_deck_runs_to_the_same_bits() {
     let unstated_step = include_str!("small.toml").replace("dt = \"dt\"\n", "");
     for run in [Run::small(), Run::new(&unstated_step)] {
-        let first = run
-            .set(&["species.ion.mass=10/3", "numerics.seed=5"])
-            .finish();
+        let first = run.set(&["species.ion.mass=10/3", "numerics.seed=5"]).finish();
         let again = Run::new(&first.text("deck.toml")).finish();
         again.equals(&first);
         assert_eq!(again.text("deck.toml"), first.text("deck.toml"));

@@ -32,10 +32,7 @@ fn two_walls_hold_half_of_a_periodic_wave_at_any_courant_number() {
     for case in [
         &[][..],
         &["time.dt=0.2", "numerics.space_scheme=quartic"],
-        &[
-            "numerics.velocity_scheme=csl2",
-            "species.electron.vx.cells=63",
-        ],
+        &["numerics.velocity_scheme=csl2", "species.electron.vx.cells=63"],
     ] {
         let run = Run::input("landau")
             .set(&["time.end=10", "constants.amplitude=0.1"])
@@ -46,49 +43,34 @@ fn two_walls_hold_half_of_a_periodic_wave_at_any_courant_number() {
             .set(&["grid.x={lower=0, upper=\"2*pi\", cells=16, boundary=\"wall\"}"])
             .finish()
             .column("electric_energy");
-        let error = largest(
-            half.iter()
-                .zip(&whole)
-                .map(|(half, whole)| 2.0 * half - whole),
-        );
+        let error = largest(half.iter().zip(&whole).map(|(half, whole)| 2.0 * half - whole));
         assert!(error < 1e-9 * whole[0], "{case:?}: {error}");
     }
 }
 
 #[test]
 fn a_gas_escapes_through_absorbing_ends_as_free_streaming_says() {
-    for case in [
-        &[][..],
-        &["numerics.space_scheme=quartic"],
-        &["time.dt=0.25"],
-    ] {
+    for case in [&[][..], &["numerics.space_scheme=quartic"], &["time.dt=0.25"]] {
         let results = Run::new(GAS).set(case).finish();
         let (number, energy) = (results.column("gas_number"), results.column("gas_energy"));
         // A particle of speed v is still inside with probability 1 − |v|t/L.
         let left = |power: i32| {
             let term = |v: f64| v.powi(power) * (-v * v / 2.0).exp() * (1.0 - 0.75 * v).max(0.0);
-            (0..4000)
-                .map(|i| term((f64::from(i) + 0.5) / 2000.0))
-                .sum::<f64>()
+            (0..4000).map(|i| term((f64::from(i) + 0.5) / 2000.0)).sum::<f64>()
                 / 1000.0
                 / std::f64::consts::TAU.sqrt()
         };
         assert!((number[6] / number[0] - left(0)).abs() < 1e-3, "{case:?}");
         assert!((energy[6] / energy[0] - left(2)).abs() < 1e-3, "{case:?}");
-        assert!(
-            results.imbalance("gas_number", "gas_lost_number") < 1e-13,
-            "{case:?}"
-        );
+        assert!(results.imbalance("gas_number", "gas_lost_number") < 1e-13, "{case:?}");
     }
 }
 
 #[test]
 fn an_open_end_feeds_a_uniform_flow_without_a_ripple() {
     for case in [&["numerics.space_scheme=quartic"][..], &["time.dt=0.25"]] {
-        let run = Run::new(GAS).set(&[
-            "grid.x.boundary=open",
-            "species.gas.maxwellian.0.drift=[0.7]",
-        ]);
+        let run =
+            Run::new(GAS).set(&["grid.x.boundary=open", "species.gas.maxwellian.0.drift=[0.7]"]);
         let density = run.set(case).finish().mesh("fields", -1, "gas_density");
         assert!(largest(density - 1.0) < 1e-9, "{case:?}");
     }
@@ -101,10 +83,7 @@ fn light_of_both_polarisations_reflects_from_a_wall_and_leaves_by_an_open_end() 
     let results = Run::new(deck).ranks(3).finish();
     // At t = 8 the half that went left is back where it started, upside down.
     for name in ["E/y", "E/z"] {
-        assert!(
-            (results.mesh("fields", 1, name)[80] + 0.5).abs() < 5e-3,
-            "{name}"
-        );
+        assert!((results.mesh("fields", 1, name)[80] + 0.5).abs() < 5e-3, "{name}");
     }
     let energy = results.column("total_energy");
     assert!(energy[15] < 1e-6 * energy[0]);
@@ -121,9 +100,7 @@ fn a_shock_has_the_rankine_hugoniot_compression_and_the_limiter_keeps_f_positive
     assert!(largest(results.column("gauss_error")) < 1e-12);
     assert!(results.column("ion_min_f").iter().any(|f| *f < 0.0));
 
-    let limited = run
-        .set(&["numerics.positivity=true", "time.end=60"])
-        .finish();
+    let limited = run.set(&["numerics.positivity=true", "time.end=60"]).finish();
     assert!(limited.column("ion_min_f").iter().all(|f| *f >= 0.0));
     assert!(limited.imbalance("ion_number", "ion_lost_number") < 1e-12);
 }
@@ -131,30 +108,18 @@ fn a_shock_has_the_rankine_hugoniot_compression_and_the_limiter_keeps_f_positive
 #[test]
 fn a_weak_driver_gets_the_linear_response_and_its_work_closes_the_energy() {
     let run = Run::input("landau")
-        .set(&[
-            "constants.amplitude=0",
-            "time.end=70",
-            "species.electron.vx.cells=96",
-        ])
+        .set(&["constants.amplitude=0", "time.end=70", "species.electron.vx.cells=96"])
         .set(&QUIET);
-    let results = run
-        .set(&["fields.external.Ex=1e-6 * cos(k*x - 1.2*t)"])
-        .finish();
+    let results = run.set(&["fields.external.Ex=1e-6 * cos(k*x - 1.2*t)"]).finish();
     let found = Complex64::new(
         results.column("Ex_1_re").pop().unwrap(),
         results.column("Ex_1_im").pop().unwrap(),
     );
     let expected =
         1e-6 * (theory::dielectric(0.5, 1.2.into()).inv() - 1.0) * Complex64::cis(-1.2 * 70.0);
-    assert!(
-        (found / expected - 1.0).norm() < 2e-3,
-        "{found} against {expected}"
-    );
+    assert!((found / expected - 1.0).norm() < 2e-3, "{found} against {expected}");
 
-    let results = Run::input("driven_wave")
-        .set(&["time.end=80"])
-        .set(&QUIET)
-        .finish();
+    let results = Run::input("driven_wave").set(&["time.end=80"]).set(&QUIET).finish();
     let [energy, lost, work] =
         ["total_energy", "lost_energy", "external_work"].map(|name| results.column(name));
     let gaps = (0..energy.len()).map(|row| energy[row] + lost[row] - work[row] - energy[0]);
@@ -176,16 +141,11 @@ fn collisions_even_out_temperatures_at_their_rates_in_2v_and_3v() {
     {
         let results = Run::new(deck)
             .set(axes)
-            .set(&[&format!(
-                "species.gas.collisions={{model=\"{model}\", frequency=0.2}}"
-            )])
+            .set(&[&format!("species.gas.collisions={{model=\"{model}\", frequency=0.2}}")])
             .finish();
         let [x, y] = ["gas_energy_x", "gas_energy_y"].map(|name| results.column(name));
         let left = (x[8] - y[8]) / (x[0] - y[0]);
-        assert!(
-            (left - (-4.0_f64 * rate).exp()).abs() < 1e-6,
-            "{model}, {axes:?}: {left}"
-        );
+        assert!((left - (-4.0_f64 * rate).exp()).abs() < 1e-6, "{model}, {axes:?}: {left}");
     }
 }
 
@@ -199,10 +159,7 @@ fn collisional_landau_damping_matches_a_hermite_expansion() {
         theory::fitted_wave(&results.column("Ex_1_im")[40..], 0.5),
         theory::collisional_langmuir(0.5, 0.25),
     );
-    assert!(
-        (found - expected).norm() < 1e-3,
-        "{found} against {expected}"
-    );
+    assert!((found - expected).norm() < 1e-3, "{found} against {expected}");
 }
 
 #[test]
@@ -212,13 +169,11 @@ fn ends_drivers_and_collisions_resume_on_other_ranks_with_the_same_bits() {
         "species.ion.collisions={model=\"dougherty\", frequency=0.5}",
         "numerics.positivity=true",
     ];
-    for (index, ends) in ["[\"open\", \"wall\"]", "[\"absorbing\", \"open\"]"]
-        .into_iter()
-        .enumerate()
+    for (index, ends) in
+        ["[\"open\", \"wall\"]", "[\"absorbing\", \"open\"]"].into_iter().enumerate()
     {
-        let run = Run::small()
-            .set(&extras)
-            .set(&[&format!("grid.x.boundary={ends}"), "grid.x.cells=10"]);
+        let run =
+            Run::small().set(&extras).set(&[&format!("grid.x.boundary={ends}"), "grid.x.cells=10"]);
         let (straight, broken) = (run.finish(), run.output(&format!("broken{index}")));
         assert!(largest(straight.column("gauss_error")) < 1e-13);
         broken.steps(7).ranks(2).finish();
@@ -229,10 +184,7 @@ fn ends_drivers_and_collisions_resume_on_other_ranks_with_the_same_bits() {
 #[test]
 fn a_branch_may_add_a_driver_and_collisions() {
     let first = Run::small().finish();
-    let extras = [
-        "fields.external.Ex=0.01",
-        "species.ion.collisions={model=\"bgk\", frequency=1}",
-    ];
+    let extras = ["fields.external.Ex=0.01", "species.ion.collisions={model=\"bgk\", frequency=1}"];
     let branch = Run::small()
         .set(&extras)
         .steps(30)

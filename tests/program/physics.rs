@@ -14,10 +14,7 @@ const QUIET: [&str; 2] = ["output.fields_interval=0", "checkpoint.at_end=false"]
 
 #[test]
 fn a_density_ripple_has_the_field_of_gauss_law() {
-    let results = Run::input("landau")
-        .set(&["time.end=0.1"])
-        .ranks(2)
-        .finish();
+    let results = Run::input("landau").set(&["time.end=0.1"]).ranks(2).finish();
     let expected = 1e-4 / 0.5;
     let peak = largest(results.mesh("fields", 0, "E/x"));
     assert!((peak / expected - 1.0).abs() < 1e-4, "{peak}");
@@ -28,15 +25,11 @@ fn a_density_ripple_has_the_field_of_gauss_law() {
 #[test]
 fn landau_damping_has_the_linear_frequency_and_rate() {
     for (k, model) in [(0.4, "poisson"), (0.55, "maxwell")] {
-        let settings = [
-            &format!("constants.k={k}"),
-            &format!("fields.model={model}"),
-            "fields.c=100",
-        ];
+        let settings =
+            [&format!("constants.k={k}"), &format!("fields.model={model}"), "fields.c=100"];
         let run = Run::input("landau").set(&settings).set(&QUIET);
-        let results = run
-            .set(&["constants.amplitude=1e-6", "output.history_interval=0.5"])
-            .finish();
+        let results =
+            run.set(&["constants.amplitude=1e-6", "output.history_interval=0.5"]).finish();
         let error =
             theory::fitted_wave(&results.column("Ex_1_im")[30..60], 0.5) - theory::langmuir(k);
         assert!(error.norm() < 2e-4, "k = {k}: {error}");
@@ -45,31 +38,21 @@ fn landau_damping_has_the_linear_frequency_and_rate() {
 
 #[test]
 fn the_weibel_instability_grows_at_the_linear_rate() {
-    let settings = [
-        "time.end=130",
-        "grid.x.cells=12",
-        "fields.Bz=1e-9*cos(x)",
-        "output.history_interval=1",
-    ];
+    let settings =
+        ["time.end=130", "grid.x.cells=12", "fields.Bz=1e-9*cos(x)", "output.history_interval=1"];
     let results = Run::input("weibel").set(&settings).set(&QUIET).finish();
     // A light wave rings beside the growing mode, and sums over its period drop it.
     let field = results.column("Bz_1_re");
     let mean = |from: usize| field[from..from + 9].iter().sum::<f64>();
     let rate = (mean(120) / mean(100)).ln() / 20.0;
     let expected = theory::transverse(1.0, 1.0, [0.0025, 0.0225], Complex64::new(0.0, 0.06)).im;
-    assert!(
-        (rate / expected - 1.0).abs() < 2e-3,
-        "{rate} against {expected}"
-    );
+    assert!((rate / expected - 1.0).abs() < 2e-3, "{rate} against {expected}");
     assert!(results.imbalance("total_energy", "lost_energy") < 1e-9);
 }
 
 #[test]
 fn bernstein_waves_ring_at_the_hot_plasma_frequencies() {
-    let results = Run::input("bernstein")
-        .set(&["grid.x.cells=8"])
-        .set(&QUIET)
-        .finish();
+    let results = Run::input("bernstein").set(&["grid.x.cells=8"]).set(&QUIET).finish();
     let plasma = dispersion::Plasma {
         plasma_frequency: 1.0,
         gyration_frequency: 0.5,
@@ -81,10 +64,7 @@ fn bernstein_waves_ring_at_the_hot_plasma_frequencies() {
         let low = 0.5 * f64::from(harmonic);
         let found = spectrum::strongest_peak(&times, &field, low, low + 0.5);
         let expected = plasma.bernstein_frequency(harmonic);
-        assert!(
-            (found / expected - 1.0).abs() < 5e-4,
-            "{found} against {expected}"
-        );
+        assert!((found / expected - 1.0).abs() < 5e-4, "{found} against {expected}");
     }
     assert!(results.imbalance("total_energy", "lost_energy") < 1e-7);
     assert!(largest(results.column("gauss_error")) < 1e-11);
@@ -92,40 +72,22 @@ fn bernstein_waves_ring_at_the_hot_plasma_frequencies() {
 
 #[test]
 fn light_in_a_plasma_has_its_frequency_at_any_light_speed() {
-    let settings = [
-        "fields.c=2",
-        "constants.Ty=Tx",
-        "time.dt=0.01",
-        "time.end=12",
-        "grid.x.cells=16",
-    ];
+    let settings =
+        ["fields.c=2", "constants.Ty=Tx", "time.dt=0.01", "time.end=12", "grid.x.cells=16"];
     let small_box = ["species.electron.vx", "species.electron.vy"]
         .map(|key| format!("{key}={{lower=-0.3, upper=0.3, cells=24}}"));
-    let run = Run::input("weibel")
-        .set(&settings)
-        .set(&[&small_box[0], &small_box[1]])
-        .set(&QUIET);
-    let results = run
-        .set(&[
-            "fields.Bz=0",
-            "fields.Ey=1e-6*cos(x)",
-            "output.history_interval=0.5",
-        ])
-        .finish();
+    let run = Run::input("weibel").set(&settings).set(&[&small_box[0], &small_box[1]]).set(&QUIET);
+    let results =
+        run.set(&["fields.Bz=0", "fields.Ey=1e-6*cos(x)", "output.history_interval=0.5"]).finish();
     let found = theory::fitted_wave(&results.column("Ey_1_re"), 0.5);
     // ω² = ω_p² (1 + k²T/ω²) + c²k², to first order in T.
     let expected = (5.0_f64 + 0.0025 / 5.0).sqrt();
-    assert!(
-        (found - expected).norm() < 2e-4,
-        "{found} against {expected}"
-    );
+    assert!((found - expected).norm() < 2e-4, "{found} against {expected}");
 }
 
 #[test]
 fn the_harris_sheet_keeps_its_pressure_balance() {
-    let results = Run::input("harris")
-        .set(&["time.end=period", "grid.x.cells=64"])
-        .finish();
+    let results = Run::input("harris").set(&["time.end=period", "grid.x.cells=64"]).finish();
     let mesh = |name| results.mesh("fields", -1, name);
     let total = mesh("electron_pressure/xx") + mesh("ion_pressure/xx") + mesh("B/z").pow2() / 2.0;
     assert!(largest(total / 0.005 - 1.0) < 5e-3);
@@ -154,9 +116,7 @@ fields_interval = 7
 
 #[test]
 fn a_warm_beam_gyrates_about_the_e_cross_b_drift() {
-    let results = Run::new(SINGLE_POINT)
-        .set(&["fields.Bz=1.6", "fields.Ey=0.4"])
-        .finish();
+    let results = Run::new(SINGLE_POINT).set(&["fields.Bz=1.6", "fields.Ey=0.4"]).finish();
     let value = |name| results.mesh("fields", -1, name)[0];
     // Clockwise at qB/m = 0.8, about E/B = 0.25 along x.
     let (sin, cos) = (0.8_f64 * 7.0).sin_cos();
@@ -180,9 +140,7 @@ fn a_warm_beam_gyrates_about_the_e_cross_b_drift() {
 fn a_uniform_current_oscillates_at_the_plasma_frequency_unless_neutralised() {
     let on_a_line = ["grid.x={lower=0, upper=50, cells=2}"];
     for grid in [&[][..], &on_a_line] {
-        let run = Run::new(SINGLE_POINT)
-            .set(&["fields.model=maxwell", "fields.c=100"])
-            .set(grid);
+        let run = Run::new(SINGLE_POINT).set(&["fields.model=maxwell", "fields.c=100"]).set(grid);
         let field = run.finish().mesh("fields", -1, "E/x");
         assert!(largest(field + 7_f64.sin()) < 1e-4);
         let held = run.set(&["fields.neutralise_current=true"]).finish();
@@ -192,16 +150,9 @@ fn a_uniform_current_oscillates_at_the_plasma_frequency_unless_neutralised() {
 
 #[test]
 fn free_streaming_mixes_phases_at_any_courant_number() {
-    for (dt, scheme, limit) in [
-        (0.02, "csl2", 1e-3),
-        (0.8, "csl2", 1e-4),
-        (2.0, "quartic", 1e-6),
-    ] {
-        let settings = [
-            &format!("time.dt={dt}"),
-            &format!("numerics.space_scheme={scheme}"),
-            "time.end=4",
-        ];
+    for (dt, scheme, limit) in [(0.02, "csl2", 1e-3), (0.8, "csl2", 1e-4), (2.0, "quartic", 1e-6)] {
+        let settings =
+            [&format!("time.dt={dt}"), &format!("numerics.space_scheme={scheme}"), "time.end=4"];
         let run = Run::input("landau")
             .set(&settings)
             .set(&["fields.model=prescribed", "constants.amplitude=1"]);
@@ -209,22 +160,14 @@ fn free_streaming_mixes_phases_at_any_courant_number() {
         let exact = |point: usize| {
             1.0 + (-2_f64).exp() * (std::f64::consts::TAU * point as f64 / 64.0).cos()
         };
-        let error = largest(
-            density
-                .iter()
-                .enumerate()
-                .map(|(point, n)| n - exact(point)),
-        );
+        let error = largest(density.iter().enumerate().map(|(point, n)| n - exact(point)));
         assert!(error < limit, "dt = {dt}: {error}");
     }
 }
 
 #[test]
 fn the_ledger_closes_when_the_velocity_box_is_too_small() {
-    let narrow = [
-        "species.electron.vx={lower=-4.5, upper=4.5, cells=64}",
-        "time.end=40",
-    ];
+    let narrow = ["species.electron.vx={lower=-4.5, upper=4.5, cells=64}", "time.end=40"];
     let results = Run::input("two_stream").set(&narrow).set(&QUIET).finish();
     let lost = results.column("electron_lost_number");
     assert!(lost[lost.len() - 1] > 0.02 * results.column("electron_number")[0]);

@@ -46,19 +46,9 @@ fn a_run_that_ignores_y_equals_the_run_without_it() {
         "grid.x.boundary=[\"wall\", \"absorbing\"]",
     ] {
         let run = Run::new(RIPPLED).set(&[setting]);
-        let run = if setting.contains("poisson") {
-            run.set(&["fields.Ey=0.002"])
-        } else {
-            run
-        };
+        let run = if setting.contains("poisson") { run.set(&["fields.Ey=0.002"]) } else { run };
         let (line, plane) = (run.finish(), run.set(&[SQUARE]).finish());
-        for name in [
-            "E/x",
-            "E/y",
-            "B/z",
-            "electron_density",
-            "electron_velocity/y",
-        ] {
+        for name in ["E/x", "E/y", "B/z", "electron_density", "electron_velocity/y"] {
             let error = largest(last(&plane, name) - last(&line, name).insert_axis(Axis(1)));
             assert!(error < 1e-12, "{setting}: {name}: {error}");
         }
@@ -80,12 +70,8 @@ fn exchanging_x_and_y_gives_the_mirrored_result() {
             "fields.Ey=0",
             "time.dt=0.1",
         ]);
-        run.set(&[
-            "species.electron.maxwellian.0.drift=[0, 0]",
-            &settings[0],
-            &settings[1],
-        ])
-        .finish()
+        run.set(&["species.electron.maxwellian.0.drift=[0, 0]", &settings[0], &settings[1]])
+            .finish()
     };
     let (one, other) = (run(["x", "y"], "+"), run(["y", "x"], "-"));
     for (name, mirrored, sign) in [
@@ -124,11 +110,7 @@ fn errors_fall_at_third_order_in_the_cell_width() {
 #[test]
 fn an_oblique_wave_is_landau_damped_as_in_theory() {
     let results = Run::input("oblique_landau")
-        .set(&[
-            "time.end=20",
-            "output.history_interval=0.5",
-            "output.fields_interval=0",
-        ])
+        .set(&["time.end=20", "output.history_interval=0.5", "output.fields_interval=0"])
         .finish();
     let error =
         theory::fitted_wave(&results.column("Ey_1_1_im")[20..], 0.5) - theory::langmuir(0.5);
@@ -145,10 +127,7 @@ fn oblique_light_of_each_polarisation_has_its_frequency_and_keeps_div_b() {
     let expected = 2.0 / 0.05 * (2.0 * 5_f64.sqrt() * 0.05 / 2.0).atan();
     for name in ["Bz_1_-1_re", "Ez_1_-1_im"] {
         let found = theory::fitted_wave(&results.column(name), 0.2);
-        assert!(
-            (found - expected).norm() < 1e-3,
-            "{name}: {found} against {expected}"
-        );
+        assert!((found - expected).norm() < 1e-3, "{name}: {found} against {expected}");
     }
     assert!(largest(results.column("div_b_error")) < 1e-13);
     assert!(results.imbalance("total_energy", "lost_energy") < 1e-13);
@@ -168,25 +147,13 @@ fn any_process_grid_gives_the_same_bits_and_resumes_on_another() {
     ];
     let cases: [&[&str]; 3] = [
         &[],
-        &[
-            "time.dt=1.5",
-            "numerics.space_scheme=quartic",
-            "species.electron.charge=-0.2",
-        ],
+        &["time.dt=1.5", "numerics.space_scheme=quartic", "species.electron.charge=-0.2"],
         &["grid.x.boundary=[\"open\", \"wall\"]"],
     ];
     for case in cases {
-        let run = Run::new(RIPPLED)
-            .set(&[SQUARE])
-            .set(&rough)
-            .set(&views)
-            .set(case);
+        let run = Run::new(RIPPLED).set(&[SQUARE]).set(&rough).set(&views).set(case);
         let (straight, broken) = (run.finish(), run.output(&format!("broken{}", case.len())));
-        broken
-            .set(&["time.end=1.5"])
-            .ranks(4)
-            .flags(&["--process-grid", "2x2"])
-            .finish();
+        broken.set(&["time.end=1.5"]).ranks(4).flags(&["--process-grid", "2x2"]).finish();
         broken
             .ranks(3)
             .flags(&["--process-grid", "1x3", "--threads", "2"])

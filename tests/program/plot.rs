@@ -10,22 +10,14 @@ use tempfile::TempDir;
 use crate::common::{BINARY, Results, Run};
 
 fn try_plot(arguments: &[&Path]) -> Output {
-    Command::new(BINARY)
-        .arg("plot")
-        .args(arguments)
-        .output()
-        .unwrap()
+    Command::new(BINARY).arg("plot").args(arguments).output().unwrap()
 }
 
 /// The text of the page that the command names.
 #[track_caller]
 pub fn plot(arguments: &[&Path]) -> String {
     let output = try_plot(arguments);
-    assert!(
-        output.status.success(),
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     fs::read_to_string(String::from_utf8(output.stdout).unwrap().trim_end()).unwrap()
 }
 
@@ -53,19 +45,12 @@ fn assert_fit(page: &str, mode: &str, theory: [f64; 2], tolerance: f64) {
     let (frequency, growth_rate) = said.split_once(", γ = ").unwrap();
     for (found, expected) in [frequency, growth_rate].into_iter().zip(theory) {
         let error = found.parse::<f64>().unwrap() - expected;
-        assert!(
-            error.abs() <= tolerance * expected.abs(),
-            "{said} against {theory:?}"
-        );
+        assert!(error.abs() <= tolerance * expected.abs(), "{said} against {theory:?}");
     }
 }
 
 pub fn short_run() -> Results {
-    let settings = [
-        "time.end=2",
-        "grid.x.cells=8",
-        "output.distribution_interval=1",
-    ];
+    let settings = ["time.end=2", "grid.x.cells=8", "output.distribution_interval=1"];
     Run::input("landau").set(&settings).finish()
 }
 
@@ -78,13 +63,7 @@ fn landau_damping_is_fitted_for_each_of_two_runs() {
         let name = run.path.file_name().unwrap().to_str().unwrap();
         assert_fit(&page, &format!("{name}: Ex mode 1"), theory, 0.01);
     }
-    for name in [
-        "energy",
-        "map_Ex_run1",
-        "map_Ex_run2",
-        "profile_Ex",
-        "spectrum_Ex_run2",
-    ] {
+    for name in ["energy", "map_Ex_run1", "map_Ex_run2", "profile_Ex", "spectrum_Ex_run2"] {
         assert!(figures(&page).contains(&name), "{name}");
     }
     for name in figures(&page) {
@@ -98,12 +77,7 @@ fn landau_damping_is_fitted_for_each_of_two_runs() {
 #[test]
 fn instabilities_are_fitted_before_they_saturate() {
     let two_stream = Run::input("two_stream").set(&["grid.x.cells=24", "time.end=45"]);
-    assert_fit(
-        &plot(&[&two_stream.finish().path]),
-        "Ex mode 1",
-        [0.0, 0.23178],
-        0.015,
-    );
+    assert_fit(&plot(&[&two_stream.finish().path]), "Ex mode 1", [0.0, 0.23178], 0.015);
 
     let weibel = Run::input("weibel").set(&[
         "grid.x.cells=12",
@@ -128,10 +102,7 @@ fn a_history_too_sparse_for_its_wave_gives_no_frequency() {
 fn a_run_is_drawn_while_it_writes_and_after_it_is_killed() {
     let run = short_run();
     fs::remove_file(run.path.join("summary.toml")).unwrap();
-    let mut history = File::options()
-        .append(true)
-        .open(run.path.join("history.csv"))
-        .unwrap();
+    let mut history = File::options().append(true).open(run.path.join("history.csv")).unwrap();
     write!(history, "81,2.0").unwrap();
     fs::write(run.path.join("fields/fields_000081.h5.tmp"), "half").unwrap();
     let lock = File::open(run.path.join(".lock")).unwrap();
@@ -147,11 +118,7 @@ fn a_run_is_drawn_while_it_writes_and_after_it_is_killed() {
 fn a_failed_and_damaged_run_shows_what_is_left_with_its_words_escaped() {
     let run = short_run();
     let summary = run.text("summary.toml").replace("finished", "failed");
-    fs::write(
-        run.path.join("summary.toml"),
-        summary.replace("end_time", "<i>NaN"),
-    )
-    .unwrap();
+    fs::write(run.path.join("summary.toml"), summary.replace("end_time", "<i>NaN")).unwrap();
     let mut history = run.text("history.csv");
     let columns = history.lines().next().unwrap().split(',').count();
     for (row, value) in [",1e308", ",-inf", ",nan", ",what"].into_iter().enumerate() {
@@ -166,11 +133,7 @@ fn a_failed_and_damaged_run_shows_what_is_left_with_its_words_escaped() {
     assert!(page.contains("failed: &#60;i&#62;NaN") && !page.contains("<i>"));
     assert!(page.contains("fields_000000.h5") && page.contains("cannot read 1 row"));
     assert_eq!(page.matches("NaN").count(), 1);
-    assert!(
-        ["energy", "map_Ex"]
-            .iter()
-            .all(|name| figures(&page).contains(name))
-    );
+    assert!(["energy", "map_Ex"].iter().all(|name| figures(&page).contains(name)));
 }
 
 #[test]
@@ -211,11 +174,8 @@ fn a_long_history_makes_a_small_page() {
     let place = TempDir::new().unwrap();
     let row = |step: u32| format!("{step},{step},{}\n", 2.0 + f64::from(step).sin());
     let rows: String = (0..400_000).map(row).collect();
-    fs::write(
-        place.path().join("history.csv"),
-        format!("step,time,electric_energy\n{rows}"),
-    )
-    .unwrap();
+    fs::write(place.path().join("history.csv"), format!("step,time,electric_energy\n{rows}"))
+        .unwrap();
     let page = plot(&[place.path()]);
     assert!(page.contains("step 399999") && figures(&page).contains(&"energy"));
     assert!(page.len() < 100_000, "{}", page.len());
@@ -249,22 +209,12 @@ fn only_the_reports_own_files_are_replaced_or_removed() {
     assert!(!at("report_map_Ex_run2.svg").exists());
 
     let mut again = Command::new(BINARY);
-    again
-        .arg("run")
-        .arg(at("deck.toml"))
-        .args(["--overwrite", "--output"])
-        .arg(&run.path);
+    again.arg("run").arg(at("deck.toml")).args(["--overwrite", "--output"]).arg(&run.path);
     let log = String::from_utf8(again.output().unwrap().stderr).unwrap();
-    assert!(
-        log.contains(&format!("vlamma plot {}", run.path.display())),
-        "{log}"
-    );
-    let names = fs::read_dir(&run.path)
-        .unwrap()
-        .map(|entry| entry.unwrap().file_name());
-    let mut left: Vec<_> = names
-        .filter(|name| name.to_string_lossy().starts_with("report"))
-        .collect();
+    assert!(log.contains(&format!("vlamma plot {}", run.path.display())), "{log}");
+    let names = fs::read_dir(&run.path).unwrap().map(|entry| entry.unwrap().file_name());
+    let mut left: Vec<_> =
+        names.filter(|name| name.to_string_lossy().starts_with("report")).collect();
     left.sort();
     assert_eq!(left, ["report_copy.svg", "report_mine.svg"]);
 }

@@ -48,26 +48,15 @@ fn the_slider_changes_the_frame_and_every_picture_loads() {
     }
     let output = browser
         .args(QUIET)
-        .arg(format!(
-            "--user-data-dir={}",
-            run.path.join("profile").display()
-        ))
+        .arg(format!("--user-data-dir={}", run.path.join("profile").display()))
         .arg("--dump-dom")
         .arg(&probed)
         .output()
         .expect("this test needs chromium on the PATH, or a browser named in CHROMIUM");
-    assert!(
-        output.status.success(),
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let pictures = figures(&page).len() + page.matches("<image ").count();
     assert_eq!(
-        between(
-            &String::from_utf8_lossy(&output.stdout),
-            "<title>",
-            "</title>"
-        ),
+        between(&String::from_utf8_lossy(&output.stdout), "<title>", "</title>"),
         format!("t = 2, t = 0, t = 1; {pictures} loaded")
     );
 }

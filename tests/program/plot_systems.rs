@@ -40,9 +40,7 @@ fn number(text: &str) -> f64 {
 
 fn phase_planes(page: &str) -> Vec<&str> {
     let names = figures(page).into_iter();
-    let mut names: Vec<_> = names
-        .filter_map(|name| name.strip_prefix("phase_hot_f_"))
-        .collect();
+    let mut names: Vec<_> = names.filter_map(|name| name.strip_prefix("phase_hot_f_")).collect();
     names.sort();
     names
 }
@@ -77,10 +75,7 @@ fn maps_have_a_frame_for_each_file_and_one_has_field_lines() {
 #[test]
 fn views_and_windows_are_drawn_once_each() {
     let views = r#"output.views=["full", "x-vx", "y-vy", "vx-vz", "vz"]"#;
-    let page = plot(&[&Run::new(ISLAND)
-        .set(&[views, "output.stride=2"])
-        .finish()
-        .path]);
+    let page = plot(&[&Run::new(ISLAND).set(&[views, "output.stride=2"]).finish().path]);
     let expected = ["vx_vy", "vx_vz", "vy_vz", "vz", "x_vx", "y_vy"];
     assert_eq!(phase_planes(&page), expected);
     assert_eq!(frames(&page, "phase_hot_f_y_vy"), 3);

@@ -131,11 +131,7 @@ impl Outcome {
 
     #[track_caller]
     pub fn prints(&self, text: &str) -> &Self {
-        assert!(
-            self.printed.contains(text),
-            "{text:?} in:\n{}",
-            self.printed
-        );
+        assert!(self.printed.contains(text), "{text:?} in:\n{}", self.printed);
         self
     }
 }

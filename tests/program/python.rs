@@ -13,12 +13,7 @@ fn python(run: &Run, arguments: &[&str]) -> Outcome {
     // The first call may install packages.
     static READY: Once = Once::new();
     READY.call_once(|| drop(Outcome::of(command().args(["-c", "pass"]))));
-    Outcome::of(
-        command()
-            .args(arguments)
-            .env("MPLBACKEND", "agg")
-            .current_dir(run.path("")),
-    )
+    Outcome::of(command().args(arguments).env("MPLBACKEND", "agg").current_dir(run.path("")))
 }
 
 fn script(name: &str) -> String {
@@ -28,9 +23,8 @@ fn script(name: &str) -> String {
 /// The blocks of a page that are in this language, joined.
 fn snippets(page: &str, language: &str) -> String {
     let text = fs::read_to_string(source(page)).unwrap();
-    let blocks = text
-        .split("```")
-        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'));
+    let blocks =
+        text.split("```").filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'));
     blocks.collect()
 }
 
@@ -42,15 +36,7 @@ fn openpmd_tools_accept_and_read_both_series() {
     let landau = Run::input("landau").set(&brief).finish();
     let point = Run::single_point().finish();
     let others = [&landau, &point].map(|results| results.path.to_str().unwrap());
-    let outcome = python(
-        &run,
-        &[
-            &script("openpmd_tools.py"),
-            "magnetised",
-            others[0],
-            others[1],
-        ],
-    );
+    let outcome = python(&run, &[&script("openpmd_tools.py"), "magnetised", others[0], others[1]]);
     outcome.exits(0).prints("3 folders are in order");
 }
 
@@ -63,34 +49,17 @@ fn the_schema_accepts_the_decks_and_refuses_a_misspelling() {
     let check = |path: &str| python(&run, &[&script("schema.py"), "schema.json", path]);
     check(source("inputs").to_str().unwrap()).exits(0);
     check("out/deck.toml").exits(0);
-    check(
-        source("tests/bad_decks/misspelt_key.toml")
-            .to_str()
-            .unwrap(),
-    )
-    .exits(1)
-    .says("'cels'");
+    check(source("tests/bad_decks/misspelt_key.toml").to_str().unwrap()).exits(1).says("'cels'");
 }
 
 #[test]
 fn the_snippets_of_the_python_page_run() {
     let run = Run::small();
-    let commands = format!(
-        "vlamma() {{ \"$0\" \"$@\"; }}\n{}",
-        snippets("docs/python.md", "sh")
-    );
-    Outcome::of(
-        Command::new("bash")
-            .args(["-ec", &commands, BINARY])
-            .current_dir(run.path("")),
-    )
-    .exits(0);
+    let commands = format!("vlamma() {{ \"$0\" \"$@\"; }}\n{}", snippets("docs/python.md", "sh"));
+    Outcome::of(Command::new("bash").args(["-ec", &commands, BINARY]).current_dir(run.path("")))
+        .exits(0);
     let outcome = python(&run, &["-c", &snippets("docs/python.md", "python")]);
-    outcome
-        .exits(0)
-        .prints("finished")
-        .prints("damping rate -0.153")
-        .prints("density 1.0000");
+    outcome.exits(0).prints("finished").prints("damping rate -0.153").prints("density 1.0000");
     assert!(run.path("phase_space.png").exists());
 }
 
@@ -102,9 +71,6 @@ fn the_manuals_checksum_rule_is_the_real_one() {
         with h5py.File('out/checkpoints/checkpoint_000020.h5', 'r+') as file:\n\
         \tfile['species/1/values'][3, 3] += 1e-9\n\
         print(is_whole('out/checkpoints/checkpoint_000020.h5'))";
-    let outcome = python(
-        &run,
-        &["-c", &(snippets("docs/checkpoints.md", "python") + call)],
-    );
+    let outcome = python(&run, &["-c", &(snippets("docs/checkpoints.md", "python") + call)]);
     assert_eq!(outcome.exits(0).printed, "True\nFalse\n");
 }

@@ -11,9 +11,7 @@ use crate::process::Outcome;
 /// The decks directly in a folder under `inputs`, each cut down to three steps and at most
 /// 400 cells. The deck for a cluster gets a smaller box.
 fn decks(folder: &str) -> Vec<(String, Run)> {
-    let paths = fs::read_dir(source("inputs").join(folder))
-        .into_iter()
-        .flatten();
+    let paths = fs::read_dir(source("inputs").join(folder)).into_iter().flatten();
     let paths = paths.map(|entry| entry.unwrap().path());
     let cut_down = |path: std::path::PathBuf| {
         let text = fs::read_to_string(&path).unwrap();
@@ -21,11 +19,7 @@ fn decks(folder: &str) -> Vec<(String, Run)> {
         let dt = &deck["time"]["dt"];
         let end = format!("time.end=3 * ({})", dt.to_string().trim_matches('"'));
         let mut run = Run::new(&text).set(&[&end]);
-        if deck
-            .get("grid")
-            .and_then(|grid| grid["x"]["cells"].as_integer())
-            > Some(400)
-        {
+        if deck.get("grid").and_then(|grid| grid["x"]["cells"].as_integer()) > Some(400) {
             run = run.set(&["grid.x.cells=128"]);
         }
         if path.ends_with("reconnection.toml") {
@@ -33,10 +27,7 @@ fn decks(folder: &str) -> Vec<(String, Run)> {
         }
         (path.display().to_string(), run)
     };
-    paths
-        .filter(|path| path.extension() == Some("toml".as_ref()))
-        .map(cut_down)
-        .collect()
+    paths.filter(|path| path.extension() == Some("toml".as_ref())).map(cut_down).collect()
 }
 
 #[test]
@@ -54,9 +45,7 @@ fn every_deck_runs() {
 #[test]
 fn no_example_warns_and_each_is_built_in() {
     for (path, run) in decks("") {
-        Outcome::of(Command::new(BINARY).args(["check", &path]))
-            .exits(0)
-            .never_says("warning:");
+        Outcome::of(Command::new(BINARY).args(["check", &path])).exits(0).never_says("warning:");
         run.attempt().exits(0).never_says("warning:");
         let name = path.rsplit('/').next().unwrap();
         let example = Outcome::of(Command::new(BINARY).args(["example", name]));
@@ -73,16 +62,8 @@ fn a_log_gets_lines_of_progress() {
     process.reaches(|process| process.log().contains(" left\n"));
     process.signal(Signal::USR1);
     let outcome = process.wait();
-    outcome
-        .exits(0)
-        .says("on 2 ranks × 1 thread")
-        .never_says("\r")
-        .never_says("\x1b");
-    assert!(
-        outcome.log.contains(" of 10000000 (0%), t = "),
-        "{}",
-        outcome.log
-    );
+    outcome.exits(0).says("on 2 ranks × 1 thread").never_says("\r").never_says("\x1b");
+    assert!(outcome.log.contains(" of 10000000 (0%), t = "), "{}", outcome.log);
 }
 
 #[test]
@@ -95,10 +76,7 @@ fn a_terminal_gets_a_bar() {
     process.reaches(|process| process.log().matches(" left").count() > 2);
     rustix::process::kill_process(process.rank(0), Signal::INT).unwrap();
     let outcome = process.wait();
-    outcome
-        .exits(0)
-        .says("interrupted by SIGINT")
-        .never_says("%), t = ");
+    outcome.exits(0).says("interrupted by SIGINT").never_says("%), t = ");
     assert!(outcome.log.contains("░   0%  t = "), "{}", outcome.log);
 }
 
@@ -114,11 +92,9 @@ fn each_warning_of_a_run_is_given_once() {
     let run = Run::input("landau").set(&rough).ranks(2).output("out");
     let outcome = run.attempt();
     let kept = run.results().summary()["warnings"].to_string();
-    for warning in [
-        "has left its velocity box",
-        "the energy has drifted",
-        "f of electron has fallen",
-    ] {
+    for warning in
+        ["has left its velocity box", "the energy has drifted", "f of electron has fallen"]
+    {
         outcome.exits(0).says(warning);
         assert!(kept.contains(warning), "{kept}");
     }
@@ -128,16 +104,8 @@ fn each_warning_of_a_run_is_given_once() {
 fn the_last_lines_give_the_errors_and_a_command_that_works() {
     let run = Run::small().output("it's $HOME; here");
     let outcome = run.attempt();
-    outcome
-        .exits(0)
-        .says("number held to")
-        .says("Gauss's law to")
-        .says("ns per value and step");
-    let command = outcome
-        .log
-        .split_once("run for longer:   vlamma")
-        .unwrap()
-        .1;
+    outcome.exits(0).says("number held to").says("Gauss's law to").says("ns per value and step");
+    let command = outcome.log.split_once("run for longer:   vlamma").unwrap().1;
     let mut shell = Command::new("bash");
     shell.args(["-c", &format!("\"$0\"{command}"), BINARY]);
     Outcome::of(shell.current_dir(run.path(""))).exits(0);
@@ -150,16 +118,12 @@ fn the_manual_names_every_column_and_summary_key() {
     let results = Run::small().finish();
     let history = results.text("history.csv");
     let columns = history.lines().next().unwrap().split(',').map(|column| {
-        let column = column
-            .replace("electron_", "<name>_")
-            .replace("ion_", "<name>_");
+        let column = column.replace("electron_", "<name>_").replace("ion_", "<name>_");
         column.replace("_1_", "_<mode>_")
     });
     let summary = results.summary();
-    let inner = summary
-        .values()
-        .filter_map(|value| value.as_table())
-        .flat_map(|table| table.keys());
+    let inner =
+        summary.values().filter_map(|value| value.as_table()).flat_map(|table| table.keys());
     for name in columns.chain(summary.keys().chain(inner).cloned()) {
         assert!(manual.contains(&format!("`{name}`")), "{name}");
     }

@@ -15,10 +15,7 @@ pub struct Results {
 
 impl Results {
     pub fn new(path: PathBuf, place: Arc<TempDir>) -> Self {
-        Self {
-            path,
-            _place: place,
-        }
+        Self { path, _place: place }
     }
 
     pub fn text(&self, name: &str) -> String {
@@ -32,17 +29,14 @@ impl Results {
         let mut rows = text.lines().map(|line| line.split(','));
         let index = rows.next().unwrap().position(|column| column == name);
         let index = index.expect(name);
-        rows.map(|mut row| row.nth(index).unwrap().parse().unwrap())
-            .collect()
+        rows.map(|mut row| row.nth(index).unwrap().parse().unwrap()).collect()
     }
 
     /// The largest change of a column together with its ledger, relative to the first row.
     pub fn imbalance(&self, kept: &str, lost: &str) -> f64 {
         let (kept, lost) = (self.column(kept), self.column(lost));
         crate::common::largest(
-            kept.iter()
-                .zip(lost)
-                .map(|(now, lost)| (now + lost) / kept[0] - 1.0),
+            kept.iter().zip(lost).map(|(now, lost)| (now + lost) / kept[0] - 1.0),
         )
     }
 
@@ -50,9 +44,8 @@ impl Results {
     pub fn steps(&self, series: &str) -> Vec<u64> {
         let entries = fs::read_dir(self.path.join(series)).into_iter().flatten();
         let step = |name: &str| name.strip_suffix(".h5")?.split_once('_')?.1.parse().ok();
-        let mut steps: Vec<u64> = entries
-            .filter_map(|entry| step(entry.ok()?.file_name().to_str()?))
-            .collect();
+        let mut steps: Vec<u64> =
+            entries.filter_map(|entry| step(entry.ok()?.file_name().to_str()?)).collect();
         steps.sort_unstable();
         steps
     }
@@ -157,10 +150,7 @@ impl Results {
             [self, other].map(|run| bits(&open(&run.file(series, step), hdf5::OpenMode::Read)));
         assert!(!found.is_empty() && found.keys().eq(expected.keys()));
         for (name, values) in found {
-            assert!(
-                values == expected[&name],
-                "{name} differs in {series} at step {step}"
-            );
+            assert!(values == expected[&name], "{name} differs in {series} at step {step}");
         }
     }
 }

@@ -17,27 +17,15 @@ fn checkpoints_follow_simulated_time_and_only_the_newest_stay() {
 
 #[test]
 fn checkpoints_follow_the_wall_clock() {
-    let settings = [
-        "checkpoint.wall_interval=\"00:00:01\"",
-        "output.fields_interval=0",
-    ];
-    let run = Run::small()
-        .set(&settings)
-        .steps(10_000_000)
-        .ranks(2)
-        .output("out");
+    let settings = ["checkpoint.wall_interval=\"00:00:01\"", "output.fields_interval=0"];
+    let run = Run::small().set(&settings).steps(10_000_000).ranks(2).output("out");
     let results = run.results();
-    run.start()
-        .reaches(|_| results.steps("checkpoints").len() == 2);
+    run.start().reaches(|_| results.steps("checkpoints").len() == 2);
 }
 
 #[test]
 fn each_sitting_may_have_its_own_ranks_and_threads() {
-    let one_axis = [
-        "constants.dt=0.1",
-        "time.dt=dt",
-        "output.fields_interval=0.5",
-    ];
+    let one_axis = ["constants.dt=0.1", "time.dt=dt", "output.fields_interval=0.5"];
     for run in [Run::small(), Run::input("landau").set(&one_axis)] {
         // Each end but the last is off some schedule, so its row or its files must go again.
         for (end, ranks, threads) in [(3, 3, "1"), (10, 1, "3"), (11, 2, "2"), (20, 3, "1")] {
@@ -72,16 +60,8 @@ fn what_was_written_after_the_checkpoint_is_replaced() {
         fs::rename(&path, path.with_extension("h5.tmp")).unwrap();
     }
     fs::remove_file(results.path.join("summary.toml")).unwrap();
-    fs::write(
-        results.path.join("history.csv"),
-        results.text("history.csv") + "3",
-    )
-    .unwrap();
-    run.output("out")
-        .resume()
-        .attempt()
-        .exits(0)
-        .says("checkpoint at step 7");
+    fs::write(results.path.join("history.csv"), results.text("history.csv") + "3").unwrap();
+    run.output("out").resume().attempt().exits(0).says("checkpoint at step 7");
     results.equals(&run.finish());
 }
 
@@ -100,11 +80,7 @@ fn resuming_a_finished_run_does_nothing() {
 fn output_and_checkpoint_settings_may_change() {
     let run = Run::small().output("out");
     run.steps(4).finish();
-    let changes = [
-        "output.history_interval=8*dt",
-        "output.modes=[2]",
-        "checkpoint.keep=1",
-    ];
+    let changes = ["output.history_interval=8*dt", "output.modes=[2]", "checkpoint.keep=1"];
     let results = run.set(&changes).resume().finish();
     assert_eq!(results.column("step"), [0.0, 2.0, 4.0, 8.0, 16.0, 20.0]);
     let recorded = |name| Vec::from_iter(results.column(name).into_iter().map(f64::is_finite));
@@ -120,10 +96,7 @@ fn any_other_change_is_refused_with_both_values() {
         ("time.dt=0.25", "time.dt was 0.125, and is now 0.25"),
         ("grid.x.cells=8", "grid.x.cells was 7, and is now 8"),
         ("species.ion.mass=5", "species.ion.mass was 4, and is now 5"),
-        (
-            "numerics.closure=midpoint",
-            "numerics.closure was gauss, and is now midpoint",
-        ),
+        ("numerics.closure=midpoint", "numerics.closure was gauss, and is now midpoint"),
     ];
     for at_end in ["checkpoint.at_end=true", "checkpoint.at_end=false"] {
         let run = Run::small().set(&[at_end]).output("out");
@@ -154,20 +127,11 @@ fn a_branch_goes_on_in_a_new_folder() {
     assert_eq!(results.last_step(), 7 + 26);
 
     let heavier = branch.set(&["species.ion.mass=5"]).attempt();
-    heavier
-        .exits(2)
-        .says("species.ion.mass was 4, and is now 5");
-    branch
-        .steps(7)
-        .attempt()
-        .exits(2)
-        .says("the end must be later");
+    heavier.exits(2).says("species.ion.mass was 4, and is now 5");
+    branch.steps(7).attempt().exits(2).says("the end must be later");
     let onto_itself = branch.output("trunk").flags(&["--overwrite"]).attempt();
     onto_itself.exits(2).says("--from starts a new folder");
-    run.flags(&["--from", "nowhere"])
-        .attempt()
-        .exits(2)
-        .says("no checkpoint at nowhere");
+    run.flags(&["--from", "nowhere"]).attempt().exits(2).says("no checkpoint at nowhere");
     assert!(run.output("trunk").results().contents() == before);
 }
 
@@ -195,28 +159,14 @@ fn a_version_1_checkpoint_resumes() {
     let run = Run::new(&fs::read_to_string(kept.join("deck.toml")).unwrap());
     let results = run.output("out").results();
     let read = |name: &str| (name.into(), fs::read(kept.join(name)).unwrap());
-    let names = [
-        "deck.toml",
-        "history.csv",
-        "checkpoints/checkpoint_000010.h5",
-    ];
+    let names = ["deck.toml", "history.csv", "checkpoints/checkpoint_000010.h5"];
     results.restore(&names.map(read).into());
     let columns = ["electron", "ion"].map(|name| {
-        [
-            "number",
-            "momentum_y",
-            "energy_x",
-            "energy_y",
-            "l2",
-            "lost_number",
-        ]
-        .map(|column| format!("{name}_{column}"))
+        ["number", "momentum_y", "energy_x", "energy_y", "l2", "lost_number"]
+            .map(|column| format!("{name}_{column}"))
     });
-    let columns = [
-        &columns.concat()[..],
-        &["Ex_1_im", "Ey_1_re", "Bz_1_re"].map(Into::into),
-    ]
-    .concat();
+    let columns =
+        [&columns.concat()[..], &["Ex_1_im", "Ey_1_re", "Bz_1_re"].map(Into::into)].concat();
     let then = Vec::from_iter(columns.iter().map(|name| results.column(name)[5]));
 
     let resumed = run.output("out").steps(20).ranks(2).resume().attempt();
@@ -224,10 +174,7 @@ fn a_version_1_checkpoint_resumes() {
     // The row at the checkpoint's step is measured again, from the state that was read.
     for (name, then) in columns.iter().zip(then) {
         let now = results.column(name)[5];
-        assert!(
-            (now - then).abs() < 1e-12,
-            "{name} was {then}, and is {now}"
-        );
+        assert!((now - then).abs() < 1e-12, "{name} was {then}, and is {now}");
     }
     assert_eq!(results.ending(), ["finished", "end_time"]);
     for error in ["number_error", "gauss_error"] {

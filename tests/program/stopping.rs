@@ -27,10 +27,7 @@ fn under_way(run: &Run) -> Process {
 fn resumes_unbroken(run: &Run, step: u64) {
     let unbroken = endless(1).steps(step + 9).finish();
     let resumed = run.steps(step + 9).resume();
-    resumed
-        .attempt()
-        .exits(0)
-        .says("going on from the checkpoint");
+    resumed.attempt().exits(0).says("going on from the checkpoint");
     resumed.results().equals(&unbroken);
 }
 
@@ -39,11 +36,7 @@ fn stops(ranks: usize, reason: &str, ask: impl FnOnce(&Process, &Results)) {
     let run = endless(ranks).output("out");
     let (process, results) = (under_way(&run), run.results());
     ask(&process, &results);
-    process
-        .wait()
-        .exits(0)
-        .says("interrupted by")
-        .says("go on:");
+    process.wait().exits(0).says("interrupted by").says("go on:");
     assert_eq!(results.ending(), ["interrupted", reason]);
     assert_eq!(results.steps("checkpoints"), [results.last_step()]);
     assert!(!results.path.join("STOP").exists());
@@ -69,9 +62,7 @@ fn a_signal_that_mpirun_forwards() {
 
 #[test]
 fn a_signal_to_one_rank_stops_all() {
-    stops(3, "SIGUSR2", |process, _| {
-        kill_process(process.rank(2), Signal::USR2).unwrap()
-    });
+    stops(3, "SIGUSR2", |process, _| kill_process(process.rank(2), Signal::USR2).unwrap());
 }
 
 #[test]
@@ -88,9 +79,7 @@ fn a_users_signal_outranks_the_one_that_requeues() {
 #[test]
 fn the_stop_file() {
     for ranks in [1, 3] {
-        stops(ranks, "stop_file", |_, results| {
-            fs::write(results.path.join("STOP"), "").unwrap()
-        });
+        stops(ranks, "stop_file", |_, results| fs::write(results.path.join("STOP"), "").unwrap());
     }
 }
 

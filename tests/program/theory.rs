@@ -8,10 +8,7 @@ use num_complex::Complex64;
 fn response(zeta: Complex64) -> Complex64 {
     let (count, step, i) = (8000, 0.0025, Complex64::i());
     let term = |n: u32| {
-        let (s, weight) = (
-            f64::from(n) * step,
-            if n == 0 { 1 } else { 2 + 2 * (n % 2) },
-        );
+        let (s, weight) = (f64::from(n) * step, if n == 0 { 1 } else { 2 + 2 * (n % 2) });
         (i * zeta * s - s * s / 4.0).exp() * f64::from(weight)
     };
     1.0 + zeta * i * (0..count).map(term).sum::<Complex64>() * step / 3.0
@@ -32,10 +29,7 @@ pub fn dielectric(k: f64, omega: Complex64) -> Complex64 {
 
 /// ω + iγ of the Langmuir wave.
 pub fn langmuir(k: f64) -> Complex64 {
-    root(
-        |omega| dielectric(k, omega),
-        Complex64::new((1.0 + 3.0 * k * k).sqrt(), -0.05),
-    )
+    root(|omega| dielectric(k, omega), Complex64::new((1.0 + 3.0 * k * k).sqrt(), -0.05))
 }
 
 /// The same under Dougherty's collisions, which damp the nth Hermite moment at nν from n = 3 on.
@@ -72,12 +66,7 @@ pub fn transverse(k: f64, light_speed: f64, [tx, ty]: [f64; 2], guess: Complex64
 
 /// ω + iγ of a single damped wave, by Prony's method: each sample follows from two before it.
 pub fn fitted_wave(samples: &[f64], interval: f64) -> Complex64 {
-    let sum = |i: usize, j: usize| {
-        samples
-            .windows(3)
-            .map(|three| three[i] * three[j])
-            .sum::<f64>()
-    };
+    let sum = |i: usize, j: usize| samples.windows(3).map(|three| three[i] * three[j]).sum::<f64>();
     let determinant = sum(1, 1) * sum(0, 0) - sum(0, 1).powi(2);
     let trace = (sum(2, 1) * sum(0, 0) - sum(2, 0) * sum(0, 1)) / determinant;
     let product = (sum(2, 1) * sum(0, 1) - sum(2, 0) * sum(1, 1)) / determinant;

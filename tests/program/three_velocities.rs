@@ -26,23 +26,17 @@ fn with_b_along_z_a_3v_run_agrees_with_the_2v_run() {
 #[test]
 fn the_whistler_grows_and_turns_at_the_linear_rates() {
     let coarse = ["vx", "vy", "vz"].map(|axis| {
-        format!(
-            "species.electron.{axis}.cells={}",
-            if axis == "vx" { 24 } else { 14 }
-        )
+        format!("species.electron.{axis}.cells={}", if axis == "vx" { 24 } else { 14 })
     });
-    let run = Run::input("whistler")
-        .set(&coarse.each_ref().map(String::as_str))
-        .set(&["grid.x.cells=6", "time.end=200", "fields.By=1e-9*cos(x)"]);
-    let results = run
-        .set(&["output.fields_interval=0", "output.history_interval=4"])
-        .finish();
+    let run = Run::input("whistler").set(&coarse.each_ref().map(String::as_str)).set(&[
+        "grid.x.cells=6",
+        "time.end=200",
+        "fields.By=1e-9*cos(x)",
+    ]);
+    let results = run.set(&["output.fields_interval=0", "output.history_interval=4"]).finish();
     let found = theory::fitted_wave(&results.column("By_1_re")[38..], 4.0);
     let expected = theory::parallel(1.0, 0.4, [0.01, 0.035], Complex64::new(0.25, 0.03));
-    assert!(
-        (found - expected).norm() < 5e-4,
-        "{found} against {expected}"
-    );
+    assert!((found - expected).norm() < 5e-4, "{found} against {expected}");
     assert!(largest(results.column("gauss_error")) < 1e-12);
     assert!(results.imbalance("total_energy", "lost_energy") < 1e-9);
 }
@@ -92,17 +86,8 @@ fn a_2d3v_sheet_between_walls_keeps_its_laws_and_its_bits() {
             && largest(straight.column("gauss_error")) < 1e-12
     );
     assert!(straight.imbalance("total_energy", "lost_energy") < 1e-3);
-    broken
-        .set(&["time.end=1"])
-        .ranks(2)
-        .flags(&["--threads", "3"])
-        .finish();
-    broken
-        .set(&["time.end=2"])
-        .ranks(4)
-        .resume()
-        .finish()
-        .equals(&straight);
+    broken.set(&["time.end=1"]).ranks(2).flags(&["--threads", "3"]).finish();
+    broken.set(&["time.end=2"]).ranks(4).resume().finish().equals(&straight);
 }
 
 #[test]
@@ -110,8 +95,6 @@ fn a_divergence_that_only_the_grid_gives_b_is_cleaned_with_a_warning() {
     let deck = "[grid]\nx = { lower = 0, upper = \"2*pi\", cells = 2 }\ny = { lower = 0, upper = \"2*pi\", cells = 3 }\n[time]\nend = 1\ndt = 0.5\n\
         [fields]\nmodel = \"maxwell\"\nBx = \"3 * cos(y) * exp(3 * sin(x + 1) + 3 * sin(y))\"\nBy = \"-3 * cos(x + 1) * exp(3 * sin(x + 1) + 3 * sin(y))\"\n";
     let run = Run::new(deck).output("cleaned");
-    run.attempt()
-        .exits(0)
-        .says("warning: on this grid the initial B had a divergence");
+    run.attempt().exits(0).says("warning: on this grid the initial B had a divergence");
     assert!(largest(run.results().column("div_b_error")) < 1e-11);
 }

@@ -131,10 +131,7 @@ pub fn net_current(deck: &Deck, scales: &Scales) -> Option<String> {
     }
     let is_bounded = has_ends(&deck.boundaries, 0);
     // A current along a bounded x flows through the ends, or is turned back by them.
-    let mut axes = ["x", "y", "z"]
-        .into_iter()
-        .enumerate()
-        .skip(usize::from(is_bounded));
+    let mut axes = ["x", "y", "z"].into_iter().enumerate().skip(usize::from(is_bounded));
     axes.find_map(|(axis, name)| {
         let mut current = Balance::of(deck, scales, |q, s| q * s.density * s.drift[axis]);
         let gross = Balance::of(deck, scales, |q, s| {
@@ -173,17 +170,11 @@ fn mean_slope(profile: &Expression, grid: &[Axis]) -> f64 {
 }
 /// An absorbing end lets no wave in, and a static field is two waves that meet.
 pub fn draining_field(deck: &Deck) -> Option<String> {
-    let (fields, axis) = (
-        &deck.fields,
-        deck.grid
-            .first()
-            .filter(|_| deck.fields.model == FieldModel::Maxwell)?,
-    );
+    let (fields, axis) =
+        (&deck.fields, deck.grid.first().filter(|_| deck.fields.model == FieldModel::Maxwell)?);
     let ends = [axis.lower, axis.upper].into_iter().zip(deck.boundaries[0]);
-    let absorbing: Vec<f64> = ends
-        .filter(|(_, end)| *end == Boundary::Absorbing)
-        .map(|(x, _)| x)
-        .collect();
+    let absorbing: Vec<f64> =
+        ends.filter(|(_, end)| *end == Boundary::Absorbing).map(|(x, _)| x).collect();
     let drains = |index: &usize| {
         let field = &[&fields.electric, &fields.magnetic][index / 3][index % 3];
         let at_end = |&x: &f64| {

@@ -38,11 +38,9 @@ pub fn rough_profiles(deck: &Deck, scales: &Scales) -> Vec<String> {
     for (species, scales) in deck.species.iter().zip(&scales.species) {
         for (part, population) in species.maxwellians.iter().zip(&scales.populations) {
             let density = std::slice::from_ref(&part.density);
-            for (name, list) in [
-                ("density", density),
-                ("temperature", &part.temperature),
-                ("drift", &part.drift),
-            ] {
+            for (name, list) in
+                [("density", density), ("temperature", &part.temperature), ("drift", &part.drift)]
+            {
                 for expression in list {
                     add(format!("{}.{name}", population.key), expression, [0.0; 3]);
                 }
@@ -71,19 +69,14 @@ pub fn rough_profiles(deck: &Deck, scales: &Scales) -> Vec<String> {
 }
 
 pub fn fast_drivers(deck: &Deck) -> Vec<String> {
-    let steps = Axis {
-        lower: 0.0,
-        upper: deck.time.end,
-        cells: deck.time.steps_from(0.0).max(1) as usize,
-    };
+    let steps =
+        Axis { lower: 0.0, upper: deck.time.end, cells: deck.time.steps_from(0.0).max(1) as usize };
     let warning = |(key, field): (String, &Expression)| {
         let profile = Profile::new(&key, field, [0.0; 3], Variable::T, &steps, deck)?;
         // A field that is switched on at once is meant to be, and no step would resolve it.
         let enough = profile.cells_needed(&steps, &profile.rough_survey(&steps)?)?;
         let dt = brief(round_down(steps.length() / enough as f64 / 2.0));
-        Some(format!(
-            "{key} changes too much within a step; set time.dt={dt}"
-        ))
+        Some(format!("{key} changes too much within a step; set time.dt={dt}"))
     };
     external_fields(deck).filter_map(warning).collect()
 }
@@ -122,10 +115,7 @@ impl<'a> Profile<'a> {
         if !expression.uses(along) {
             return None;
         }
-        let stops = indices(
-            2 * axis.cells,
-            (affordable(expression.cost()) / LINES).max(4),
-        );
+        let stops = indices(2 * axis.cells, (affordable(expression.cost()) / LINES).max(4));
         let stops: Vec<f64> = stops.map(|point| axis.at(point as f64 / 2.0)).collect();
         let places = positions(&deck.grid, LINES).into_iter().cycle().take(LINES);
         let ranges = places.enumerate().map(|(number, at)| {
@@ -137,17 +127,11 @@ impl<'a> Profile<'a> {
             (values[values.len() - 1] - values[0], line)
         });
         let (_, through) = ranges.max_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some(Self {
-            key: key.to_owned(),
-            expression,
-            along,
-            through,
-        })
+        Some(Self { key: key.to_owned(), expression, along, through })
     }
 
     fn at(&self, coordinate: f64) -> f64 {
-        self.expression
-            .eval(&self.through.with(self.along, coordinate))
+        self.expression.eval(&self.through.with(self.along, coordinate))
     }
 
     fn samples(&self) -> usize {
@@ -175,20 +159,13 @@ impl<'a> Profile<'a> {
             high = values.into_iter().fold(high, f64::max);
         }
         let range = high - low;
-        (range > 1e-11 * high.abs().max(low.abs())).then_some(Survey {
-            range,
-            steepest,
-            misfit,
-        })
+        (range > 1e-11 * high.abs().max(low.abs())).then_some(Survey { range, steepest, misfit })
     }
 
     fn joins(&self, axis: &Axis, survey: &Survey) -> bool {
         let step = (survey.range / survey.steepest).min(axis.length()) * 1e-3;
         let (first, last) = (self.at(axis.lower), self.at(axis.upper));
-        let rises = [
-            self.at(axis.lower + step) - first,
-            last - self.at(axis.upper - step),
-        ];
+        let rises = [self.at(axis.lower + step) - first, last - self.at(axis.upper - step)];
         (first - last).abs() <= MOST_JUMP * survey.range
             && (rises[0] - rises[1]).abs() <= MOST_KINK * survey.steepest * step
     }
@@ -219,9 +196,7 @@ impl<'a> Profile<'a> {
         let start = offsets.map(|offset| (offset, self.at(axis.lower + offset)));
         let mismatch = |upper: f64| -> f64 {
             let terms = start.iter();
-            terms
-                .map(|(offset, value)| (self.at(upper + offset) - value).abs())
-                .sum()
+            terms.map(|(offset, value)| (self.at(upper + offset) - value).abs()).sum()
         };
         let points = self.samples().max(16) / 4;
         let (mut best, mut span) = (axis.upper + axis.length() / 4.0, 0.75 * axis.length());
@@ -229,9 +204,7 @@ impl<'a> Profile<'a> {
             let candidates =
                 (0..=2 * points).map(|i| best + span * (i as f64 / points as f64 - 1.0));
             let scored = candidates.map(|upper| (mismatch(upper), upper));
-            best = scored
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-                .map_or(best, |(_, upper)| upper);
+            best = scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(best, |(_, upper)| upper);
             span /= points as f64;
         }
         format!("{best:.7e}").parse().unwrap_or(best)
@@ -239,8 +212,7 @@ impl<'a> Profile<'a> {
 
     /// `None` if the cells resolve the profile.
     fn rough_survey(&self, axis: &Axis) -> Option<Survey> {
-        self.survey(axis)
-            .filter(|survey| survey.misfit > MOST_MISFIT * survey.range)
+        self.survey(axis).filter(|survey| survey.misfit > MOST_MISFIT * survey.range)
     }
 
     /// `None` if the profile seems to have a step.
@@ -268,9 +240,6 @@ impl<'a> Profile<'a> {
                 brief(axis.cell_width())
             ),
         };
-        Some(format!(
-            "{} changes too much within a cell; {cure}",
-            self.key
-        ))
+        Some(format!("{} changes too much within a cell; {cure}", self.key))
     }
 }

@@ -84,11 +84,7 @@ pub fn small_box(deck: &Deck, species: &Species, scales: &SpeciesScales) -> Vec<
         let (mut lower, mut upper) = (axis.lower, axis.upper);
         for sample in occupied(scales) {
             let (drift, sigma) = (sample.drift[index], sample.sigma[index]);
-            let [low, high] = if turns {
-                in_orbit(sample)
-            } else {
-                at_start(sample)
-            };
+            let [low, high] = if turns { in_orbit(sample) } else { at_start(sample) };
             lower = lower.min(low - sigma).min(drift - ADVISED_REACH * sigma);
             upper = upper.max(high + sigma).max(drift + ADVISED_REACH * sigma);
             if relaxes {
@@ -107,10 +103,5 @@ pub fn small_box(deck: &Deck, species: &Species, scales: &SpeciesScales) -> Vec<
              set {key}.lower={lower} {key}.upper={upper} {key}.cells={cells}"
         ))
     };
-    species
-        .velocity
-        .iter()
-        .enumerate()
-        .filter_map(warning)
-        .collect()
+    species.velocity.iter().enumerate().filter_map(warning).collect()
 }

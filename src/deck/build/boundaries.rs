@@ -35,17 +35,9 @@ impl Builder<'_, '_> {
                 "write \"periodic\", and lay the bounded direction along x",
             ),
             [false, false] => return Some(ends),
-            _ => (
-                "is periodic at one end only",
-                "make both ends periodic, or neither",
-            ),
+            _ => ("is periodic at one end only", "make both ends periodic, or neither"),
         };
-        self.refuse(
-            node,
-            &format!("grid.{}.boundary", axis.name()),
-            problem,
-            cure,
-        )
+        self.refuse(node, &format!("grid.{}.boundary", axis.name()), problem, cure)
     }
 
     /// A wall sends each cell of vx to its mirror image, which must be a cell too.
@@ -57,12 +49,7 @@ impl Builder<'_, '_> {
         }
         let reach = exact(vx.reach());
         let cure = format!("write lower = -{reach} and upper = {reach}");
-        self.refuse(
-            node,
-            key,
-            "must be symmetric about 0, since grid.x has a wall",
-            &cure,
-        )
+        self.refuse(node, key, "must be symmetric about 0, since grid.x has a wall", &cure)
     }
 
     /// The problem and its cure, if a particle could meet both ends in one step.
@@ -83,10 +70,7 @@ impl Builder<'_, '_> {
                 x.cells
             );
             let step = brief(round_down(0.9 * x.length() / fastest));
-            (
-                problem,
-                format!("lower time.dt to {step}, or lengthen grid.x"),
-            )
+            (problem, format!("lower time.dt to {step}, or lengthen grid.x"))
         })
     }
 }

@@ -38,14 +38,9 @@ impl Builder<'_, '_> {
     }
 
     fn neutralise_current(&mut self, node: &Node) -> Option<bool> {
-        let ends = self
-            .root
-            .get("grid")
-            .and_then(|grid| grid.get("x")?.get("boundary"));
-        let mut kinds = ends
-            .into_iter()
-            .flat_map(Node::items)
-            .filter_map(|end| meaning!(Some(end), Word));
+        let ends = self.root.get("grid").and_then(|grid| grid.get("x")?.get("boundary"));
+        let mut kinds =
+            ends.into_iter().flat_map(Node::items).filter_map(|end| meaning!(Some(end), Word));
         let is_on = meaning!(Some(node), Flag)?;
         if is_on && kinds.any(|kind| kind != "periodic") {
             let problem = "needs a periodic grid: with ends, a uniform return current would do work that nothing pays for";
@@ -119,17 +114,11 @@ impl Builder<'_, '_> {
     ) -> Option<[Expression; 3]> {
         let grid = grid?;
         let (article, law, cure) = match (letter, grid.len()) {
-            ("E", _) => (
-                "an",
-                "Gauss's law",
-                "perturb a density instead, or write model = \"prescribed\"",
-            ),
+            ("E", _) => {
+                ("an", "Gauss's law", "perturb a density instead, or write model = \"prescribed\"")
+            }
             (_, 1) => ("a", "div B = 0", "make Bx uniform"),
-            _ => (
-                "a",
-                "div B = 0",
-                "derive both from one potential A: Bx = dA/dy and By = -dA/dx",
-            ),
+            _ => ("a", "div B = 0", "derive both from one potential A: Bx = dA/dy and By = -dA/dx"),
         };
         let (name, problem) = match divergence::find(&field, grid) {
             None => return Some(field),
@@ -148,11 +137,6 @@ impl Builder<'_, '_> {
                 (format!("{letter}x"), problem)
             }
         };
-        self.refuse(
-            table.get(&name)?,
-            &child_key("fields", &name),
-            &problem,
-            cure,
-        )
+        self.refuse(table.get(&name)?, &child_key("fields", &name), &problem, cure)
     }
 }

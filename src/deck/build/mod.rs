@@ -30,11 +30,7 @@ mod output;
 mod species;
 
 pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Deck> {
-    let mut builder = Builder {
-        root,
-        mistakes,
-        boundaries: Vec::new(),
-    };
+    let mut builder = Builder { root, mistakes, boundaries: Vec::new() };
     let grid = builder.grid();
     let boundaries = builder.read_boundaries();
     builder.boundaries = boundaries.clone().unwrap_or_default();
@@ -139,49 +135,29 @@ impl Builder<'_, '_> {
             // At time 0, so that a run that is extended keeps its step.
             None => defaults::time_step(&Rates::of(grid, fields, species, 0.0), end),
         };
-        let time = Time {
-            end,
-            dt,
-            dt_is_default: given.is_none(),
-        };
+        let time = Time { end, dt, dt_is_default: given.is_none() };
         let node = given.unwrap_or(table);
         if end / dt > limits::STEPS {
             let (steps, dt, limit) = (brief(end / dt), brief(dt), limits::STEPS);
             let problem = format!("{steps} steps of {dt} are more than the limit of {limit:e}");
-            return self.refuse(
-                node,
-                "time.dt",
-                &problem,
-                "raise time.dt, or lower time.end",
-            );
+            return self.refuse(node, "time.dt", &problem, "raise time.dt, or lower time.end");
         }
         if time.steps_from(0.0) == 0 {
             let problem = format!("a step of {} is far longer than the run", brief(dt));
-            return self.refuse(
-                node,
-                "time.dt",
-                &problem,
-                "lower time.dt, or raise time.end",
-            );
+            return self.refuse(node, "time.dt", &problem, "lower time.dt, or raise time.end");
         }
         let rates = Rates::of(grid, fields, species, end);
         for (rate, limit, what) in [
             (rates.streaming, limits::COURANT, "cells of streaming"),
             (rates.light, limits::COURANT, "cells of light travel"),
             (rates.sub_steps, limits::SUB_STEPS, "rotation sub-steps"),
-            (
-                rates.kick,
-                limits::KICK_CELLS,
-                "velocity cells of acceleration",
-            ),
+            (rates.kick, limits::KICK_CELLS, "velocity cells of acceleration"),
         ] {
             if rate * dt > limit {
                 let size = brief(rate * dt);
                 let problem = format!("one step takes {size} {what}, but the limit is {limit:e}");
-                let cure = format!(
-                    "check the units, or keep time.dt under {}",
-                    brief(limit / rate)
-                );
+                let cure =
+                    format!("check the units, or keep time.dt under {}", brief(limit / rate));
                 return self.refuse(node, "time.dt", &problem, &cure);
             }
         }

@@ -9,11 +9,7 @@ impl Builder<'_, '_> {
         let table = self.root.get("numerics")?;
         let positivity = meaning!(table.get("positivity"), Flag);
         Some(Numerics {
-            method: self.method(
-                table.get("velocity_scheme")?,
-                grid,
-                positivity == Some(true),
-            )?,
+            method: self.method(table.get("velocity_scheme")?, grid, positivity == Some(true))?,
             particles_per_cell: meaning!(table.get("particles_per_cell"), Whole)? as usize,
             space_scheme: match meaning!(table.get("space_scheme"), Word)?.as_str() {
                 "quartic" => SpaceScheme::Quartic,

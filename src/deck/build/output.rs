@@ -82,12 +82,7 @@ impl Builder<'_, '_> {
                 return self.refuse(node, KEY, &format!("no species is named `{name}`"), &cure);
             };
             if chosen.contains(&index) {
-                return self.refuse(
-                    node,
-                    KEY,
-                    &format!("`{name}` is listed twice"),
-                    "remove one",
-                );
+                return self.refuse(node, KEY, &format!("`{name}` is listed twice"), "remove one");
             }
             chosen.push(index);
         }
@@ -105,12 +100,7 @@ impl Builder<'_, '_> {
                 return self.refuse(node, KEY, &problem, cure);
             }
             if all.contains(&view) {
-                return self.refuse(
-                    node,
-                    KEY,
-                    &format!("`{name}` is listed twice"),
-                    "remove one",
-                );
+                return self.refuse(node, KEY, &format!("`{name}` is listed twice"), "remove one");
             }
             all.push(view);
         }
@@ -144,14 +134,11 @@ impl Builder<'_, '_> {
             }
         }
         let spans: Vec<[usize; 2]> = spans.into_iter().collect::<Option<_>>()?;
-        let windows = spans
-            .into_iter()
-            .zip(strides?)
-            .map(|([first, last], stride)| Window {
-                first,
-                count: (last - first) / stride + 1,
-                stride,
-            });
+        let windows = spans.into_iter().zip(strides?).map(|([first, last], stride)| Window {
+            first,
+            count: (last - first) / stride + 1,
+            stride,
+        });
         Some(windows.collect())
     }
 
@@ -189,9 +176,7 @@ impl Builder<'_, '_> {
         }
         let (spacing, highest) = (axis.cell_width() / 2.0, (points - 1) as f64);
         let first = ((lower - axis.lower) / spacing - MARGIN).ceil().max(0.0);
-        let last = ((upper - axis.lower) / spacing + MARGIN)
-            .floor()
-            .min(highest);
+        let last = ((upper - axis.lower) / spacing + MARGIN).floor().min(highest);
         if first > last {
             let [spacing, from, to] = [spacing, axis.lower, axis.at(highest / 2.0)].map(brief);
             let cure =
@@ -211,10 +196,7 @@ fn fault_in_mode(mode: &[i64], earlier: &[Vec<i64>], grid: &[Axis]) -> Option<(S
     let mut axes = mode.iter().zip(grid).zip(Variable::SPACE);
     let too_short = axes.find(|((number, axis), _)| number.unsigned_abs() > axis.cells as u64);
     let (problem, cure) = match (grid.len(), mode) {
-        (0, _) => (
-            "a run without a [grid] has no modes".to_owned(),
-            "remove it",
-        ),
+        (0, _) => ("a run without a [grid] has no modes".to_owned(), "remove it"),
         (1, [] | [_, _]) => (
             format!("without grid.y a mode is one number, not {shown}"),
             "write modes = [1, 2], for example",
@@ -226,10 +208,7 @@ fn fault_in_mode(mode: &[i64], earlier: &[Vec<i64>], grid: &[Axis]) -> Option<(S
         (1, [..0]) => (format!("mode {shown} is negative"), "leave out the sign"),
         _ if let Some(((_, axis), along)) = too_short => {
             let problem = format!("mode {shown} is too short for {} cells", axis.cells);
-            return Some((
-                problem,
-                format!("remove it, or raise grid.{}.cells", along.name()),
-            ));
+            return Some((problem, format!("remove it, or raise grid.{}.cells", along.name())));
         }
         _ if earlier.iter().any(|other| other == mode) => {
             (format!("mode {shown} is listed twice"), "remove one")
@@ -256,16 +235,8 @@ fn fault_in_view(
         ));
     }
     let &axis = velocity.last()?;
-    let species = chosen
-        .iter()
-        .find(|species| axis >= species.velocity.len())?;
+    let species = chosen.iter().find(|species| axis >= species.velocity.len())?;
     let axis = Variable::VELOCITY[axis].name();
-    let problem = format!(
-        "`{name}` needs a {axis} axis, which species.{} lacks",
-        species.name
-    );
-    Some((
-        problem,
-        "remove the view, or leave that species out of output.species",
-    ))
+    let problem = format!("`{name}` needs a {axis} axis, which species.{} lacks", species.name);
+    Some((problem, "remove the view, or leave that species out of output.species"))
 }

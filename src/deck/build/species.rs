@@ -37,17 +37,12 @@ impl Builder<'_, '_> {
             self.reflectable(axis, node, &key)
         })];
         for name in ["vy", "vz"] {
-            axes.extend(
-                table
-                    .get(name)
-                    .map(|axis| self.axis(axis, &child_key(key, name))),
-            );
+            axes.extend(table.get(name).map(|axis| self.axis(axis, &child_key(key, name))));
         }
         if let (None, Some(vz)) = (table.get("vy"), table.get("vz")) {
             if !table.has_dropped_keys {
                 let (key, cure) = (child_key(key, "vz"), "add a `vy` axis, or rename this one");
-                self.mistakes
-                    .add(&vz.origin, &key, "needs a vy axis too", cure);
+                self.mistakes.add(&vz.origin, &key, "needs a vy axis too", cure);
             }
             return None;
         }
@@ -61,13 +56,9 @@ impl Builder<'_, '_> {
             .collect();
         let velocity: Vec<Axis> = axes.into_iter().collect::<Option<_>>()?;
         let f = match table.get("f") {
-            Some(f) => Some(self.profile(
-                f,
-                &child_key(key, "f"),
-                Bounds::NotNegative,
-                grid,
-                &velocity,
-            )?),
+            Some(f) => {
+                Some(self.profile(f, &child_key(key, "f"), Bounds::NotNegative, grid, &velocity)?)
+            }
             None if parts.is_empty() && !table.has_dropped_keys => {
                 let cure = "add `f`, or a [[species.maxwellian]] table";
                 return self.refuse(table, key, "has no initial distribution", cure);

@@ -100,10 +100,7 @@ fn number_length(text: &str) -> usize {
     let after_mantissa = text.trim_start_matches(|c| is_digit(c) || c == '.');
     let exponent = after_mantissa
         .strip_prefix(['e', 'E', 'd', 'D'])
-        .map(|rest| {
-            rest.strip_prefix(['+', '-', '\u{2212}', '\u{2013}'])
-                .unwrap_or(rest)
-        })
+        .map(|rest| rest.strip_prefix(['+', '-', '\u{2212}', '\u{2013}']).unwrap_or(rest))
         .filter(|digits| digits.starts_with(is_digit));
     let rest = exponent.map_or(after_mantissa, |digits| digits.trim_start_matches(is_digit));
     text.len() - rest.len()

@@ -89,11 +89,7 @@ pub(super) enum Flaw {
 
 impl Flaw {
     fn at(span: &Range<usize>, problem: impl Into<String>, cure: impl Into<String>) -> Self {
-        Self::At {
-            span: span.clone(),
-            problem: problem.into(),
-            cure: cure.into(),
-        }
+        Self::At { span: span.clone(), problem: problem.into(), cure: cure.into() }
     }
 }
 
@@ -113,9 +109,7 @@ pub struct Expression {
 
 impl Expression {
     pub fn constant(value: f64) -> Self {
-        Self {
-            steps: Arc::new([Step::Number(value)]),
-        }
+        Self { steps: Arc::new([Step::Number(value)]) }
     }
 
     pub fn as_constant(&self) -> Option<f64> {
@@ -145,9 +139,7 @@ impl Expression {
             return self.clone();
         }
         let add = [Step::Apply(Operation::Binary(Binary::Add))];
-        Self {
-            steps: [&self.steps[..], &other.steps, &add].concat().into(),
-        }
+        Self { steps: [&self.steps[..], &other.steps, &add].concat().into() }
     }
 
     /// A measure of the work in one evaluation.

@@ -163,9 +163,7 @@ impl Operation {
     /// Written out with every bracket, so that the text fixes the order of evaluation.
     pub fn written(self, arguments: &[String]) -> String {
         let function = FUNCTIONS.iter().find(|(_, known)| *known == self);
-        let operator = OPERATORS
-            .iter()
-            .find(|(_, known)| Self::Binary(*known) == self);
+        let operator = OPERATORS.iter().find(|(_, known)| Self::Binary(*known) == self);
         match (function, operator) {
             (Some((name, _)), _) => format!("{name}({})", arguments.join(", ")),
             (_, Some((symbol, _))) => format!("({} {symbol} {})", arguments[0], arguments[1]),

@@ -40,19 +40,11 @@ pub fn parse(text: &str, constants: &Constants, allowed: &[Variable]) -> Result<
         let problem = format!("the expression is longer than the limit of {limit} bytes");
         return Err(Flaw::at(&(0..0), problem, "shorten it"));
     }
-    let mut parser = Parser {
-        text,
-        tokens: split(text)?,
-        next: 0,
-        constants,
-        allowed,
-        steps: Vec::new(),
-    };
+    let mut parser =
+        Parser { text, tokens: split(text)?, next: 0, constants, allowed, steps: Vec::new() };
     parser.expression(Precedence::Lowest, 0)?;
     match parser.peek() {
-        Token::End => Ok(Expression {
-            steps: parser.steps.into(),
-        }),
+        Token::End => Ok(Expression { steps: parser.steps.into() }),
         _ => Err(parser.stray_token()),
     }
 }
@@ -209,9 +201,7 @@ impl<'a> Parser<'a> {
             let cure = "only [fields.external] may depend on time";
             return Err(Flaw::at(span, "`t` cannot be used here", cure));
         }
-        let mut variables = Variable::ALL
-            .into_iter()
-            .filter(|known| *known != Variable::T);
+        let mut variables = Variable::ALL.into_iter().filter(|known| *known != Variable::T);
         match variables.find(|known| known.name().eq_ignore_ascii_case(name)) {
             Some(variable) if self.allowed.contains(&variable) => Ok(Step::Variable(variable)),
             Some(_) => {
@@ -219,11 +209,7 @@ impl<'a> Parser<'a> {
                     [] => "this value is a single number".to_owned(),
                     some => format!("it may depend on {}", listed(some.iter().map(|v| v.name()))),
                 };
-                Err(Flaw::at(
-                    span,
-                    format!("`{name}` cannot be used here"),
-                    cure,
-                ))
+                Err(Flaw::at(span, format!("`{name}` cannot be used here"), cure))
             }
             None => Err(self.unknown_name(name, span)),
         }

@@ -58,11 +58,7 @@ fn a_formula_is_judged_by_its_narrowest_beam() {
 
 #[test]
 fn a_step_cannot_be_cured_by_more_cells() {
-    assert_warns(
-        PLASMA,
-        &["fields.Bz=0.1*(abs(x - 5) < 1)"],
-        "smooth any step",
-    );
+    assert_warns(PLASMA, &["fields.Bz=0.1*(abs(x - 5) < 1)"], "smooth any step");
 }
 
 #[test]
@@ -83,19 +79,14 @@ fn charges_of_both_signs_should_cancel_on_any_size_of_grid() {
 
 #[test]
 fn scales_match_their_formulas() {
-    let settings = [
-        "species.electron.mass=4",
-        "constants.sigma=0.2",
-        "time.dt=0.25",
-    ];
+    let settings = ["species.electron.mass=4", "constants.sigma=0.2", "time.dt=0.25"];
     let scales = Scales::of(&parse(PLASMA, &settings).deck);
     // 1/32 radian at 16 cells from the centre is half a cell.
     assert_eq!(scales.species[0].sub_steps, 3);
     assert_eq!(scales.courant, scales.species[0].courant);
     let table = scales.to_string();
-    let rows: Vec<String> = (table.lines())
-        .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "))
-        .collect();
+    let rows: Vec<String> =
+        (table.lines()).map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
     for row in [
         "thermal speed σ 0.1, 0.1",
         "Debye length 0.1999",

@@ -16,11 +16,7 @@ fn each_bad_deck_gives_exactly_its_messages() {
         let actual: Vec<&str> = report
             .lines()
             .map(|line| line.trim_start_matches([' ', '=']))
-            .filter(|line| {
-                ["error:", "-->", "help:"]
-                    .iter()
-                    .any(|start| line.starts_with(start))
-            })
+            .filter(|line| ["error:", "-->", "help:"].iter().any(|start| line.starts_with(start)))
             .collect();
         assert_eq!(actual, expected, "{name}");
     }

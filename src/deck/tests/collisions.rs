@@ -13,16 +13,9 @@ fn both_are_off_until_asked_for() {
     assert!(plain.species[0].collisions.is_none() && !plain.numerics.positivity);
     let parsed = parse(PLASMA, &[BGK, LIMITER]);
     let (model, frequency) = (CollisionModel::Bgk, 0.5);
-    assert_eq!(
-        parsed.deck.species[0].collisions,
-        Some(Collisions { model, frequency })
-    );
+    assert_eq!(parsed.deck.species[0].collisions, Some(Collisions { model, frequency }));
     assert!(parsed.deck.numerics.positivity);
-    assert!(
-        Scales::of(&parsed.deck)
-            .to_string()
-            .contains("mean free path        0.2\n")
-    );
+    assert!(Scales::of(&parsed.deck).to_string().contains("mean free path        0.2\n"));
     assert_round_trip(&parsed);
 }
 

@@ -18,10 +18,7 @@ fn ends_come_singly_or_in_pairs_and_add_a_point() {
     assert_eq!([windows[0].count, windows[1].count], [129, 40]);
     assert_round_trip(&parsed);
     let last = "output.window.x=['4*pi', 20]";
-    assert_eq!(
-        parse(PLASMA, &[OPEN, last]).deck.output.windows[0].first,
-        128
-    );
+    assert_eq!(parse(PLASMA, &[OPEN, last]).deck.output.windows[0].first, 128);
     assert_refused(PLASMA, &[last], "holds no point");
 }
 
@@ -50,10 +47,7 @@ fn a_bounded_plasma_need_not_be_periodic_or_free_of_current() {
     assert_eq!(warnings(PLASMA, &[OPEN, flow, "grid.x.upper=11"]), [""; 0]);
     let sheet = "species.electron.maxwellian.0.drift=[0, 0.02]";
     assert_warns(PLASMA, &[WALL, sheet], "let fields.Bz change");
-    assert_eq!(
-        warnings(PLASMA, &[WALL, sheet, "fields.Bz=0.02*x"]),
-        [""; 0]
-    );
+    assert_eq!(warnings(PLASMA, &[WALL, sheet, "fields.Bz=0.02*x"]), [""; 0]);
 }
 
 #[test]

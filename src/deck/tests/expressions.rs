@@ -17,12 +17,7 @@ fn problem(text: &str) -> String {
 
 #[track_caller]
 fn assert_values(cases: &[(&str, f64)]) {
-    let place = Place {
-        x: 3.0,
-        y: 5.0,
-        t: 0.0,
-        v: [2.0, -1.0, 0.0],
-    };
+    let place = Place { x: 3.0, y: 5.0, t: 0.0, v: [2.0, -1.0, 0.0] };
     for (text, expected) in cases {
         let actual = compile(text).unwrap().eval(&place);
         assert!((actual - expected).abs() < 1e-14, "{text} gave {actual}");
@@ -73,12 +68,7 @@ fn other_notations_mean_the_same() {
 
 #[test]
 fn nan_is_never_hidden() {
-    for text in [
-        "max(0, sqrt(-1))",
-        "sqrt(-1) < 1",
-        "if(log(-1), 1, 2)",
-        "0 * (1/0)",
-    ] {
+    for text in ["max(0, sqrt(-1))", "sqrt(-1) < 1", "if(log(-1), 1, 2)", "0 * (1/0)"] {
         assert!(compile(text).unwrap().as_constant().unwrap().is_nan());
     }
 }

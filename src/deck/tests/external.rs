@@ -19,11 +19,7 @@ fn time_is_the_lower_case_letter_and_only_in_external_fields() {
     let settings = ["constants.t=7", "time.end=t", "fields.external.Bz=T*t + x"];
     let deck = parse(PLASMA, &settings).deck;
     assert_eq!(deck.time.end, 7.0);
-    let at = Place {
-        x: 1.0,
-        t: 100.0,
-        ..Place::default()
-    };
+    let at = Place { x: 1.0, t: 100.0, ..Place::default() };
     assert!((deck.fields.external.unwrap()[5].eval(&at) - 2.0).abs() < 1e-12);
     assert_refused(BEAMS, &["fields.external.Ex=T"], "unknown name `T`");
     assert_refused(BEAMS, &["species.beams.f=t"], "only [fields.external]");

@@ -67,9 +67,7 @@ f = "(exp(-2*(vx - 2)^2) + exp(-2*(vx + 2)^2)) / sqrt(2*pi) * (1 + 0.01*cos(x/2)
 /// `PLASMA` with a y axis.
 fn plane() -> String {
     let y = "y = { lower = -5, upper = 5, cells = 20 }\n\n[time]";
-    PLASMA
-        .replace("\n[time]", y)
-        .replace("[1, 2]", "[[1, 0], [2, -1]]")
+    PLASMA.replace("\n[time]", y).replace("[1, 2]", "[[1, 0], [2, -1]]")
 }
 
 fn try_parse(bytes: impl AsRef<[u8]>, settings: &[&str]) -> Result<Parsed, DeckError> {

@@ -4,11 +4,7 @@ use super::{BEAMS, PLASMA, assert_refused, assert_round_trip, parse, plane};
 use crate::deck::{View, Window};
 
 fn window(first: usize, count: usize, stride: usize) -> Window {
-    Window {
-        first,
-        count,
-        stride,
-    }
+    Window { first, count, stride }
 }
 
 #[test]

@@ -94,22 +94,13 @@ fn extreme_settings_are_read_or_refused() {
             settings.push("species.0.vz={ lower = -1, upper = 1, cells = 1 }".to_owned());
         }
         if random.below(3) == 0 {
-            settings.push(format!(
-                "grid.x.boundary={}",
-                random.pick(&["wall", "open"])
-            ));
+            settings.push(format!("grid.x.boundary={}", random.pick(&["wall", "open"])));
             settings.push("fields.external.Ex=cos(x - t)".to_owned());
         }
         for _ in 0..=random.below(3) {
             let key = keys[random.below(keys.len())].0.as_str();
-            let key = key
-                .replace("species.", "species.0.")
-                .replace("maxwellian.", "maxwellian.0.");
-            let stray = if random.below(10) == 0 {
-                random.pick(FRAGMENTS)
-            } else {
-                ""
-            };
+            let key = key.replace("species.", "species.0.").replace("maxwellian.", "maxwellian.0.");
+            let stray = if random.below(10) == 0 { random.pick(FRAGMENTS) } else { "" };
             settings.push(format!("{key}={}{stray}", random.pick(VALUES)));
         }
         let settings: Vec<&str> = settings.iter().map(String::as_str).collect();
@@ -120,9 +111,7 @@ fn extreme_settings_are_read_or_refused() {
 #[test]
 fn a_flaw_in_an_expression_lies_within_its_text() {
     for mut random in cases() {
-        let text: String = (0..random.below(12))
-            .map(|_| random.pick(FRAGMENTS))
-            .collect();
+        let text: String = (0..random.below(12)).map(|_| random.pick(FRAGMENTS)).collect();
         if let Err(Flaw::At { span, .. }) = compile(&text) {
             assert!(text.get(span).is_some(), "{text}");
         }
@@ -132,13 +121,7 @@ fn a_flaw_in_an_expression_lies_within_its_text() {
 /// A formula and its value at x = 0.7, vx = -1.3, vy = 2.
 fn formula(random: &mut Random, depth: usize) -> (String, f64) {
     if depth == 0 || random.below(5) == 0 {
-        let leaves = [
-            ("x", 0.7),
-            ("vx", -1.3),
-            ("vy", 2.0),
-            ("k", 0.5),
-            ("3", 3.0),
-        ];
+        let leaves = [("x", 0.7), ("vx", -1.3), ("vy", 2.0), ("k", 0.5), ("3", 3.0)];
         let (text, value) = random.pick(&leaves);
         return (text.to_owned(), value);
     }
@@ -146,28 +129,17 @@ fn formula(random: &mut Random, depth: usize) -> (String, f64) {
     match random.below(7) {
         0 => (format!("({a} - {b} + {c})"), p - q + r),
         1 => (format!("({a} + {b} * {c})"), p + q * r),
-        2 => (
-            format!("({a} / cosh(sin({b})) * {c})"),
-            p / q.sin().cosh() * r,
-        ),
+        2 => (format!("({a} / cosh(sin({b})) * {c})"), p / q.sin().cosh() * r),
         3 => (format!("(-{a}^2)"), -(p * p)),
         4 => (format!("max({a}, {b})"), p.max(q)),
         5 => (format!("cos({a})"), p.cos()),
-        _ => (
-            format!("if({a} < 1, {b}, {c})"),
-            if p < 1.0 { q } else { r },
-        ),
+        _ => (format!("if({a} < 1, {b}, {c})"), if p < 1.0 { q } else { r }),
     }
 }
 
 #[test]
 fn every_way_of_evaluating_a_formula_agrees() {
-    let at = |x, vx, vy| Place {
-        x,
-        y: 0.0,
-        t: 0.0,
-        v: [vx, vy, 0.0],
-    };
+    let at = |x, vx, vy| Place { x, y: 0.0, t: 0.0, v: [vx, vy, 0.0] };
     for mut random in cases() {
         let (text, expected) = formula(&mut random, 4);
         let expression = compile(&text).unwrap();
@@ -177,10 +149,6 @@ fn every_way_of_evaluating_a_formula_agrees() {
         assert_eq!(rewritten.eval(&place), expected, "{text}");
         let (values, mut row) = ([-2.0, 0.0, 0.25], [0.0; 3]);
         expression.eval_along(&place, Variable::Vx, &values, &mut row);
-        assert_eq!(
-            row,
-            values.map(|vx| expression.eval(&at(0.7, vx, 2.0))),
-            "{text}"
-        );
+        assert_eq!(row, values.map(|vx| expression.eval(&at(0.7, vx, 2.0))), "{text}");
     }
 }

@@ -52,12 +52,7 @@ fn a_setting_may_add_a_constant_that_is_used() {
 fn the_deck_as_run_keeps_formulas_and_states_defaults() {
     let parsed = parse(BEAMS, &["constants.ω=2", "time.end=250*ω"]);
     let text = parsed.to_toml();
-    for line in [
-        "end = \"250*ω\"",
-        "dt = 0.1",
-        "keep = 2",
-        "fields_interval = 5.0",
-    ] {
+    for line in ["end = \"250*ω\"", "dt = 0.1", "keep = 2", "fields_interval = 5.0"] {
         assert!(text.lines().any(|written| written == line), "{text}");
     }
     let again = parse(&text, &[]);
@@ -81,18 +76,10 @@ fn the_default_step_follows_the_fastest_time_scale() {
 fn differences_name_the_keys_whose_values_change() {
     let original = parse(PLASMA, &[]);
     let longer = parse(PLASMA, &["constants.duration=40"]);
-    let difference = Difference {
-        key: "time.end".into(),
-        this: "40".into(),
-        other: "20".into(),
-    };
+    let difference = Difference { key: "time.end".into(), this: "40".into(), other: "20".into() };
     assert_eq!(longer.differences(&original), [difference]);
     let changed = parse(PLASMA, &["constants.k=1", "output.modes=[1]"]);
-    let keys: Vec<String> = changed
-        .differences(&original)
-        .into_iter()
-        .map(|d| d.key)
-        .collect();
+    let keys: Vec<String> = changed.differences(&original).into_iter().map(|d| d.key).collect();
     let density = "species.electron.maxwellian.0.density";
     assert_eq!(keys, ["grid.x.upper", "output.modes", density]);
 }
@@ -125,11 +112,7 @@ fn sizes_are_limited() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, long).unwrap();
     assert!(Source::read(file.path()).is_err());
-    assert_refused(
-        format!("a = {}", "[".repeat(100_000)),
-        &[],
-        "not valid TOML",
-    );
+    assert_refused(format!("a = {}", "[".repeat(100_000)), &[], "not valid TOML");
     let unknown: String = (0..10_000).map(|i| format!("key{i} = 1\n")).collect();
     assert_refused(unknown, &[], "stopped after 20 mistakes");
     assert_refused(PLASMA, &["fields.Bz=1e9"], "rotation sub-steps");
@@ -141,9 +124,7 @@ fn sizes_are_limited() {
 #[test]
 fn constants_may_form_a_chain_as_long_as_the_limit() {
     let chain = |last: usize| {
-        let links: String = (0..last)
-            .map(|i| format!("c{i} = \"c{} + 1\"\n", i + 1))
-            .collect();
+        let links: String = (0..last).map(|i| format!("c{i} = \"c{} + 1\"\n", i + 1)).collect();
         format!("{BEAMS}[constants]\n{links}c{last} = 1")
     };
     let deck = parse(chain(limits::CONSTANTS - 1), &["time.end=c0"]).deck;
@@ -156,14 +137,7 @@ fn wall_times_are_read_as_slurm_writes_them() {
     let seconds = |text| parse_wall_time(text).map(|time| time.as_secs()).ok();
     assert_eq!(seconds("48:01:02"), Some(48 * 3600 + 62));
     assert_eq!(seconds("2-00:01:02"), Some(48 * 3600 + 62));
-    for bad in [
-        "",
-        "30",
-        "30:00",
-        "0:60:00",
-        "-1:00:00",
-        "99999999999999999999:00:00",
-    ] {
+    for bad in ["", "30", "30:00", "0:60:00", "-1:00:00", "99999999999999999999:00:00"] {
         assert_eq!(seconds(bad), None, "{bad}");
     }
 }

@@ -12,11 +12,7 @@ fn reference() -> String {
 fn rows<'a>(page: &'a str, section: &str) -> Vec<Vec<&'a str>> {
     let text = page.split("\n## ").find(|text| text.starts_with(section));
     let lines = text.unwrap().lines().filter(|line| line.starts_with("| `"));
-    let cells = |line: &'a str| {
-        line.split('|')
-            .skip(1)
-            .map(|cell| cell.trim().trim_matches('`'))
-    };
+    let cells = |line: &'a str| line.split('|').skip(1).map(|cell| cell.trim().trim_matches('`'));
     lines.map(|line| cells(line).collect()).collect()
 }
 
@@ -36,10 +32,7 @@ fn the_reference_lists_every_key_with_its_default_and_choices() {
             Presence::Optional => assert_ne!(row[1], "required", "{path}"),
         }
         if let Kind::Choice(choices) = key.kind {
-            assert!(
-                choices.iter().all(|choice| row[2].contains(choice)),
-                "{path}"
-            );
+            assert!(choices.iter().all(|choice| row[2].contains(choice)), "{path}");
         }
     }
 }
@@ -75,9 +68,7 @@ fn the_reference_states_the_limits() {
 #[test]
 fn the_example_in_the_reference_is_sound() {
     let page = reference();
-    let example = page
-        .split("```")
-        .find_map(|block| block.strip_prefix("toml"));
+    let example = page.split("```").find_map(|block| block.strip_prefix("toml"));
     let deck = parse(example.unwrap(), &[]).deck;
     assert_eq!(advice(&deck, &Scales::of(&deck)), [""; 0]);
 }
@@ -86,15 +77,12 @@ fn the_example_in_the_reference_is_sound() {
 fn the_schema_describes_every_key() {
     let schema: serde_json::Value = serde_json::from_str(&json_schema()).unwrap();
     for (path, key) in keys::flattened("", keys::DECK) {
-        let entry = path.split('.').fold(&schema, |table, part| {
-            &table.get("items").unwrap_or(table)["properties"][part]
-        });
+        let entry = path
+            .split('.')
+            .fold(&schema, |table, part| &table.get("items").unwrap_or(table)["properties"][part]);
         assert_eq!(entry["description"], key.about, "{path}");
     }
     let time = &schema["properties"]["time"];
     assert_eq!(time["required"], serde_json::json!(["end"]));
-    assert_eq!(
-        schema["properties"]["checkpoint"]["properties"]["keep"]["default"],
-        2
-    );
+    assert_eq!(schema["properties"]["checkpoint"]["properties"]["keep"]["default"], 2);
 }

@@ -29,10 +29,7 @@ fn a_magnetic_field_with_a_divergence_is_refused_under_every_model() {
     let bx = "fields.Bx=tanh(y) - 0.1*pi/10 * cos(k*x) * sin(pi*y/10)";
     for model in ["maxwell", "poisson", "prescribed"] {
         let model = format!("fields.model={model}");
-        parse(
-            &deck,
-            &[&model, bx, "fields.By=0.1*k * sin(k*x) * cos(pi*y/10)"],
-        );
+        parse(&deck, &[&model, bx, "fields.By=0.1*k * sin(k*x) * cos(pi*y/10)"]);
         assert_refused(&deck, &[&model, bx, "fields.By=sin(y)"], "divergence");
         assert_refused(with_vz(PLASMA), &[&model, "fields.Bx=x"], "make Bx uniform");
     }
@@ -42,11 +39,7 @@ fn a_magnetic_field_with_a_divergence_is_refused_under_every_model() {
 fn gyration_follows_the_whole_field_and_only_long_turns_are_split() {
     let tilted = |time| parse(with_vz(PLASMA), &["fields.Bx=3", "fields.Bz=-4", time]).deck;
     assert_eq!(tilted("time={ end = 1 }").time.dt, 0.02);
-    for (time, parts) in [
-        ("time.dt=0.09", 1),
-        ("time.dt=0.11", 2),
-        ("time.dt=0.45", 5),
-    ] {
+    for (time, parts) in [("time.dt=0.09", 1), ("time.dt=0.11", 2), ("time.dt=0.45", 5)] {
         assert_eq!(Scales::of(&tilted(time)).species[0].sub_steps, parts);
     }
 }
@@ -59,10 +52,7 @@ fn advice_covers_the_third_axis() {
     for (setting, expected) in [
         ("species.electron.vz.cells=18", "vz.cells=24"),
         ("species.electron.vz.upper=0.3", "vz cuts off"),
-        (
-            "species.electron.maxwellian.0.drift=[0, 0, 0.05]",
-            "along z",
-        ),
+        ("species.electron.maxwellian.0.drift=[0, 0, 0.05]", "along z"),
         ("fields.By=0.1*sin(x/4)", "By is not periodic"),
     ] {
         assert_cured(&deck, &[setting], expected);

@@ -13,13 +13,9 @@ use crate::space::Space;
 type Loaded = Result<(), Unreadable>;
 
 fn by_cell(space: &Space) -> Rows {
-    let cells = space.lines.first().map_or((0..1, 1), |line| {
-        (line.partition.own_cells(), line.axis.cells)
-    });
-    Rows {
-        axes: vec![cells],
-        row_shape: Vec::new(),
-    }
+    let cells =
+        space.lines.first().map_or((0..1, 1), |line| (line.partition.own_cells(), line.axis.cells));
+    Rows { axes: vec![cells], row_shape: Vec::new() }
 }
 
 /// One row for each particle, of which this rank has `count`.
@@ -42,9 +38,7 @@ fn write(
 ) -> hdf5::Result<()> {
     let row_len = rows.row_len();
     let dataset = writer.dataset(group, name, rows, |batch, values| {
-        batch
-            .zip(values.chunks_mut(row_len))
-            .for_each(|(index, row)| fill(index, row));
+        batch.zip(values.chunks_mut(row_len)).for_each(|(index, row)| fill(index, row));
     })?;
     set_number(&dataset, "checksum", writer.checksum())
 }
@@ -58,9 +52,7 @@ fn read(
 ) -> Loaded {
     let read = file.dataset(name).and_then(|dataset| {
         let found = rows.read(&dataset, |batch, values| {
-            batch
-                .zip(values.chunks(rows.row_len()))
-                .for_each(|(index, row)| take(index, row));
+            batch.zip(values.chunks(rows.row_len())).for_each(|(index, row)| take(index, row));
         })?;
         Ok(([found], number::<u64>(&dataset, "checksum")?))
     });
@@ -75,18 +67,12 @@ pub fn write_fields(
     group: &Group,
     simulation: &Simulation,
 ) -> hdf5::Result<()> {
-    let radiated = simulation
-        .space
-        .has_ends()
-        .then_some(("radiated", &simulation.fields.radiated[..]));
+    let radiated =
+        simulation.space.has_ends().then_some(("radiated", &simulation.fields.radiated[..]));
     for (name, values) in simulation.fields.state().chain(radiated) {
-        write(
-            writer,
-            group,
-            name,
-            Rows::by_point(&simulation.space, &[]),
-            |point, row| row[0] = values[point],
-        )?;
+        write(writer, group, name, Rows::by_point(&simulation.space, &[]), |point, row| {
+            row[0] = values[point]
+        })?;
     }
     Ok(())
 }
@@ -101,9 +87,7 @@ pub fn write_species(
     match &species.body {
         Body::Grids(grids) => {
             let rows = Rows::by_point(space, &[grids.values_per_point()]);
-            write(writer, group, "values", rows, |point, row| {
-                grids.pack(point, row)
-            })?;
+            write(writer, group, "values", rows, |point, row| grids.pack(point, row))?;
         }
         Body::Particles(swarm) => {
             let count = |cell: usize, row: &mut [f64]| row[0] = swarm.cells[cell].len() as f64;
@@ -116,53 +100,31 @@ pub fn write_species(
         }
     }
     if space.has_ends() {
-        write(
-            writer,
-            group,
-            "escaped",
-            Rows::by_point(space, &[]),
-            |point, row| row[0] = species.points[point].escaped_density,
-        )?;
+        write(writer, group, "escaped", Rows::by_point(space, &[]), |point, row| {
+            row[0] = species.points[point].escaped_density
+        })?;
     }
-    write(
-        writer,
-        group,
-        "work",
-        Rows::by_point(space, &[]),
-        |point, row| row[0] = species.points[point].work,
-    )?;
-    write(
-        writer,
-        group,
-        "lost",
-        Rows::by_point(space, &[2]),
-        |point, row| {
-            let point = &species.points[point];
-            row.copy_from_slice(&[point.lost_density, point.lost_energy]);
-        },
-    )
+    write(writer, group, "work", Rows::by_point(space, &[]), |point, row| {
+        row[0] = species.points[point].work
+    })?;
+    write(writer, group, "lost", Rows::by_point(space, &[2]), |point, row| {
+        let point = &species.points[point];
+        row.copy_from_slice(&[point.lost_density, point.lost_energy]);
+    })
 }
 
 pub fn read_state(file: &File, simulation: &mut Simulation) -> Loaded {
     let (world, space) = (simulation.world, &simulation.space);
     for (name, values) in simulation.fields.state_mut() {
-        read(
-            world,
-            file,
-            &format!("fields/{name}"),
-            Rows::by_point(space, &[]),
-            |point, row| values[point] = row[0],
-        )?;
+        read(world, file, &format!("fields/{name}"), Rows::by_point(space, &[]), |point, row| {
+            values[point] = row[0]
+        })?;
     }
     if space.has_ends() {
         let radiated = &mut simulation.fields.radiated;
-        read(
-            world,
-            file,
-            "fields/radiated",
-            Rows::by_point(space, &[]),
-            |point, row| radiated[point] = row[0],
-        )?;
+        read(world, file, "fields/radiated", Rows::by_point(space, &[]), |point, row| {
+            radiated[point] = row[0]
+        })?;
     }
     for (index, species) in simulation.species.iter_mut().enumerate() {
         let name = |array: &str| format!("species/{index}/{array}");
@@ -171,9 +133,7 @@ pub fn read_state(file: &File, simulation: &mut Simulation) -> Loaded {
                 // Each thread touches its share of the memory first, which places it nearby.
                 grids.update(&mut species.points, |_, _, block, _, _| block.fill(0.0));
                 let rows = Rows::by_point(space, &[grids.values_per_point()]);
-                read(world, file, &name("values"), rows, |point, row| {
-                    grids.unpack(point, row)
-                })?;
+                read(world, file, &name("values"), rows, |point, row| grids.unpack(point, row))?;
             }
             Body::Particles(swarm) => {
                 let mut counts = Vec::new();
@@ -198,33 +158,19 @@ pub fn read_state(file: &File, simulation: &mut Simulation) -> Loaded {
         }
         let points = &mut species.points;
         if space.has_ends() {
-            read(
-                world,
-                file,
-                &name("escaped"),
-                Rows::by_point(space, &[]),
-                |point, row| points[point].escaped_density = row[0],
-            )?;
+            read(world, file, &name("escaped"), Rows::by_point(space, &[]), |point, row| {
+                points[point].escaped_density = row[0]
+            })?;
         }
         if file.link_exists(&name("work")) {
-            read(
-                world,
-                file,
-                &name("work"),
-                Rows::by_point(space, &[]),
-                |point, row| points[point].work = row[0],
-            )?;
+            read(world, file, &name("work"), Rows::by_point(space, &[]), |point, row| {
+                points[point].work = row[0]
+            })?;
         }
-        read(
-            world,
-            file,
-            &name("lost"),
-            Rows::by_point(space, &[2]),
-            |point, row| {
-                let point = &mut species.points[point];
-                (point.lost_density, point.lost_energy) = (row[0], row[1]);
-            },
-        )?;
+        read(world, file, &name("lost"), Rows::by_point(space, &[2]), |point, row| {
+            let point = &mut species.points[point];
+            (point.lost_density, point.lost_energy) = (row[0], row[1]);
+        })?;
     }
     Ok(())
 }

@@ -53,11 +53,7 @@ pub fn write(simulation: &Simulation, header: &Header, path: &Path) -> Result<()
 
 fn write_header(writer: &mut Writer, root: &Group, header: &Header) -> hdf5::Result<()> {
     let (clock, worst) = (&header.clock, &header.baseline.worst);
-    set_text(
-        root,
-        "software",
-        concat!("vlamma ", env!("CARGO_PKG_VERSION")),
-    )?;
+    set_text(root, "software", concat!("vlamma ", env!("CARGO_PKG_VERSION")))?;
     set_number(root, "format_version", FORMAT_VERSION)?;
     set_number(root, "step", clock.step)?;
     set_number(root, "origin_step", clock.origin_step)?;
@@ -76,11 +72,7 @@ fn write_header(writer: &mut Writer, root: &Group, header: &Header) -> hdf5::Res
         set_number(root, name, value)?;
     }
     let deck = writer.bytes(root, "deck", header.deck.as_bytes())?;
-    set_number(
-        &deck,
-        "checksum",
-        u64::from(crc32fast::hash(header.deck.as_bytes())),
-    )
+    set_number(&deck, "checksum", u64::from(crc32fast::hash(header.deck.as_bytes())))
 }
 
 fn number<T: H5Type>(place: &Location, name: &str) -> hdf5::Result<T> {
@@ -90,9 +82,7 @@ fn number<T: H5Type>(place: &Location, name: &str) -> hdf5::Result<T> {
 /// Gives all ranks the damage that any one found.
 fn whole<T>(world: &World, read: hdf5::Result<T>) -> std::result::Result<T, Unreadable> {
     let read = read.map_err(|error| Error::Failure(reason(&error)));
-    world
-        .agree(read)
-        .map_err(|error| Unreadable::Damaged(error.to_string()))
+    world.agree(read).map_err(|error| Unreadable::Damaged(error.to_string()))
 }
 
 pub struct Checkpoint {
@@ -136,9 +126,7 @@ fn read_header(file: &File) -> hdf5::Result<Header> {
     }
     let of_species = |name| -> hdf5::Result<Vec<f64>> {
         let indices = 0..file.group("species")?.member_names()?.len();
-        indices
-            .map(|index| number(&*file.group(&format!("species/{index}"))?, name))
-            .collect()
+        indices.map(|index| number(&*file.group(&format!("species/{index}"))?, name)).collect()
     };
     let header = Header {
         deck: String::from_utf8_lossy(&deck).into_owned(),
@@ -163,7 +151,5 @@ fn read_header(file: &File) -> hdf5::Result<Header> {
         },
     };
     let in_order = header.clock.origin_step <= header.clock.step;
-    in_order
-        .then_some(header)
-        .ok_or_else(|| "its steps are out of order".into())
+    in_order.then_some(header).ok_or_else(|| "its steps are out of order".into())
 }

@@ -22,12 +22,7 @@ pub struct Canvas {
 
 impl Canvas {
     pub fn new(x: Scale, y: Scale, width: f64) -> Self {
-        Self {
-            x,
-            y,
-            width,
-            body: String::new(),
-        }
+        Self { x, y, width, body: String::new() }
     }
 
     pub fn add(&mut self, svg: &str) {
@@ -37,9 +32,7 @@ impl Canvas {
 
     /// `anchor` is `start`, `middle` or `end`, and `markup` is already escaped.
     pub fn text(&mut self, [x, y]: [f64; 2], anchor: &str, markup: &str) {
-        self.add(&format!(
-            r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{markup}</text>"#
-        ));
+        self.add(&format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{markup}</text>"#));
     }
 
     /// Measured from the top left corner of the box. What is far outside is drawn nearer.
@@ -98,11 +91,7 @@ impl Canvas {
             }
         }
         let letters = |text: &String| {
-            if text.contains('<') {
-                4
-            } else {
-                text.chars().count()
-            }
+            if text.contains('<') { 4 } else { text.chars().count() }
         };
         let longest = ticks.marks.iter().map(|(_, text)| letters(text)).max();
         let gap = (24.0 + 6.8 * longest.unwrap_or(0) as f64).min(62.0);
@@ -124,11 +113,7 @@ impl Canvas {
         self.upright_axis(&self.y.clone(), LEFT, -1.0);
         let (ticks, bottom, mut path) = (self.x.ticks(), TOP + HEIGHT, String::new());
         // A narrow box has room for every other number only.
-        let longest = ticks
-            .marks
-            .iter()
-            .map(|(_, text)| text.chars().count())
-            .max();
+        let longest = ticks.marks.iter().map(|(_, text)| text.chars().count()).max();
         let needed = ticks.marks.len() * (7 * longest.unwrap_or(0) + 8);
         let every = if needed as f64 > self.width { 2 } else { 1 };
         let middle = ticks.marks.len() / 2;

@@ -6,9 +6,8 @@ use crate::report::text::{escaped, tail};
 use crate::report::thinning::{Point, range};
 
 /// The Okabe-Ito colours, which stay distinct for colour-blind readers.
-const COLOURS: [&str; 8] = [
-    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#b8a800",
-];
+const COLOURS: [&str; 8] =
+    ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#b8a800"];
 const DASHES: [&str; 6] = ["none", "7 3", "2 2", "9 3 2 3", "14 4", "2 6"];
 const BOX_WIDTH: f64 = WIDTH - LEFT - 24.0;
 const LEGEND_ROW: f64 = 19.0;
@@ -24,12 +23,7 @@ pub struct Curve {
 
 impl Curve {
     pub fn new(run: usize, kind: &str, points: Vec<Point>) -> Self {
-        Self {
-            run,
-            kind: kind.to_owned(),
-            points,
-            fit: None,
-        }
+        Self { run, kind: kind.to_owned(), points, fit: None }
     }
 }
 
@@ -58,9 +52,7 @@ impl Chart<'_> {
         let x = Scale::linear(self.labels[0], range(points.map(|point| point[0]))?);
         let least = if self.is_logarithmic { 0.0 } else { -1e300 };
         for curve in &mut self.curves {
-            curve
-                .points
-                .retain(|point| point[1] > least && point[1] < 1e300);
+            curve.points.retain(|point| point[1] > least && point[1] < 1e300);
         }
         self.curves.retain(|curve| !curve.points.is_empty());
         let mut canvas = Canvas::new(x, self.vertical_scale()?, BOX_WIDTH);
@@ -88,12 +80,8 @@ impl Chart<'_> {
             _ => (kind, stroke("#777", index)),
         }));
         let fits: Vec<_> = self.curves.iter().filter_map(|curve| curve.fit).collect();
-        fits.iter()
-            .for_each(|&fit| draw_fit(&mut canvas, fit, 0.06 / fits.len() as f64));
-        legend.extend(
-            fits.first()
-                .map(|_| ("fit, over its window", stroke(INK, 1))),
-        );
+        fits.iter().for_each(|&fit| draw_fit(&mut canvas, fit, 0.06 / fits.len() as f64));
+        legend.extend(fits.first().map(|_| ("fit, over its window", stroke(INK, 1))));
         let height = draw_legend(&mut canvas, &legend);
         Some(canvas.finish(self.title, height))
     }
@@ -112,10 +100,7 @@ impl Chart<'_> {
         });
         let fitted = self.curves.iter().filter_map(|curve| curve.fit).flatten();
         let floors = floors.chain(fitted.map(|end| end[1]));
-        Some(Scale::logarithmic(
-            self.labels[1],
-            [range(floors)?[0], 1.5 * high],
-        ))
+        Some(Scale::logarithmic(self.labels[1], [range(floors)?[0], 1.5 * high]))
     }
 }
 

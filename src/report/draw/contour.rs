@@ -41,12 +41,7 @@ mod tests {
         let pieces = contours(&cone, 1);
         let length = |[a, b]: &[Point; 2]| (a[0] - b[0]).hypot(a[1] - b[1]);
         assert!((pieces.iter().map(length).sum::<f64>() - 62.83).abs() < 0.2);
-        assert!(
-            pieces
-                .iter()
-                .flatten()
-                .all(|&end| (radius(end) - 10.0).abs() < 0.02)
-        );
+        assert!(pieces.iter().flatten().all(|&end| (radius(end) - 10.0).abs() < 0.02));
         for level in [1.0, f64::NAN] {
             assert!(contours(&Array2::from_elem((3, 3), level), 4).is_empty());
         }

@@ -105,9 +105,8 @@ impl Map<'_> {
         let mut encoder = png::Encoder::new(&mut bytes, columns as u32, rows as u32);
         encoder.set_color(png::ColorType::Indexed);
         encoder.set_palette(self.colours.palette());
-        let written = encoder
-            .write_header()
-            .and_then(|mut writer| writer.write_image_data(&pixels));
+        let written =
+            encoder.write_header().and_then(|mut writer| writer.write_image_data(&pixels));
         // Only a table without values cannot be encoded.
         if written.is_err() {
             return String::new();
@@ -144,10 +143,7 @@ impl Map<'_> {
         for guide in self.guides {
             canvas.line(&guide.ends, style);
             let [x, y] = canvas.place(guide.ends[1]);
-            let (mut x, y) = (
-                (x - 5.0).max(20.0),
-                (y + 3.0).clamp(LABEL_ROW, HEIGHT - 5.0),
-            );
+            let (mut x, y) = ((x - 5.0).max(20.0), (y + 3.0).clamp(LABEL_ROW, HEIGHT - 5.0));
             // A name moves along its line until it is clear of the earlier ones.
             for &[left, other_y] in &taken {
                 if (y - other_y).abs() < LABEL_ROW && x > left && guide.ends[0][1] > 0.0 {

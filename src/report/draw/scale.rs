@@ -26,31 +26,19 @@ impl Scale {
             _ if (1e-290..1e305).contains(&size) => [low - size / 10.0, low + size / 10.0],
             _ => [-1.0, 1.0],
         };
-        Self {
-            label: label.to_owned(),
-            ends,
-            is_logarithmic: false,
-        }
+        Self { label: label.to_owned(), ends, is_logarithmic: false }
     }
 
     /// Over the whole decades that hold two positive values.
     pub fn logarithmic(label: &str, [low, high]: [f64; 2]) -> Self {
         let top = (high.log10() - 1e-9).ceil().clamp(-307.0, 307.0);
         let bottom = (low.log10() + 1e-9).floor().max(-308.0).min(top - 1.0);
-        Self {
-            label: label.to_owned(),
-            ends: [bottom, top],
-            is_logarithmic: true,
-        }
+        Self { label: label.to_owned(), ends: [bottom, top], is_logarithmic: true }
     }
 
     /// 0 at the lower end and 1 at the upper.
     pub fn share(&self, value: f64) -> f64 {
-        let value = if self.is_logarithmic {
-            value.log10()
-        } else {
-            value
-        };
+        let value = if self.is_logarithmic { value.log10() } else { value };
         (value - self.ends[0]) / (self.ends[1] - self.ends[0])
     }
 
@@ -73,10 +61,7 @@ impl Scale {
                 marks.extend((2..10).map(minor));
             }
         }
-        Ticks {
-            marks,
-            title: escaped(&self.label),
-        }
+        Ticks { marks, title: escaped(&self.label) }
     }
 
     fn round_numbers(&self) -> Ticks {
@@ -109,10 +94,7 @@ impl Scale {
             ((value - low) / (high - low), text)
         };
         let indices = (low / step - 1e-6).ceil() as i64..=(high / step + 1e-6).floor() as i64;
-        Ticks {
-            marks: indices.map(mark).collect(),
-            title,
-        }
+        Ticks { marks: indices.map(mark).collect(), title }
     }
 }
 
@@ -127,33 +109,16 @@ mod tests {
 
     #[test]
     fn any_range_has_a_few_distinct_ticks_on_the_axis() {
-        let ends = [
-            -1e299,
-            -3.0,
-            0.0,
-            5e-324,
-            1e-200,
-            1.0,
-            1.0 + 1e-13,
-            1.0001,
-            7e4,
-            1e299,
-        ];
+        let ends = [-1e299, -3.0, 0.0, 5e-324, 1e-200, 1.0, 1.0 + 1e-13, 1.0001, 7e4, 1e299];
         for (index, &low) in ends.iter().enumerate() {
             for &high in &ends[index..] {
                 let logarithmic = (low > 0.0).then(|| Scale::logarithmic("y", [low, high]));
-                for scale in logarithmic
-                    .into_iter()
-                    .chain([Scale::linear("y", [low, high])])
-                {
+                for scale in logarithmic.into_iter().chain([Scale::linear("y", [low, high])]) {
                     let mut marks = scale.ticks().marks;
                     assert!(marks.iter().all(|mark| (-1e-5..1.00001).contains(&mark.0)));
                     marks.retain(|mark| !mark.1.is_empty());
                     assert!((2..=9).contains(&marks.len()), "{scale:?}");
-                    assert!(
-                        marks.windows(2).all(|pair| pair[0].1 != pair[1].1),
-                        "{scale:?}"
-                    );
+                    assert!(marks.windows(2).all(|pair| pair[0].1 != pair[1].1), "{scale:?}");
                 }
             }
         }
@@ -163,11 +128,6 @@ mod tests {
     fn a_ripple_is_measured_from_its_level() {
         let ticks = Scale::linear("n", [1.0 - 3e-7, 1.0 + 3e-7]).ticks();
         assert!(ticks.title.starts_with("n − 1 (×10"), "{}", ticks.title);
-        assert!(
-            ticks
-                .marks
-                .iter()
-                .any(|mark| mark.1 == "0" && (mark.0 - 0.5).abs() < 1e-6)
-        );
+        assert!(ticks.marks.iter().any(|mark| mark.1 == "0" && (mark.0 - 0.5).abs() < 1e-6));
     }
 }

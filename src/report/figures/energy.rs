@@ -43,11 +43,7 @@ const PANELS: [Panel; 6] = [
         title: "Errors in number and divergence",
         label: "error",
         is_logarithmic: true,
-        quantities: &[
-            Quantity::NumberError,
-            Quantity::GaussError,
-            Quantity::DivBError,
-        ],
+        quantities: &[Quantity::NumberError, Quantity::GaussError, Quantity::DivBError],
         caption: "The relative change in number plus lost number, and the largest |div E − ρ| and |div B|.",
     },
     Panel {
@@ -81,10 +77,7 @@ pub fn fill(section: &mut Section) {
     for panel in &PANELS {
         let mut curves = Vec::new();
         for (index, run) in runs.iter().enumerate() {
-            let traces = panel
-                .quantities
-                .iter()
-                .flat_map(|&one| run.history.traces_of(one));
+            let traces = panel.quantities.iter().flat_map(|&one| run.history.traces_of(one));
             let shown = traces.filter(|trace| trace.envelope.largest_magnitude() > Some(0.0));
             curves.extend(
                 shown.map(|trace| Curve::new(index, &trace.label, trace.envelope.points())),

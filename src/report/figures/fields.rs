@@ -63,15 +63,8 @@ pub fn fill(section: &mut Section) {
         }
         add_curves(section, name, &evolutions);
     }
-    for (index, constants) in constants
-        .iter()
-        .enumerate()
-        .filter(|(_, list)| !list.is_empty())
-    {
-        section.note(
-            index,
-            &format!("Constant, and so not drawn: {}.", constants.join(", ")),
-        );
+    for (index, constants) in constants.iter().enumerate().filter(|(_, list)| !list.is_empty()) {
+        section.note(index, &format!("Constant, and so not drawn: {}.", constants.join(", ")));
     }
 }
 
@@ -87,9 +80,7 @@ fn add_curves(section: &mut Section, name: &str, evolutions: &[Evolution]) {
     let label = display_name(name);
     let (mut profiles, mut over_time, mut caption) = (Vec::new(), Vec::new(), Vec::new());
     for evolution in evolutions {
-        let Evolution {
-            run, axis, lines, ..
-        } = evolution;
+        let Evolution { run, axis, lines, .. } = evolution;
         if axis.count == 1 {
             let points = lines.iter().map(|(time, line)| [*time, line[0]]);
             over_time.push(Curve::new(*run, &label, points.collect()));
@@ -108,28 +99,12 @@ fn add_curves(section: &mut Section, name: &str, evolutions: &[Evolution]) {
     }
     let across = evolutions.first().map_or("", |first| &first.axis.label);
     let charts = [
-        (
-            "profile",
-            format!("Profiles of {label}"),
-            across,
-            profiles,
-            caption,
-        ),
-        (
-            "history",
-            format!("{label} over time"),
-            "t",
-            over_time,
-            Vec::new(),
-        ),
+        ("profile", format!("Profiles of {label}"), across, profiles, caption),
+        ("history", format!("{label} over time"), "t", over_time, Vec::new()),
     ];
     for (kind, title, across, curves, caption) in charts {
-        let chart = Chart {
-            title: &title,
-            labels: [across, &label],
-            is_logarithmic: false,
-            curves,
-        };
+        let chart =
+            Chart { title: &title, labels: [across, &label], is_logarithmic: false, curves };
         section.add_chart(&format!("{kind}_{label}"), chart, caption);
     }
 }
@@ -142,17 +117,8 @@ impl<'a> Evolution<'a> {
                 Ok((file.time, read_line(file, component, &axis)?))
             })
         };
-        let lines: Vec<_> = spread(steps, MOST_FILES)
-            .into_iter()
-            .filter_map(read)
-            .collect();
-        (!lines.is_empty()).then_some(Self {
-            run: index,
-            component,
-            axis,
-            lines,
-            steps,
-        })
+        let lines: Vec<_> = spread(steps, MOST_FILES).into_iter().filter_map(read).collect();
+        (!lines.is_empty()).then_some(Self { run: index, component, axis, lines, steps })
     }
 
     fn constant(&self) -> Option<f64> {
@@ -172,10 +138,7 @@ impl<'a> Evolution<'a> {
         let mut values = self.raster(start, end);
         let name = display_name(&self.component.name);
         let (label, colours) = match take_out_first(&mut values) {
-            true => (
-                format!("change in {name} since {}", at_time(start)),
-                signed(&values),
-            ),
+            true => (format!("change in {name} since {}", at_time(start)), signed(&values)),
             false => self.colour(&mut values),
         };
         let half_row = (end - start) / (values.ncols() - 1) as f64 / 2.0;
@@ -190,11 +153,7 @@ impl<'a> Evolution<'a> {
         };
         let mut caption = vec![describe_cut(&self.component.axes[1..])];
         if self.lines.len() < self.steps.len() {
-            caption.push(format!(
-                "From {} of the {} files.",
-                self.lines.len(),
-                self.steps.len()
-            ));
+            caption.push(format!("From {} of the {} files.", self.lines.len(), self.steps.len()));
         }
         section.add_for_run(self.run, &format!("map_{name}"), vec![map.svg()], caption);
     }
@@ -203,18 +162,11 @@ impl<'a> Evolution<'a> {
     fn raster(&self, start: f64, end: f64) -> Array2<f64> {
         let gaps = self.lines.windows(2).map(|pair| pair[1].0 - pair[0].0);
         let is_even = range(gaps).is_some_and(|[least, most]| most < 1.001 * least);
-        let rows = if is_even {
-            self.lines.len()
-        } else {
-            MOST_FILES
-        };
+        let rows = if is_even { self.lines.len() } else { MOST_FILES };
         let nearest = |row: usize| {
             let time = start + (end - start) * row as f64 / (rows - 1) as f64;
             let pairs = self.lines.windows(2);
-            &self.lines[pairs
-                .filter(|pair| pair[0].0.midpoint(pair[1].0) < time)
-                .count()]
-            .1
+            &self.lines[pairs.filter(|pair| pair[0].0.midpoint(pair[1].0) < time).count()].1
         };
         let lines: Vec<_> = (0..rows).map(nearest).collect();
         let (points, columns) = (self.axis.count, self.axis.count.min(MOST_COLUMNS));
@@ -248,9 +200,7 @@ fn take_out_first(values: &mut Array2<f64>) -> bool {
     let first = values.slice(ndarray::s![.., ..1]);
     let change = &*values - &first;
     let [low, high] = range(first.iter().copied()).unwrap_or_default();
-    let is_faint = change
-        .iter()
-        .all(|change| change.abs() < FAINT / 2.0 * (high - low));
+    let is_faint = change.iter().all(|change| change.abs() < FAINT / 2.0 * (high - low));
     let is_taken = is_faint && change.iter().any(|&change| change != 0.0);
     if is_taken {
         *values = change;

@@ -36,12 +36,7 @@ pub struct Section<'a> {
 
 pub fn sections(runs: &[Run]) -> Vec<Section<'_>> {
     let section = |heading, fill: fn(&mut Section)| {
-        let mut section = Section {
-            heading,
-            figures: Vec::new(),
-            notes: Vec::new(),
-            runs,
-        };
+        let mut section = Section { heading, figures: Vec::new(), notes: Vec::new(), runs };
         fill(&mut section);
         section
     };
@@ -77,19 +72,11 @@ impl Section<'_> {
     fn add(&mut self, name: &str, frames: Vec<String>, mut caption: Vec<String>) {
         let mut name = name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
         // Species may differ only by case, which some file systems ignore.
-        while self
-            .figures
-            .iter()
-            .any(|other| other.name.eq_ignore_ascii_case(&name))
-        {
+        while self.figures.iter().any(|other| other.name.eq_ignore_ascii_case(&name)) {
             name.push('_');
         }
         caption.retain(|line| !line.is_empty());
-        self.figures.push(Figure {
-            name,
-            frames,
-            caption,
-        });
+        self.figures.push(Figure { name, frames, caption });
     }
 
     /// Says which run `text` is about, where there are several.
@@ -141,16 +128,11 @@ fn at_time(time: f64) -> String {
 
 fn along_axis(axis: &Points, values: impl IntoIterator<Item = f64>) -> Vec<[f64; 2]> {
     let values = values.into_iter().enumerate();
-    values
-        .map(|(index, value)| [axis.at(index), value])
-        .collect()
+    values.map(|(index, value)| [axis.at(index), value]).collect()
 }
 
 /// Each name once, in the order of first appearance.
 fn distinct<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
     let mut seen = std::collections::HashSet::new();
-    names
-        .into_iter()
-        .filter(|name| seen.insert(*name))
-        .collect()
+    names.into_iter().filter(|name| seen.insert(*name)).collect()
 }

@@ -17,17 +17,10 @@ pub fn fill(section: &mut Section) {
     let runs = section.runs;
     for (index, run) in runs.iter().enumerate() {
         if run.history.has_more_modes {
-            section.note(
-                index,
-                &format!("Only the first {MOST_MODES} of output.modes are shown."),
-            );
+            section.note(index, &format!("Only the first {MOST_MODES} of output.modes are shown."));
         }
     }
-    for field in distinct(
-        runs.iter()
-            .flat_map(excited)
-            .map(|mode| mode.field.as_str()),
-    ) {
+    for field in distinct(runs.iter().flat_map(excited).map(|mode| mode.field.as_str())) {
         let (mut curves, mut caption) = (Vec::new(), Vec::new());
         for (index, run) in runs.iter().enumerate() {
             for mode in excited(run).filter(|mode| mode.field == field) {
@@ -36,10 +29,7 @@ pub fn fill(section: &mut Section) {
                 fit.take_if(|fit| fit.amplitudes.iter().all(|&end| end < round_off(run)));
                 let needed = longest_interval(run, mode);
                 let is_sparse = run.history.longest_interval > needed;
-                if fit
-                    .take_if(|fit| is_sparse && fit.frequency > 0.0)
-                    .is_some()
-                {
+                if fit.take_if(|fit| is_sparse && fit.frequency > 0.0).is_some() {
                     let note = format!(
                         "A fit to {field} {kind} needs an output.history_interval below {}.",
                         rounded(needed, 2)
@@ -74,10 +64,7 @@ fn round_off(run: &Run) -> f64 {
 
 fn excited(run: &Run) -> impl Iterator<Item = &Mode> {
     let floor = round_off(run);
-    run.history
-        .modes
-        .iter()
-        .filter(move |mode| size(mode) > floor)
+    run.history.modes.iter().filter(move |mode| size(mode) > floor)
 }
 
 /// With fewer than four rows to a period, a fast wave can pass for a slow one.

@@ -42,12 +42,7 @@ struct Frame {
 pub fn fill(section: &mut Section) {
     for (index, run) in section.runs.iter().enumerate() {
         let (steps, mut components) = run.series(Series::Distribution);
-        if steps.is_empty()
-            && run
-                .deck
-                .as_ref()
-                .is_some_and(|deck| !deck.species.is_empty())
-        {
+        if steps.is_empty() && run.deck.as_ref().is_some_and(|deck| !deck.species.is_empty()) {
             section.note(
                 index,
                 "There are no distribution files. Set output.distribution_interval to get them.",
@@ -58,10 +53,8 @@ pub fn fill(section: &mut Section) {
         let mut drawn = HashSet::new();
         for layout in components.iter().filter_map(Layout::of) {
             let read = |step| run.read(Series::Distribution, step, |file| layout.read(file));
-            let frames: Vec<Frame> = spread(&steps, MOST_FRAMES)
-                .into_iter()
-                .filter_map(read)
-                .collect();
+            let frames: Vec<Frame> =
+                spread(&steps, MOST_FRAMES).into_iter().filter_map(read).collect();
             if !frames.is_empty() {
                 layout.add_figures(section, index, &frames, &mut drawn);
             }
@@ -71,10 +64,7 @@ pub fn fill(section: &mut Section) {
 
 impl<'a> Layout<'a> {
     fn of(component: &'a Component) -> Option<Self> {
-        let spatial = component
-            .axes
-            .iter()
-            .position(|axis| axis.label.starts_with('v'))?;
+        let spatial = component.axes.iter().position(|axis| axis.label.starts_with('v'))?;
         let (space, velocity) = component.axes.split_at(spatial);
         let most = match velocity.len() {
             1 | 2 => MOST_POINTS,
@@ -129,10 +119,7 @@ impl<'a> Layout<'a> {
 
     /// Over all velocity axes but those `kept`.
     fn integrate(&self, mut values: ArrayD<f64>, kept: &[usize]) -> ArrayD<f64> {
-        for axis in (0..self.velocity.len())
-            .rev()
-            .filter(|axis| !kept.contains(axis))
-        {
+        for axis in (0..self.velocity.len()).rev().filter(|axis| !kept.contains(axis)) {
             values = values.sum_axis(Axis(axis)) * self.velocity[axis].spacing;
         }
         values
@@ -140,9 +127,7 @@ impl<'a> Layout<'a> {
 
     fn describe_integral(&self, kept: &[usize]) -> String {
         let others = (0..self.velocity.len()).filter(|axis| !kept.contains(axis));
-        let labels: Vec<&str> = others
-            .map(|axis| self.velocity[axis].label.as_str())
-            .collect();
+        let labels: Vec<&str> = others.map(|axis| self.velocity[axis].label.as_str()).collect();
         let mut cuts = self.space.clone();
         cuts.retain(|axis| axis.count == 1);
         let integral = match (self.is_view, labels.is_empty()) {
@@ -211,14 +196,9 @@ impl<'a> Layout<'a> {
         let Some(x) = self.long_axis() else {
             return Vec::new();
         };
-        let planes = frames
-            .iter()
-            .map(|frame| (frame.time, frame.along_space.clone()));
-        let whole = self.film(
-            [x, &self.velocity[0]],
-            planes.collect(),
-            self.describe_integral(&[0]),
-        );
+        let planes = frames.iter().map(|frame| (frame.time, frame.along_space.clone()));
+        let whole =
+            self.film([x, &self.velocity[0]], planes.collect(), self.describe_integral(&[0]));
         let less_mean = |(time, plane): &(f64, Array2<f64>)| {
             (*time, plane - plane.sum_axis(Axis(0)) / x.count as f64)
         };
@@ -245,20 +225,13 @@ impl<'a> Layout<'a> {
     fn add_curves(&self, section: &mut Section, run: usize, frames: &[Frame]) {
         let vx = &self.velocity[0];
         let curve = |frame: &Frame| {
-            Curve::new(
-                0,
-                &at_time(frame.time),
-                along_axis(vx, frame.mean.iter().copied()),
-            )
+            Curve::new(0, &at_time(frame.time), along_axis(vx, frame.mean.iter().copied()))
         };
         let chart = Chart {
             title: &section.about(run, &format!("{} f", self.species)),
             labels: [&vx.label, "f"],
             is_logarithmic: false,
-            curves: spread(&Vec::from_iter(frames), 6)
-                .into_iter()
-                .map(curve)
-                .collect(),
+            curves: spread(&Vec::from_iter(frames), 6).into_iter().map(curve).collect(),
         };
         if let Some(svg) = chart.svg(&[&section.runs[run].name]) {
             let name = format!("phase_{}_{}", self.species, vx.label);

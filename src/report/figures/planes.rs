@@ -73,9 +73,8 @@ fn rank(component: &Component) -> Option<usize> {
 }
 
 fn read(run: &Run, step: u64, name: &str, axes: &[Points; 2]) -> Option<(f64, Array2<f64>)> {
-    let (time, values) = run.read(Series::Fields, step, |file| {
-        Ok((file.time, file.read(name, axes)?))
-    })?;
+    let (time, values) =
+        run.read(Series::Fields, step, |file| Ok((file.time, file.read(name, axes)?)))?;
     Some((time, values.into_dimensionality::<Ix2>().ok()?))
 }
 
@@ -109,9 +108,7 @@ fn film<'a>(
 fn field_lines(run: &Run, step: u64, axes: &[Points; 2]) -> Option<Vec<[Point; 2]>> {
     let [bx, by] = ["B/x", "B/y"].map(|name| read(run, step, name, axes));
     let flux = flux(&bx?.1, &by?.1, axes.each_ref().map(|axis| axis.spacing));
-    let every = axes
-        .each_ref()
-        .map(|axis| axis.count.div_ceil(MOST_FLUX_POINTS));
+    let every = axes.each_ref().map(|axis| axis.count.div_ceil(MOST_FLUX_POINTS));
     let coarse = flux.slice(s![..;every[0], ..;every[1]]).to_owned();
     let place =
         |at: Point| [0, 1].map(|i| axes[i].first + at[i] * every[i] as f64 * axes[i].spacing);
@@ -142,9 +139,6 @@ mod tests {
             Array2::from_shape_fn((4, 5), |(i, j)| value(0.5 * i as f64, 2.0 * j as f64))
         };
         let (bx, by) = (table(|x, y| x + 2.0 * y), table(|x, y| 2.0 * x - y));
-        assert_eq!(
-            flux(&bx, &by, [0.5, 2.0]),
-            table(|x, y| x * y + y * y - x * x)
-        );
+        assert_eq!(flux(&bx, &by, [0.5, 2.0]), table(|x, y| x * y + y * y - x * x));
     }
 }

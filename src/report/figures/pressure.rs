@@ -24,24 +24,14 @@ impl Pressures {
         for component in components {
             if is_pressure(component) {
                 let line = read_line(file, component, axis)?;
-                plasma
-                    .iter_mut()
-                    .zip(line)
-                    .for_each(|(sum, part)| *sum += part);
+                plasma.iter_mut().zip(line).for_each(|(sum, part)| *sum += part);
             } else if ["B/y", "B/z"].contains(&component.name.as_str()) {
                 let line = read_line(file, component, axis)?;
                 let pressures = line.iter().map(|field| (light_speed * field).powi(2) / 2.0);
-                magnetic
-                    .iter_mut()
-                    .zip(pressures)
-                    .for_each(|(sum, part)| *sum += part);
+                magnetic.iter_mut().zip(pressures).for_each(|(sum, part)| *sum += part);
             }
         }
-        Ok(Self {
-            time: file.time,
-            plasma,
-            magnetic,
-        })
+        Ok(Self { time: file.time, plasma, magnetic })
     }
 
     fn total(&self) -> impl Iterator<Item = f64> {
@@ -61,19 +51,14 @@ pub fn fill(section: &mut Section) {
         let Some((pressure, deck)) = pressure.zip(run.deck.as_ref()) else {
             continue;
         };
-        let (axis, light_speed) = (
-            pressure.axes[0].thinned(MOST_POINTS),
-            deck.fields.light_speed,
-        );
+        let (axis, light_speed) = (pressure.axes[0].thinned(MOST_POINTS), deck.fields.light_speed);
         let read = |&step: &u64| {
             run.read(Series::Fields, step, |file| {
                 Pressures::read(file, &components, &axis, light_speed)
             })
         };
-        let Some((first, last)) = steps
-            .iter()
-            .find_map(read)
-            .zip(steps.iter().rev().find_map(read))
+        let Some((first, last)) =
+            steps.iter().find_map(read).zip(steps.iter().rev().find_map(read))
         else {
             continue;
         };
@@ -93,17 +78,11 @@ pub fn fill(section: &mut Section) {
             }
             balance.push(Curve::new(index, kind, along_axis(&axis, after)));
         }
-        let (from, to, cut) = (
-            at_time(first.time),
-            at_time(last.time),
-            describe_cut(&pressure.axes[1..]),
-        );
+        let (from, to, cut) =
+            (at_time(first.time), at_time(last.time), describe_cut(&pressure.axes[1..]));
         times.push(
-            [
-                format!("At {to}. {cut}"),
-                format!("From {from} to {to}. {cut}"),
-            ]
-            .map(|text| section.about(index, &text)),
+            [format!("At {to}. {cut}"), format!("From {from} to {to}. {cut}")]
+                .map(|text| section.about(index, &text)),
         );
     }
     let panels = [
@@ -114,26 +93,11 @@ pub fn fill(section: &mut Section) {
             balance,
             "Pxx of all species, c²B²/2 of the field across x, and their sum.",
         ),
-        (
-            "pressure_change",
-            "Change in pressure",
-            "change / mean total pressure",
-            change,
-            "",
-        ),
+        ("pressure_change", "Change in pressure", "change / mean total pressure", change, ""),
     ];
     for (panel, (name, title, label, curves, meaning)) in panels.into_iter().enumerate() {
-        let chart = Chart {
-            title,
-            labels: ["x", label],
-            is_logarithmic: false,
-            curves,
-        };
+        let chart = Chart { title, labels: ["x", label], is_logarithmic: false, curves };
         let times = times.iter().map(|texts| texts[panel].clone());
-        section.add_chart(
-            name,
-            chart,
-            [meaning.to_owned()].into_iter().chain(times).collect(),
-        );
+        section.add_chart(name, chart, [meaning.to_owned()].into_iter().chain(times).collect());
     }
 }

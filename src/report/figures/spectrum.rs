@@ -64,11 +64,7 @@ pub fn fill(section: &mut Section) {
             );
             section.note(index, &note);
         }
-        if run
-            .frequencies
-            .first()
-            .is_some_and(|slowest| highest < slowest.value)
-        {
+        if run.frequencies.first().is_some_and(|slowest| highest < slowest.value) {
             continue;
         }
         for component in &components {
@@ -99,10 +95,7 @@ fn hann(index: usize, count: usize) -> f64 {
 /// Takes out the mean, which would leak into its neighbours, and fades both ends.
 fn taper(values: &mut [Complex64]) {
     let count = values.len();
-    let weighted = values
-        .iter()
-        .enumerate()
-        .map(|(i, value)| value * hann(i, count));
+    let weighted = values.iter().enumerate().map(|(i, value)| value * hann(i, count));
     let mean = weighted.sum::<Complex64>() / (count as f64 / 2.0);
     for (index, value) in values.iter_mut().enumerate() {
         *value = (*value - mean) * hann(index, count);
@@ -135,10 +128,7 @@ impl Spectrum {
                 taper(&mut line);
             }
             over_space.process(&mut line);
-            modes
-                .iter_mut()
-                .zip(line)
-                .for_each(|(mode, value)| mode.push(value));
+            modes.iter_mut().zip(line).for_each(|(mode, value)| mode.push(value));
             times.push(time);
         }
         let count = times.len();
@@ -176,17 +166,13 @@ impl Spectrum {
     fn add_to(&self, section: &mut Section, index: usize, component: &Component) {
         let run = &section.runs[index];
         let columns = self.occupied(0, 6);
-        let rows = self.occupied(
-            1,
-            ((run.fastest_frequency() / self.resolution[1]) as usize).max(8),
-        );
+        let rows =
+            self.occupied(1, ((run.fastest_frequency() / self.resolution[1]) as usize).max(8));
         // Where frequencies share a row the strongest is kept, so no sharp branch is lost.
         let shown_rows = rows.min(MOST_ROWS);
         let values = Array2::from_shape_fn((columns, shown_rows), |(k, row)| {
-            let shared = self.power.slice(s![
-                k,
-                row * rows / shown_rows..(row + 1) * rows / shown_rows
-            ]);
+            let shared =
+                self.power.slice(s![k, row * rows / shown_rows..(row + 1) * rows / shown_rows]);
             shared.iter().copied().fold(0.0, f64::max)
         });
         let extents = [(0, columns), (1, rows)]
@@ -209,12 +195,7 @@ impl Spectrum {
             rounded((self.power.ncols() - 1) as f64 * self.resolution[1], 3),
             describe_cut(&component.axes[1..])
         );
-        section.add_for_run(
-            index,
-            &format!("spectrum_{name}"),
-            vec![map.svg()],
-            vec![caption],
-        );
+        section.add_for_run(index, &format!("spectrum_{name}"), vec![map.svg()], vec![caption]);
     }
 }
 
@@ -247,10 +228,7 @@ mod tests {
 
     #[test]
     fn only_neighbouring_evenly_spaced_files_are_taken() {
-        assert_eq!(
-            longest_even_stretch(&[0, 5, 10, 12, 14, 16, 17]),
-            [10, 12, 14, 16]
-        );
+        assert_eq!(longest_even_stretch(&[0, 5, 10, 12, 14, 16, 17]), [10, 12, 14, 16]);
         assert!(longest_even_stretch(&[3]).is_empty());
         let long = Vec::from_iter(0..100_000);
         assert_eq!(longest_even_stretch(&long), &long[..MOST_FILES]);

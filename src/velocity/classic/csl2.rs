@@ -17,16 +17,10 @@ pub fn pass<S: Simd>(
     [fluxes, carried]: [&mut [f64]; 2],
 ) {
     let (extent, places, zero) = (&lattice.extent, lattice.places(), splat(simd, 0.0));
-    let (end_below, end_above) = (
-        extent.beside(ends, pass.axis, -1),
-        extent.beside(ends, pass.axis, 1),
-    );
+    let (end_below, end_above) =
+        (extent.beside(ends, pass.axis, -1), extent.beside(ends, pass.axis, 1));
     let (mean_below, mean_above) = (extent.beside(means, pass.axis, -1), extent.read(means));
-    let (own, flux, new_ends) = (
-        extent.read(ends),
-        extent.write(fluxes),
-        extent.write(carried),
-    );
+    let (own, flux, new_ends) = (extent.read(ends), extent.write(fluxes), extent.write(carried));
     for at in vectors(simd, 0..extent.chunks) {
         let (displacement, from_inside) = pass.displacement(&places, at, centre);
         let (forward, s, f) = (displacement.simd_gt(zero), displacement.abs(), at.get(own));
@@ -37,16 +31,10 @@ pub fn pass<S: Simd>(
         // The map squeezes or stretches the line, and the value with it.
         let value = s.mul_add((c * s).mul_add(3.0, b + b), f) * (1.0 - pass.along);
         at.set(new_ends, from_inside.select(value, zero));
-        at.set(
-            flux,
-            from_inside.select(displacement * s.mul_add(c.mul_add(s, b), f), zero),
-        );
+        at.set(flux, from_inside.select(displacement * s.mul_add(c.mul_add(s, b), f), zero));
     }
-    let (lower, upper, carried) = (
-        extent.read(fluxes),
-        extent.beside(fluxes, pass.axis, 1),
-        extent.read(carried),
-    );
+    let (lower, upper, carried) =
+        (extent.read(fluxes), extent.beside(fluxes, pass.axis, 1), extent.read(carried));
     let (means, ends) = (extent.write(means), extent.write(ends));
     for at in vectors(simd, 0..extent.chunks) {
         at.set(means, at.get(means) + (at.get(lower) - at.get(upper)));
@@ -66,11 +54,8 @@ pub fn recentre<S: Simd>(
     edges: &[f64],
 ) {
     let (extent, places, zero) = (&lattice.extent, lattice.places(), splat(simd, 0.0));
-    let (lower, upper, values) = (
-        extent.read(edges),
-        extent.beside(edges, axis, 1),
-        extent.write(values),
-    );
+    let (lower, upper, values) =
+        (extent.read(edges), extent.beside(edges, axis, 1), extent.write(values));
     for at in vectors(simd, 0..extent.chunks) {
         let (value, [first, second]) = (at.get(values), places.index(at));
         let excess = (at.get(lower) + at.get(upper)).mul_add(-0.5, value);

@@ -31,23 +31,13 @@ impl Extent {
         let steps = [axes.get(1).map_or(1, padded), 1];
         let chunks = axes.iter().map(padded).product::<usize>().div_ceil(LANES);
         let guard = (BORDER * steps[0]).div_ceil(LANES);
-        Self {
-            steps,
-            guard: guard * LANES,
-            chunks,
-            plane_len: ((chunks + 2 * guard) | 1) * LANES,
-        }
+        Self { steps, guard: guard * LANES, chunks, plane_len: ((chunks + 2 * guard) | 1) * LANES }
     }
 
     /// The values `cells` on from each place along an axis.
     #[inline(always)]
     pub fn beside<'a>(&self, plane: &'a [f64], axis: usize, cells: isize) -> &'a [Chunk] {
-        row(
-            plane,
-            self.guard
-                .wrapping_add_signed(cells * self.steps[axis] as isize),
-            self.chunks,
-        )
+        row(plane, self.guard.wrapping_add_signed(cells * self.steps[axis] as isize), self.chunks)
     }
 
     #[inline(always)]
@@ -76,18 +66,11 @@ impl Lattice {
         let index = |axis: usize, place: usize| {
             let place = place.saturating_sub(extent.guard);
             let along = [place / extent.steps[0], place % extent.steps[0]][axis];
-            if axis < axes.len() {
-                along as f64 - BORDER as f64
-            } else {
-                0.0
-            }
+            if axis < axes.len() { along as f64 - BORDER as f64 } else { 0.0 }
         };
         let indices = |axis| Buffer::from_fn(extent.plane_len, |place| index(axis, place));
         let centres = |axis: usize| {
-            let centre = |place| {
-                axes.get(axis)
-                    .map_or(0.0, |it| it.at(index(axis, place) + 0.5))
-            };
+            let centre = |place| axes.get(axis).map_or(0.0, |it| it.at(index(axis, place) + 0.5));
             Buffer::from_fn(extent.plane_len, centre)
         };
         Ok(Self {
@@ -104,11 +87,7 @@ impl Lattice {
 
     /// The number of values along each axis.
     pub fn counts(&self, centring: Centring) -> [usize; 2] {
-        [0, 1].map(|axis| {
-            self.axes
-                .get(axis)
-                .map_or(1, |it| it.cells + centring[axis])
-        })
+        [0, 1].map(|axis| self.axes.get(axis).map_or(1, |it| it.cells + centring[axis]))
     }
 
     /// The place in a plane of the value with these indices.
@@ -124,19 +103,13 @@ impl Lattice {
             [len, _] if self.axes.len() == 1 => [1, len],
             counts => counts,
         };
-        (0..rows)
-            .map(|i| self.place([i, 0]))
-            .map(|start| start..start + len)
-            .collect()
+        (0..rows).map(|i| self.place([i, 0])).map(|start| start..start + len).collect()
     }
 
     #[inline(always)]
     pub fn places(&self) -> Places<'_> {
         Places {
-            indices: [
-                self.extent.read(&self.indices[0]),
-                self.extent.read(&self.indices[1]),
-            ],
+            indices: [self.extent.read(&self.indices[0]), self.extent.read(&self.indices[1])],
             cells: self.counts([0, 0]).map(|count| count as f64),
         }
     }
@@ -182,20 +155,11 @@ impl Pass {
         centre: f64,
     ) -> (Vector<S>, S::mask64s) {
         let [first, second] = places.index(at);
-        let (own, other) = if self.axis == 0 {
-            (first, second)
-        } else {
-            (second, first)
-        };
-        let displacement = own.mul_add(
-            self.along,
-            other.mul_add(self.across, self.offset + centre * self.across),
-        );
+        let (own, other) = if self.axis == 0 { (first, second) } else { (second, first) };
+        let displacement =
+            own.mul_add(self.along, other.mul_add(self.across, self.offset + centre * self.across));
         let upwind_cell = displacement.simd_gt(0.0).select(own - 1.0, own);
         let across_inside = places.within::<S>(other, 1 - self.axis, usize::from(centre == 0.0));
-        (
-            displacement,
-            places.within::<S>(upwind_cell, self.axis, 0) & across_inside,
-        )
+        (displacement, places.within::<S>(upwind_cell, self.axis, 0) & across_inside)
     }
 }

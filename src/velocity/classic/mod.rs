@@ -34,20 +34,13 @@ pub struct Classic {
 
 fn centrings(method: Method, axes: &[Axis]) -> &'static [Centring] {
     let all = &[[0, 0], [1, 0], [0, 1], [1, 1]];
-    &all[..if method == Method::Csl2 {
-        2 * axes.len()
-    } else {
-        1
-    }]
+    &all[..if method == Method::Csl2 { 2 * axes.len() } else { 1 }]
 }
 
 pub fn footprint(method: Method, axes: &[Axis]) -> Footprint {
     let (planes, len) = (centrings(method, axes), Extent::new(axes).plane_len);
     let values = |ends: &Centring| {
-        axes.iter()
-            .zip(ends)
-            .map(|(axis, ends)| axis.cells + ends)
-            .product::<usize>()
+        axes.iter().zip(ends).map(|(axis, ends)| axis.cells + ends).product::<usize>()
     };
     Footprint {
         values: planes.iter().map(values).sum(),
@@ -68,9 +61,7 @@ impl Classic {
     }
 
     fn planes<'a>(&self, block: &'a mut [f64]) -> impl Iterator<Item = (&'a mut [f64], Centring)> {
-        block
-            .chunks_mut(self.lattice.extent.plane_len)
-            .zip(self.centrings.iter().copied())
+        block.chunks_mut(self.lattice.extent.plane_len).zip(self.centrings.iter().copied())
     }
 
     /// Adds `scale` times a profile along the last axis, to row `i` of the planes that have
@@ -88,12 +79,10 @@ impl Classic {
             if x_centring.is_none_or(|ends| ends == centring[0]) {
                 let row = plane[self.lattice.place([i, 0])..].iter_mut();
                 match centring[last] {
-                    0 => row
-                        .zip(&profile.cells)
-                        .for_each(|(value, cell)| *value += scale * cell[0]),
-                    _ => row
-                        .zip(&profile.ends)
-                        .for_each(|(value, end)| *value += scale * end),
+                    0 => {
+                        row.zip(&profile.cells).for_each(|(value, cell)| *value += scale * cell[0])
+                    }
+                    _ => row.zip(&profile.ends).for_each(|(value, end)| *value += scale * end),
                 }
             }
         }
@@ -123,10 +112,7 @@ impl Classic {
 
 impl VelocityScheme for Classic {
     fn layout(&self) -> Layout {
-        Layout {
-            planes: self.centrings.len(),
-            plane_len: self.lattice.extent.plane_len,
-        }
+        Layout { planes: self.centrings.len(), plane_len: self.lattice.extent.plane_len }
     }
 
     fn value_runs(&self) -> Vec<Range<usize>> {
@@ -135,11 +121,7 @@ impl VelocityScheme for Classic {
             let runs = self.lattice.runs(centring).into_iter();
             runs.map(move |run| start + run.start..start + run.end)
         };
-        self.centrings
-            .iter()
-            .zip(starts)
-            .flat_map(of_plane)
-            .collect()
+        self.centrings.iter().zip(starts).flat_map(of_plane).collect()
     }
 
     /// With no moments within a cell, there is no closure to choose.
@@ -151,23 +133,15 @@ impl VelocityScheme for Classic {
                 speeds[place] = lattice.axes[axis]
                     .at(lattice.indices[axis][place] + [0.5, 0.0][centring[axis]]);
             }
-            Strand::single(
-                &speeds,
-                if centring == [0, 0] {
-                    lattice.cell_volume()
-                } else {
-                    0.0
-                },
-            )
+            Strand::single(&speeds, if centring == [0, 0] { lattice.cell_volume() } else { 0.0 })
         };
         self.centrings.iter().map(strand).collect()
     }
 
     fn mirror(&self, block: &[f64], mirrored: &mut [f64]) {
         let lattice = &self.lattice;
-        for ((to, centring), from) in self
-            .planes(mirrored)
-            .zip(block.chunks(lattice.extent.plane_len))
+        for ((to, centring), from) in
+            self.planes(mirrored).zip(block.chunks(lattice.extent.plane_len))
         {
             let [rows, columns] = lattice.counts(centring);
             for (i, j) in (0..rows).flat_map(|i| (0..columns).map(move |j| (i, j))) {
@@ -191,9 +165,7 @@ impl VelocityScheme for Classic {
     fn add_sampled(&self, block: &mut [f64], f: &mut Sampler) {
         let axes = &self.lattice.axes;
         let mut row = |x: f64| {
-            Profile::of(&axes[axes.len() - 1], |speeds, values| {
-                f([x, 0.0, 0.0], speeds, values)
-            })
+            Profile::of(&axes[axes.len() - 1], |speeds, values| f([x, 0.0, 0.0], speeds, values))
         };
         if axes.len() == 1 {
             return self.add_row(block, 0, None, 1.0, &row(0.0));
@@ -215,11 +187,7 @@ impl VelocityScheme for Classic {
     fn accelerate(&self, block: &mut [f64], push: &Push, scratch: &mut [f64]) -> Option<f64> {
         let (lattice, axes) = (&self.lattice, &self.lattice.axes);
         let angle = push.turn[2] - TAU * (push.turn[2] / TAU).round();
-        let angle = if axes.len() > 1 && angle.abs() < TAU {
-            angle
-        } else {
-            0.0
-        };
+        let angle = if axes.len() > 1 && angle.abs() < TAU { angle } else { 0.0 };
         // About the box's centre, which keeps displacements least; the shift makes up for it.
         let (mut centre, mut pivot, mut shift) = ([0.0; 3], [0.0; 2], [0.0; 2]);
         for (i, axis) in axes.iter().enumerate() {
@@ -240,9 +208,8 @@ impl VelocityScheme for Classic {
         for left in (0..sub_steps as usize).rev() {
             let fraction = [0, 1].map(|i| if left == 0 { shift[i] - whole[i] } else { 0.0 });
             let passes = advance::backsubstitution(lattice, angle / sub_steps, pivot, fraction);
-            for pass in passes[..axes.len()]
-                .iter()
-                .filter(|pass| [pass.offset, pass.across] != [0.0; 2])
+            for pass in
+                passes[..axes.len()].iter().filter(|pass| [pass.offset, pass.across] != [0.0; 2])
             {
                 lost +=
                     dispatch!(self.level, simd => advance::apply(simd, self, pass, block, scratch));
@@ -263,10 +230,7 @@ impl VelocityScheme for Classic {
     }
 
     fn cell_means(&self, block: &[f64], means: &mut [f64]) {
-        for (mean, place) in means
-            .iter_mut()
-            .zip(self.lattice.runs([0, 0]).into_iter().flatten())
-        {
+        for (mean, place) in means.iter_mut().zip(self.lattice.runs([0, 0]).into_iter().flatten()) {
             *mean = block[place];
         }
     }

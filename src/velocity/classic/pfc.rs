@@ -23,10 +23,8 @@ pub fn pass<S: Simd>(
     fluxes: &mut [f64],
 ) {
     let (extent, places, zero) = (&lattice.extent, lattice.places(), splat(simd, 0.0));
-    let (far_below, below) = (
-        extent.beside(means, pass.axis, -2),
-        extent.beside(means, pass.axis, -1),
-    );
+    let (far_below, below) =
+        (extent.beside(means, pass.axis, -2), extent.beside(means, pass.axis, -1));
     let (above, far_above) = (extent.read(means), extent.beside(means, pass.axis, 1));
     let flux = extent.write(fluxes);
     for at in vectors(simd, 0..extent.chunks) {
@@ -41,11 +39,8 @@ pub fn pass<S: Simd>(
         let carried = displacement * slopes.mul_add(alpha.mul_add(-1.0 / 6.0, 1.0 / 6.0), f);
         at.set(flux, from_inside.select(carried, zero));
     }
-    let (lower, upper, means) = (
-        extent.read(fluxes),
-        extent.beside(fluxes, pass.axis, 1),
-        extent.write(means),
-    );
+    let (lower, upper, means) =
+        (extent.read(fluxes), extent.beside(fluxes, pass.axis, 1), extent.write(means));
     for at in vectors(simd, 0..extent.chunks) {
         at.set(means, at.get(means) + (at.get(lower) - at.get(upper)));
     }

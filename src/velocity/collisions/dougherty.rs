@@ -48,10 +48,8 @@ impl Bath {
 /// g at the face between two cells.
 #[inline(always)]
 pub fn face_value<S: Simd>(low: [Vector<S>; 3], high: [Vector<S>; 3]) -> Vector<S> {
-    (low[2] + high[2]).mul_add(
-        7.0 / 32.0,
-        (low[1] - high[1]).mul_add(13.0 / 32.0, (low[0] + high[0]) * 0.5),
-    )
+    (low[2] + high[2])
+        .mul_add(7.0 / 32.0, (low[1] - high[1]).mul_add(13.0 / 32.0, (low[0] + high[0]) * 0.5))
 }
 
 /// A cell along an axis.
@@ -71,10 +69,7 @@ impl<S: Simd> Site<S> {
         let is_positive = |x: Vector<S>| x.max(0.0).min(1.0);
         Self {
             speed: index + (axis.at(0.5) - drift) / axis.cell_width(),
-            open: [
-                is_positive(index),
-                is_positive(-index + (axis.cells - 1) as f64),
-            ],
+            open: [is_positive(index), is_positive(-index + (axis.cells - 1) as f64)],
             kappa,
         }
     }
@@ -84,28 +79,20 @@ impl<S: Simd> Site<S> {
     pub fn rates(&self, cells: [[Vector<S>; 3]; 3]) -> [Vector<S>; 3] {
         let (mut flux, mut value, [a0, a1, a2]) = (self.open, self.open, cells[1]);
         for face in 0..2 {
-            let (low, high, speed) = (
-                cells[face],
-                cells[face + 1],
-                self.speed + (face as f64 - 0.5),
-            );
-            let upwind = speed
-                .simd_gt(0.0)
-                .select(high[0] - high[1] + high[2], low[0] + low[1] + low[2]);
-            let slope = (high[2] - low[2]).mul_add(
-                1.2,
-                (high[1] + low[1]).mul_add(-2.75, (high[0] - low[0]) * 3.75),
-            );
+            let (low, high, speed) =
+                (cells[face], cells[face + 1], self.speed + (face as f64 - 0.5));
+            let upwind =
+                speed.simd_gt(0.0).select(high[0] - high[1] + high[2], low[0] + low[1] + low[2]);
+            let slope = (high[2] - low[2])
+                .mul_add(1.2, (high[1] + low[1]).mul_add(-2.75, (high[0] - low[0]) * 3.75));
             flux[face] *= slope.mul_add(self.kappa, speed * upwind);
             value[face] *= face_value::<S>(low, high) * self.kappa;
         }
         let net = flux[1] - flux[0];
         [
             net,
-            (flux[1] + flux[0]).mul_sub(
-                3.0,
-                self.speed.mul_add(a0, value[1] - value[0]).mul_add(6.0, a1),
-            ),
+            (flux[1] + flux[0])
+                .mul_sub(3.0, self.speed.mul_add(a0, value[1] - value[0]).mul_add(6.0, a1)),
             a0.mul_add(60.0 * self.kappa - 5.0, net * 5.0)
                 - (value[1] + value[0]).mul_add(30.0, (self.speed * a1).mul_add(10.0, a2 + a2)),
         ]
@@ -116,16 +103,10 @@ impl<S: Simd> Site<S> {
     pub fn mean_rate(&self, cells: [Vector<S>; 5]) -> Vector<S> {
         let mut flux = self.open;
         for face in 0..2 {
-            let (a, b, c, d) = (
-                cells[face],
-                cells[face + 1],
-                cells[face + 2],
-                cells[face + 3],
-            );
+            let (a, b, c, d) = (cells[face], cells[face + 1], cells[face + 2], cells[face + 3]);
             let speed = self.speed + (face as f64 - 0.5);
-            let upwind = speed
-                .simd_gt(0.0)
-                .select(c.mul_add(5.0, b + b - d), b.mul_add(5.0, c + c - a));
+            let upwind =
+                speed.simd_gt(0.0).select(c.mul_add(5.0, b + b - d), b.mul_add(5.0, c + c - a));
             flux[face] *= (c - b)
                 .mul_add(15.0, a - d)
                 .mul_add(self.kappa / 12.0, speed * upwind * (1.0 / 6.0));

@@ -15,16 +15,10 @@ pub fn matched(axis: &Axis, drift: f64, variance: f64) -> Option<Profile> {
     if !(sigma >= h / 4.0 && (axis.lower..axis.upper).contains(&drift)) {
         return None;
     }
-    let within: Lanes = from_fn(|lane| {
-        QUADRATURE
-            .get(lane)
-            .map_or(lane as f64 - 6.0, |(xi, _)| (xi + 1.0) / 2.0)
-    });
+    let within: Lanes =
+        from_fn(|lane| QUADRATURE.get(lane).map_or(lane as f64 - 6.0, |(xi, _)| (xi + 1.0) / 2.0));
     let weights: Lanes = from_fn(|lane| QUADRATURE.get(lane).map_or(0.0, |(_, weight)| h * weight));
-    let (first, step) = (
-        within.map(|within| (axis.at(within) - drift) / sigma),
-        h / sigma,
-    );
+    let (first, step) = (within.map(|within| (axis.at(within) - drift) / sigma), h / sigma);
     let speeds = |cell: usize| first.map(|c| c + cell as f64 * step);
 
     // Outwards from the peak, each cell's bell is the last one's times a ratio that falls steadily.
@@ -35,10 +29,8 @@ pub fn matched(axis: &Axis, drift: f64, variance: f64) -> Option<Profile> {
         let mut ratio = speeds(peak).map(|c| (-step * (direction as f64 * c + step / 2.0)).exp());
         let mut bell = bells[peak];
         for distance in 1..=count as isize {
-            (bell, ratio) = (
-                from_fn(|lane| bell[lane] * ratio[lane]),
-                ratio.map(|ratio| ratio * fall),
-            );
+            (bell, ratio) =
+                (from_fn(|lane| bell[lane] * ratio[lane]), ratio.map(|ratio| ratio * fall));
             bells[peak.wrapping_add_signed(direction * distance)] = bell;
         }
     }
@@ -47,31 +39,22 @@ pub fn matched(axis: &Axis, drift: f64, variance: f64) -> Option<Profile> {
     for (cell, bell) in bells.iter().enumerate() {
         let (c, mut term) = (speeds(cell), *bell);
         for sum in &mut sums {
-            (*sum, term) = (
-                from_fn(|lane| sum[lane] + term[lane]),
-                from_fn(|lane| term[lane] * c[lane]),
-            );
+            (*sum, term) =
+                (from_fn(|lane| sum[lane] + term[lane]), from_fn(|lane| term[lane] * c[lane]));
         }
     }
-    let m = sums.map(|sum| {
-        sum.iter()
-            .zip(weights)
-            .map(|(sum, weight)| sum * weight)
-            .sum::<f64>()
-    });
+    let m = sums.map(|sum| sum.iter().zip(weights).map(|(sum, weight)| sum * weight).sum::<f64>());
     let [alpha, beta, gamma] = solve(m)?;
 
     let projection = samples(axis, 0).map(|(_, weights)| weights);
-    let mut profile = Profile {
-        ends: Vec::with_capacity(axis.cells + 1),
-        cells: Vec::with_capacity(axis.cells),
-    };
+    let mut profile =
+        Profile { ends: Vec::with_capacity(axis.cells + 1), cells: Vec::with_capacity(axis.cells) };
     for (cell, bell) in bells.iter().enumerate() {
         let c = speeds(cell);
         let f: Lanes = from_fn(|lane| bell[lane] * (alpha + c[lane] * (beta + c[lane] * gamma)));
-        profile.cells.push(from_fn(|order| {
-            (0..6).map(|lane| f[lane] * projection[lane][order]).sum()
-        }));
+        profile
+            .cells
+            .push(from_fn(|order| (0..6).map(|lane| f[lane] * projection[lane][order]).sum()));
         profile.ends.extend(&f[if cell == 0 { 6 } else { 7 }..]);
     }
     Some(profile)
@@ -84,8 +67,5 @@ fn solve(m: [f64; 5]) -> Option<[f64; 3]> {
     let gamma = (1.0 - square + mean * b / a) / (d - b * b / a);
     let beta = (-mean - b * gamma) / a;
     let factors = [1.0 / m[0] - mean * beta - square * gamma, beta, gamma];
-    factors
-        .iter()
-        .all(|factor| factor.is_finite())
-        .then_some(factors)
+    factors.iter().all(|factor| factor.is_finite()).then_some(factors)
 }

@@ -25,36 +25,19 @@ pub fn collide(
     let (density, drift) = (moments.density, moments.bulk_velocity());
     let spreads = (0..axes.len()).map(|i| moments.second[i][i] / density - drift[i] * drift[i]);
     let variance = spreads.sum::<f64>() / axes.len() as f64;
-    let factors = axes
-        .iter()
-        .zip(drift)
-        .map(|(axis, drift)| maxwellian::matched(axis, drift, variance));
-    let Some(factors) = factors
-        .collect::<Option<Vec<_>>>()
-        .filter(|_| density > 0.0)
-    else {
+    let factors =
+        axes.iter().zip(drift).map(|(axis, drift)| maxwellian::matched(axis, drift, variance));
+    let Some(factors) = factors.collect::<Option<Vec<_>>>().filter(|_| density > 0.0) else {
         return;
     };
     match scheme.multi_moment() {
         Some(grid) if model == CollisionModel::Dougherty && tau <= FULLY_RELAXED => {
             scheme.add_product(block, -density, &factors);
-            grid.diffuse(
-                block,
-                &Bath {
-                    drift,
-                    variance,
-                    tau,
-                },
-                scratch,
-            );
+            grid.diffuse(block, &Bath { drift, variance, tau }, scratch);
             scheme.add_product(block, density, &factors);
         }
         _ => {
-            let kept = if tau > FULLY_RELAXED {
-                0.0
-            } else {
-                (-tau).exp()
-            };
+            let kept = if tau > FULLY_RELAXED { 0.0 } else { (-tau).exp() };
             block.iter_mut().for_each(|value| *value *= kept);
             scheme.add_product(block, (1.0 - kept) * density, &factors);
         }

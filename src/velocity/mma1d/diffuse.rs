@@ -11,11 +11,7 @@ use crate::velocity::collisions::dougherty::{Bath, STAGES, Site, face_value};
 #[inline(always)]
 fn beside<'a>([a0, a1, a2]: &'a [&mut [f64]; 3], cells: isize, chunks: usize) -> [&'a [Chunk]; 3] {
     let start = LANES.wrapping_add_signed(cells);
-    [
-        row(a0, start, chunks),
-        row(a1, start, chunks),
-        row(a2, start, chunks),
-    ]
+    [row(a0, start, chunks), row(a1, start, chunks), row(a2, start, chunks)]
 }
 
 #[inline(always)]
@@ -47,17 +43,9 @@ pub fn diffuse<S: Simd>(
     let (sub_steps, length) = bath.sub_steps(bath.stiffness(axis, 0));
     for _ in 0..sub_steps {
         for share in STAGES {
-            let cells = [
-                beside(&from, -1, n),
-                beside(&from, 0, n),
-                beside(&from, 1, n),
-            ];
+            let cells = [beside(&from, -1, n), beside(&from, 0, n), beside(&from, 1, n)];
             let [t0, t1, t2] = &mut to;
-            let out = [
-                row_mut(t0, LANES, n),
-                row_mut(t1, LANES, n),
-                row_mut(t2, LANES, n),
-            ];
+            let out = [row_mut(t0, LANES, n), row_mut(t1, LANES, n), row_mut(t2, LANES, n)];
             for at in vectors(simd, 0..n) {
                 let index = ((at.get(centres) - axis.lower) * axis.cell_width().recip()).floor();
                 let site = Site::<S>::new(index, axis, bath.drift[0], bath.kappa(axis));
@@ -88,11 +76,8 @@ fn add_implied_ends<S: Simd>(
     scale: f64,
 ) {
     let (n, at_edge) = (grid.cell_chunks(), ends[0]);
-    let (below, above, inside) = (
-        beside(moments, -1, n),
-        beside(moments, 0, n),
-        row(&grid.inside, 0, n),
-    );
+    let (below, above, inside) =
+        (beside(moments, -1, n), beside(moments, 0, n), row(&grid.inside, 0, n));
     let lower_ends = row_mut(ends, 0, n);
     for at in vectors(simd, 0..n) {
         let implied = face_value::<S>(get(at, below), get(at, above)) * at.get(inside);

@@ -85,11 +85,7 @@ impl Mma1d {
     #[inline(always)]
     fn moment_rows<'a>(&self, block: &'a [f64]) -> [&'a [Chunk]; 3] {
         let n = self.cell_chunks();
-        [
-            row(block, self.start(0), n),
-            row(block, self.start(1), n),
-            row(block, self.start(2), n),
-        ]
+        [row(block, self.start(0), n), row(block, self.start(1), n), row(block, self.start(2), n)]
     }
 
     fn ends_start(&self) -> usize {
@@ -125,11 +121,7 @@ fn translate<S: Simd>(simd: S, grid: &Mma1d, block: &mut [f64], shift: f64, scra
     }
 
     let upwind = LANES.wrapping_add_signed(-projection.direction);
-    let (in0, in1, in2) = (
-        row(out0, upwind, n),
-        row(out1, upwind, n),
-        row(out2, upwind, n),
-    );
+    let (in0, in1, in2) = (row(out0, upwind, n), row(out1, upwind, n), row(out2, upwind, n));
     for at in vectors(simd, 0..n) {
         let inside = at.get(inside).simd_gt(zero);
         at.set(a0, inside.select(at.get(a0) + at.get(in0), zero));
@@ -162,10 +154,7 @@ fn moments<S: Simd>(simd: S, grid: &Mma1d, block: &[f64]) -> Moments {
         first += a1.mul_add(h / 6.0, flux);
         second += v.mul_add(a1.mul_add(h / 3.0, flux), a2 * (h * h / 30.0));
     }
-    let mut moments = Moments {
-        density: h * total(density.into()),
-        ..Moments::default()
-    };
+    let mut moments = Moments { density: h * total(density.into()), ..Moments::default() };
     moments.first[0] = h * total(first.into());
     moments.second[0][0] = h * total(second.into()) + h * h / 12.0 * moments.density;
     moments
@@ -175,10 +164,7 @@ fn moments<S: Simd>(simd: S, grid: &Mma1d, block: &[f64]) -> Moments {
 fn survey<S: Simd>(simd: S, grid: &Mma1d, block: &[f64]) -> Survey {
     let n = grid.cell_chunks();
     let [a0, a1, a2] = grid.moment_rows(block);
-    let (low, high) = (
-        row(block, grid.ends_start(), n),
-        row(block, grid.ends_start() + 1, n),
-    );
+    let (low, high) = (row(block, grid.ends_start(), n), row(block, grid.ends_start() + 1, n));
     let inside = row(&grid.inside, 0, n);
     let (mut squares, mut lowest) = ([0.0; LANES], [f64::INFINITY; LANES]);
     for at in vectors(simd, 0..n) {
@@ -202,10 +188,7 @@ fn survey<S: Simd>(simd: S, grid: &Mma1d, block: &[f64]) -> Survey {
 
 impl VelocityScheme for Mma1d {
     fn layout(&self) -> Layout {
-        Layout {
-            planes: PLANES,
-            plane_len: self.plane_len,
-        }
+        Layout { planes: PLANES, plane_len: self.plane_len }
     }
 
     fn value_runs(&self) -> Vec<Range<usize>> {
@@ -218,9 +201,8 @@ impl VelocityScheme for Mma1d {
     fn strands(&self, _: usize, closure: Closure) -> Result<Vec<Strand>> {
         let width = self.axis.cell_width();
         let centres = &self.centres[..self.cell_chunks() * LANES];
-        let mut ends: Vec<f64> = (0..=self.axis.cells)
-            .map(|end| self.axis.at(end as f64))
-            .collect();
+        let mut ends: Vec<f64> =
+            (0..=self.axis.cells).map(|end| self.axis.at(end as f64)).collect();
         ends.resize(ends.len().next_multiple_of(LANES), 0.0);
         let mut strands = Strand::of_moments(closure, centres, width, width)?;
         strands.push(Strand::single(&ends, 0.0)?);
@@ -230,10 +212,7 @@ impl VelocityScheme for Mma1d {
     fn mirror(&self, block: &[f64], mirrored: &mut [f64]) {
         for (run, sign) in self.value_runs().into_iter().zip([1.0, -1.0, 1.0, 1.0]) {
             let values = block[run.clone()].iter().rev();
-            mirrored[run]
-                .iter_mut()
-                .zip(values)
-                .for_each(|(to, from)| *to = sign * from);
+            mirrored[run].iter_mut().zip(values).for_each(|(to, from)| *to = sign * from);
         }
     }
 
@@ -294,8 +273,6 @@ impl MultiMoment for Mma1d {
                 .zip(factors)
                 .for_each(|(moment, factor)| *moment *= factor);
         }
-        block[self.ends_start()..]
-            .iter_mut()
-            .for_each(|end| *end = end.max(0.0));
+        block[self.ends_start()..].iter_mut().for_each(|end| *end = end.max(0.0));
     }
 }

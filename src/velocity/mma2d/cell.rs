@@ -63,11 +63,7 @@ pub fn value<S: Simd>(
     along_x: [Vector<S>; 2],
     along_y: [Vector<S>; 2],
 ) -> Vector<S> {
-    let rows = [
-        series::<S>(a[0], along_y),
-        series::<S>(a[1], along_y),
-        series::<S>(a[2], along_y),
-    ];
+    let rows = [series::<S>(a[0], along_y), series::<S>(a[1], along_y), series::<S>(a[2], along_y)];
     series::<S>(rows, along_x)
 }
 

@@ -35,23 +35,14 @@ fn get<S: Simd>(at: At<S>, [a0, a1, a2]: [&[Chunk]; 3]) -> [Vector<S>; 3] {
 pub fn diffuse<S: Simd>(simd: S, grid: &Grid, block: &mut [f64], bath: &Bath, scratch: &mut [f64]) {
     let (shape, n, [vx, vy]) = (&grid.shape, grid.shape.cell_chunks, &grid.axes);
     let [a20, a10, a00, a01, a02, mut corners] = shape.planes(block);
-    let Scratch {
-        cells: [a, b, c, d, e, f, g, h, i, j, ..],
-        corners: mut spare,
-    } = shape.scratch(scratch);
+    let Scratch { cells: [a, b, c, d, e, f, g, h, i, j, ..], corners: mut spare } =
+        shape.scratch(scratch);
     let (mut state, mut from, mut to) =
         ([a00, a10, a20, a01, a02], [a, b, c, d, e], [f, g, h, i, j]);
     copy(&mut from, &state, n);
     add_implied_corners(simd, grid, &mut corners, &from, &mut spare, -1.0);
-    let memory = bath.end_memory(if vx.cell_width() > vy.cell_width() {
-        vx
-    } else {
-        vy
-    });
-    corners
-        .values()
-        .iter_mut()
-        .for_each(|corner| *corner *= memory);
+    let memory = bath.end_memory(if vx.cell_width() > vy.cell_width() { vx } else { vy });
+    corners.values().iter_mut().for_each(|corner| *corner *= memory);
 
     let (sub_steps, length) = bath.sub_steps(bath.stiffness(vx, 0) + bath.stiffness(vy, 1));
     for _ in 0..sub_steps {
@@ -84,17 +75,11 @@ fn add_rates<S: Simd>(
     from: &[Plane; 5],
     to: &mut [Plane; 5],
 ) {
-    let (n, step, zero) = (
-        grid.shape.cell_chunks,
-        [grid.shape.stride as isize, 1][axis],
-        splat(simd, 0.0),
-    );
+    let (n, step, zero) =
+        (grid.shape.cell_chunks, [grid.shape.stride as isize, 1][axis], splat(simd, 0.0));
     let centres = row([&grid.cell_x, &grid.cell_y][axis], 0, n);
-    let cells = [
-        moments(from, axis, -step, n),
-        moments(from, axis, 0, n),
-        moments(from, axis, step, n),
-    ];
+    let cells =
+        [moments(from, axis, -step, n), moments(from, axis, 0, n), moments(from, axis, step, n)];
     let [_, first, second] = MOMENTS[1 - axis];
     let offsets = [-2 * step, -step, step, 2 * step];
     let others = [
@@ -103,20 +88,8 @@ fn add_rates<S: Simd>(
     ];
     let [t00, t10, t20, t01, t02] = to;
     let out = match axis {
-        0 => [
-            t00.write(n),
-            t10.write(n),
-            t20.write(n),
-            t01.write(n),
-            t02.write(n),
-        ],
-        _ => [
-            t00.write(n),
-            t01.write(n),
-            t02.write(n),
-            t10.write(n),
-            t20.write(n),
-        ],
+        0 => [t00.write(n), t10.write(n), t20.write(n), t01.write(n), t02.write(n)],
+        _ => [t00.write(n), t01.write(n), t02.write(n), t10.write(n), t20.write(n)],
     };
     for at in vectors(simd, 0..n) {
         let (centre, along) = (at.get(centres), &grid.axes[axis]);
@@ -136,9 +109,7 @@ fn add_rates<S: Simd>(
         for moment in 0..5 {
             at.set(
                 out[moment],
-                centre
-                    .simd_eq(zero)
-                    .select(zero, rates[moment].mul_add(time, at.get(out[moment]))),
+                centre.simd_eq(zero).select(zero, rates[moment].mul_add(time, at.get(out[moment]))),
             );
         }
     }
@@ -165,31 +136,17 @@ fn add_implied_corners<S: Simd>(
     let around = |step: isize| [-2 * step, -step, 0, step];
     let means = g[0].all_beside(around(stride), n);
     for (axis, step) in [stride, 1].into_iter().enumerate() {
-        let (below, above, faces) = (
-            moments(g, axis, -step, n),
-            moments(g, axis, 0, n),
-            spare[axis].write(n),
-        );
+        let (below, above, faces) =
+            (moments(g, axis, -step, n), moments(g, axis, 0, n), spare[axis].write(n));
         for at in vectors(simd, 0..n) {
             let value = face_value::<S>(get(at, below), get(at, above));
-            at.set(
-                faces,
-                if axis == 0 {
-                    value - interpolate(at, means)
-                } else {
-                    value
-                },
-            );
+            at.set(faces, if axis == 0 { value - interpolate(at, means) } else { value });
         }
     }
-    let (x_faces, y_faces) = (
-        spare[0].all_beside(around(1), n),
-        spare[1].all_beside(around(stride), n),
-    );
-    let (places, corners) = (
-        [row(&grid.corner_x, 0, n), row(&grid.corner_y, 0, n)],
-        corners.write(n),
-    );
+    let (x_faces, y_faces) =
+        (spare[0].all_beside(around(1), n), spare[1].all_beside(around(stride), n));
+    let (places, corners) =
+        ([row(&grid.corner_x, 0, n), row(&grid.corner_y, 0, n)], corners.write(n));
     for at in vectors(simd, 0..n) {
         let mut new =
             (interpolate(at, x_faces) + interpolate(at, y_faces)).mul_add(scale, at.get(corners));

@@ -141,11 +141,7 @@ impl Grid {
         let cell = |index: usize, axis: usize| {
             let [i, j] = indices(index);
             let inside = i < shape.nx && j < shape.ny;
-            if inside {
-                corner(index, axis) + 0.5
-            } else {
-                0.0
-            }
+            if inside { corner(index, axis) + 0.5 } else { 0.0 }
         };
         Ok(Self {
             shape,

@@ -26,10 +26,7 @@ fn moment_rows<'a>(grid: &Grid, block: &'a [f64]) -> [&'a [Chunk]; 5] {
 pub fn moments<S: Simd>(simd: S, grid: &Grid, block: &[f64]) -> Moments {
     let n = grid.shape.cell_chunks;
     let [a00, a10, a20, a01, a02] = moment_rows(grid, block);
-    let axes = [
-        (row(&grid.cell_x, 0, n), a10, a20),
-        (row(&grid.cell_y, 0, n), a01, a02),
-    ];
+    let axes = [(row(&grid.cell_x, 0, n), a10, a20), (row(&grid.cell_y, 0, n), a01, a02)];
     let zero = f64x8::splat(simd, 0.0);
     let (mut density, mut first, mut second, mut curvature) =
         (zero, [zero; 2], [zero; 2], [zero; 2]);
@@ -48,10 +45,7 @@ pub fn moments<S: Simd>(simd: S, grid: &Grid, block: &[f64]) -> Moments {
     }
     let area = grid.widths[0] * grid.widths[1];
     let (density, pivot) = (area * total(density.into()), grid.pivot_velocity());
-    let mut moments = Moments {
-        density,
-        ..Moments::default()
-    };
+    let mut moments = Moments { density, ..Moments::default() };
     for (axis, h) in grid.widths.into_iter().enumerate() {
         let first = area * h * total(first[axis].into());
         let second = total(second[axis].into()) + total(curvature[axis].into()) / 30.0;
@@ -75,10 +69,7 @@ pub fn survey<S: Simd>(simd: S, grid: &Grid, block: &[f64]) -> Survey {
         let padding = at.get(cell_x).simd_eq(zero);
         let a = biquadratic(moments_at(at, &rows), corners.sums(at));
 
-        let (x, y) = (
-            at.get(cell_x) + pivot[0] / hx,
-            at.get(cell_y) + pivot[1] / hy,
-        );
+        let (x, y) = (at.get(cell_x) + pivot[0] / hx, at.get(cell_y) + pivot[1] / hy);
         let mean = y.mul_add(a[0][0], a[0][1] * (1.0 / 6.0));
         let slope = y.mul_add(a[1][0], a[1][1] * (1.0 / 6.0));
         let sum = at.load(&mixed) + padding.select(zero, x.mul_add(mean, slope * (1.0 / 6.0)));

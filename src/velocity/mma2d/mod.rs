@@ -49,11 +49,7 @@ pub fn footprint(nx: usize, ny: usize) -> Footprint {
 impl Mma2d {
     pub fn new(vx: Axis, vy: Axis, level: Level) -> Result<Self> {
         let grid = Grid::new(vx, vy)?;
-        Ok(Self {
-            ring_filter: RingFilter::new(&grid)?,
-            grid,
-            level,
-        })
+        Ok(Self { ring_filter: RingFilter::new(&grid)?, grid, level })
     }
 
     fn index(&self, plane: usize, i: usize) -> usize {
@@ -62,13 +58,7 @@ impl Mma2d {
 
     /// Adds to row `i` the product of the moments `along_x` and a profile along vy.
     fn add_cells(&self, block: &mut [f64], i: usize, along_x: [f64; 3], along_y: &Profile) {
-        for (plane, k, l) in [
-            (A00, 0, 0),
-            (A10, 1, 0),
-            (A20, 2, 0),
-            (A01, 0, 1),
-            (A02, 0, 2),
-        ] {
+        for (plane, k, l) in [(A00, 0, 0), (A10, 1, 0), (A20, 2, 0), (A01, 0, 1), (A02, 0, 2)] {
             for (stored, cell) in block[self.index(plane, i)..].iter_mut().zip(&along_y.cells) {
                 *stored += along_x[k] * cell[l];
             }
@@ -76,10 +66,7 @@ impl Mma2d {
     }
 
     fn add_corners(&self, block: &mut [f64], i: usize, scale: f64, along_y: &Profile) {
-        for (stored, end) in block[self.index(CORNERS, i)..]
-            .iter_mut()
-            .zip(&along_y.ends)
-        {
+        for (stored, end) in block[self.index(CORNERS, i)..].iter_mut().zip(&along_y.ends) {
             *stored += scale * end;
         }
     }
@@ -98,10 +85,7 @@ impl Mma2d {
 
 impl VelocityScheme for Mma2d {
     fn layout(&self) -> Layout {
-        Layout {
-            planes: PLANES,
-            plane_len: self.grid.shape.plane_len,
-        }
+        Layout { planes: PLANES, plane_len: self.grid.shape.plane_len }
     }
 
     fn value_runs(&self) -> Vec<Range<usize>> {
@@ -110,10 +94,7 @@ impl VelocityScheme for Mma2d {
             .into_iter()
             .flat_map(|plane| (0..nx).map(move |i| self.index(plane, i)));
         let corners = self.index(CORNERS, 0)..self.index(CORNERS, nx + 1);
-        starts
-            .map(|start| start..start + ny)
-            .chain([corners])
-            .collect()
+        starts.map(|start| start..start + ny).chain([corners]).collect()
     }
 
     fn strands(&self, axis: usize, closure: Closure) -> Result<Vec<Strand>> {
@@ -130,10 +111,8 @@ impl VelocityScheme for Mma2d {
     fn mirror(&self, block: &[f64], mirrored: &mut [f64]) {
         let Shape { nx, stride, .. } = self.grid.shape;
         for plane in 0..PLANES {
-            let (rows, sign) = (
-                nx + usize::from(plane == CORNERS),
-                if plane == A10 { -1.0 } else { 1.0 },
-            );
+            let (rows, sign) =
+                (nx + usize::from(plane == CORNERS), if plane == A10 { -1.0 } else { 1.0 });
             for i in 0..rows {
                 let values = &block[self.index(plane, rows - 1 - i)..][..stride];
                 mirrored[self.index(plane, i)..]
@@ -232,8 +211,6 @@ impl MultiMoment for Mma2d {
                     .for_each(|(moment, factor)| *moment *= factor);
             }
         }
-        block[self.index(CORNERS, 0)..]
-            .iter_mut()
-            .for_each(|corner| *corner = corner.max(0.0));
+        block[self.index(CORNERS, 0)..].iter_mut().for_each(|corner| *corner = corner.max(0.0));
     }
 }

@@ -21,39 +21,13 @@ pub fn rotate<S: Simd>(simd: S, grid: &Grid, block: &mut [f64], angle: f64, scra
     let n = shape.cell_chunks;
     let [mut a20, mut a10, mut a00, mut a01, mut a02, mut corners] = shape.planes(block);
     let Scratch {
-        cells:
-            [
-                mut whole,
-                mut half,
-                ex,
-                ey,
-                next_ex,
-                next_ey,
-                mut b00,
-                mut b10,
-                mut b01,
-                ..,
-            ],
+        cells: [mut whole, mut half, ex, ey, next_ex, next_ey, mut b00, mut b10, mut b01, ..],
         corners: [mut second, mut third],
     } = shape.scratch(scratch);
     let (mut edges, mut next_edges) = ([ex, ey], [next_ex, next_ey]);
-    let old = [
-        a00.read(n),
-        a10.read(n),
-        a20.read(n),
-        a01.read(n),
-        a02.read(n),
-    ];
+    let old = [a00.read(n), a10.read(n), a20.read(n), a01.read(n), a02.read(n)];
 
-    depart(
-        simd,
-        grid,
-        angle,
-        &old,
-        &mut corners,
-        [&mut whole, &mut half],
-        &mut edges,
-    );
+    depart(simd, grid, angle, &old, &mut corners, [&mut whole, &mut half], &mut edges);
     let low = [b00.write(n), b10.write(n), b01.write(n)];
 
     let stage = Stage::new(grid, angle / 3.0, &edges, &mut corners);
@@ -68,13 +42,7 @@ pub fn rotate<S: Simd>(simd: S, grid: &Grid, block: &mut [f64], angle: f64, scra
         flow.store_edges(simd, at, b, ex, ey);
     }
 
-    arrive(
-        simd,
-        grid,
-        angle,
-        [&whole, &half],
-        [&mut corners, &mut second, &mut third],
-    );
+    arrive(simd, grid, angle, [&whole, &half], [&mut corners, &mut second, &mut third]);
 
     let stage = Stage::new(grid, angle / 2.0, &next_edges, &mut second);
     let [ex, ey] = &mut edges;
@@ -89,22 +57,13 @@ pub fn rotate<S: Simd>(simd: S, grid: &Grid, block: &mut [f64], angle: f64, scra
     }
 
     let stage = Stage::new(grid, angle, &edges, &mut third);
-    let new = [
-        a00.write(n),
-        a10.write(n),
-        a20.write(n),
-        a01.write(n),
-        a02.write(n),
-    ];
+    let new = [a00.write(n), a10.write(n), a20.write(n), a01.write(n), a02.write(n)];
     for at in vectors(simd, 0..n) {
         let a = moments_at(at, &[new[0], new[1], new[2], new[3], new[4]]);
         let c = [at.get(low[0]), at.get(low[1]), at.get(low[2])];
         let (a, flow) = stage.advance(at, a, c);
         for moment in 0..5 {
-            at.set(
-                new[moment],
-                flow.padding.select(splat(simd, 0.0), a[moment]),
-            );
+            at.set(new[moment], flow.padding.select(splat(simd, 0.0), a[moment]));
         }
     }
 }
@@ -121,11 +80,7 @@ impl<S: Simd> Flow<S> {
     /// From the displacement at the cell's centre, which is zero only in the padding.
     #[inline(always)]
     fn new(u0: Vector<S>, w0: Vector<S>) -> Self {
-        Self {
-            right: u0.simd_gt(0.0),
-            up: w0.simd_gt(0.0),
-            padding: u0.simd_eq(0.0),
-        }
+        Self { right: u0.simd_gt(0.0), up: w0.simd_gt(0.0), padding: u0.simd_eq(0.0) }
     }
 
     /// Stores the means of f on the two edges through which it leaves the cell.
@@ -140,16 +95,8 @@ impl<S: Simd> Flow<S> {
     ) {
         let [a00, a10, a20, a01, a02] = a;
         let zero = splat(simd, 0.0);
-        at.set(
-            ex,
-            self.padding
-                .select(zero, a00 + a20 + self.right.select(a10, -a10)),
-        );
-        at.set(
-            ey,
-            self.padding
-                .select(zero, a00 + a02 + self.up.select(a01, -a01)),
-        );
+        at.set(ex, self.padding.select(zero, a00 + a20 + self.right.select(a10, -a10)));
+        at.set(ey, self.padding.select(zero, a00 + a02 + self.up.select(a01, -a01)));
     }
 }
 
@@ -232,14 +179,7 @@ impl<S: Simd> Crossing<S> {
         let own = at.get(own);
         let lower = forward.select(at.get(before), own);
         let upper = forward.select(own, at.get(after));
-        Self {
-            u0,
-            u1,
-            drop: lower - upper,
-            sum: lower + upper,
-            slope,
-            corners,
-        }
+        Self { u0, u1, drop: lower - upper, sum: lower + upper, slope, corners }
     }
 
     /// Advances the first and second moments along this axis. Along ξ, with primes for η:
@@ -263,9 +203,7 @@ impl<S: Simd> Crossing<S> {
         let a1 = self.u0.mul_add(self.sum.mul_add(-3.0, b00 * 6.0), a1);
 
         let a2 = xy.mul_add(-other.u1 / 3.0, a2);
-        let a2 = other
-            .u0
-            .mul_add(other.corners.mul_sub(-0.5, other.drop), a2);
+        let a2 = other.u0.mul_add(other.corners.mul_sub(-0.5, other.drop), a2);
         let a2 = (self.u0 * 5.0).mul_add(self.slope + self.slope + self.drop, a2);
         [a1, a2]
     }
@@ -309,10 +247,7 @@ fn depart<S: Simd>(
             let eta = y.mul_add(inward, x.mul_add(y_from_x, side_y));
             let along_x = [xi, (xi * xi).mul_sub(1.5, 0.5)];
             let along_y = [eta, (eta * eta).mul_sub(1.5, 0.5)];
-            at.set(
-                carried[turn],
-                flow.padding.select(zero, value::<S>(&a, along_x, along_y)),
-            );
+            at.set(carried[turn], flow.padding.select(zero, value::<S>(&a, along_x, along_y)));
         }
     }
 }
@@ -331,10 +266,7 @@ fn arrive<S: Simd>(
     let at_pivot = corners.values()[pivot];
     let (corner_x, corner_y) = (row(&grid.corner_x, 0, n), row(&grid.corner_y, 0, n));
     let offsets = [0, -1, -stride, -stride - 1];
-    let cells = [
-        carried[0].all_beside(offsets, n),
-        carried[1].all_beside(offsets, n),
-    ];
+    let cells = [carried[0].all_beside(offsets, n), carried[1].all_beside(offsets, n)];
     let (new, for_second, for_third) = (corners.write(n), second.write(n), third.write(n));
     for at in vectors(simd, 0..n) {
         // On an axis through the pivot, the departure point lies on the pivot's side.

@@ -21,10 +21,7 @@ pub fn translate<S: Simd>(
     scratch: &mut [f64],
 ) {
     let shape = &grid.shape;
-    let (along_x, along_y) = (
-        Projection::<3>::new(shift[0]),
-        Projection::<3>::new(shift[1]),
-    );
+    let (along_x, along_y) = (Projection::<3>::new(shift[0]), Projection::<3>::new(shift[1]));
     let upwind_x = -along_x.direction * shape.stride as isize;
     let upwind_y = -along_y.direction;
     let (n, zero) = (shape.cell_chunks, splat(simd, 0.0));
@@ -45,13 +42,7 @@ pub fn translate<S: Simd>(
         mut c1,
         mut c2,
     ] = shape.scratch(scratch).cells;
-    let old = [
-        a00.read(n),
-        a10.read(n),
-        a20.read(n),
-        a01.read(n),
-        a02.read(n),
-    ];
+    let old = [a00.read(n), a10.read(n), a20.read(n), a01.read(n), a02.read(n)];
 
     // What leaves each cell through its downwind edges, and the value carried to a corner.
     {
@@ -59,14 +50,8 @@ pub fn translate<S: Simd>(
         let over_y = [over_y0.write(n), over_y1.write(n), over_y2.write(n)];
         let over_x = [over_x0.write(n), over_x1.write(n), over_x2.write(n)];
         let carried = carried.write(n);
-        let from_x = [
-            splat(simd, along_x.departure[1]),
-            splat(simd, along_x.departure[2]),
-        ];
-        let from_y = [
-            splat(simd, along_y.departure[1]),
-            splat(simd, along_y.departure[2]),
-        ];
+        let from_x = [splat(simd, along_x.departure[1]), splat(simd, along_x.departure[2])];
+        let from_y = [splat(simd, along_y.departure[1]), splat(simd, along_y.departure[2])];
         for at in vectors(simd, 0..n) {
             let padding = at.get(cell_x).simd_eq(zero);
             let a = biquadratic(moments_at(at, &old), corner_rows.sums(at));
@@ -76,22 +61,13 @@ pub fn translate<S: Simd>(
                 at.set(over_y[k], padding.select(zero, through_y));
                 at.set(over_x[k], padding.select(zero, through_x));
             }
-            at.set(
-                carried,
-                padding.select(zero, value::<S>(&a, from_x, from_y)),
-            );
+            at.set(carried, padding.select(zero, value::<S>(&a, from_x, from_y)));
         }
     }
 
     // r: the moments along ξ after the shift along η. c: the other way round.
     let (along_xi, along_eta) = ([old[0], old[1], old[2]], [old[0], old[3], old[4]]);
-    exchange(
-        simd,
-        [&mut r0, &mut r1, &mut r2],
-        along_xi,
-        [&over_y0, &over_y1, &over_y2],
-        upwind_y,
-    );
+    exchange(simd, [&mut r0, &mut r1, &mut r2], along_xi, [&over_y0, &over_y1, &over_y2], upwind_y);
     exchange(
         simd,
         [&mut c0, &mut c1, &mut c2],
@@ -125,17 +101,10 @@ fn exchange<S: Simd>(
     let n = old[0].len();
     let new = [m0.write(n), m1.write(n), m2.write(n)];
     let outflow = [o0.read(n), o1.read(n), o2.read(n)];
-    let inflow = [
-        o0.beside(upwind, n),
-        o1.beside(upwind, n),
-        o2.beside(upwind, n),
-    ];
+    let inflow = [o0.beside(upwind, n), o1.beside(upwind, n), o2.beside(upwind, n)];
     for at in vectors(simd, 0..n) {
         for k in 0..3 {
-            at.set(
-                new[k],
-                at.get(old[k]) + (at.get(inflow[k]) - at.get(outflow[k])),
-            );
+            at.set(new[k], at.get(old[k]) + (at.get(inflow[k]) - at.get(outflow[k])));
         }
     }
 }
@@ -152,11 +121,7 @@ fn project<S: Simd>(
 ) {
     let (n, zero) = (cell_x.len(), splat(simd, 0.0));
     let own = [m0.read(n), m1.read(n), m2.read(n)];
-    let beside = [
-        m0.beside(upwind, n),
-        m1.beside(upwind, n),
-        m2.beside(upwind, n),
-    ];
+    let beside = [m0.beside(upwind, n), m1.beside(upwind, n), m2.beside(upwind, n)];
     for at in vectors(simd, 0..n) {
         let padding = at.get(cell_x).simd_eq(zero);
         let own = [at.get(own[0]), at.get(own[1]), at.get(own[2])];

@@ -15,16 +15,14 @@ fn slab_sums<S: Simd>(simd: S, grid: &Mma3d, slab: &[Chunk]) -> [f64; 6] {
     let mut sums = [zero; 6];
     for (column, z) in grid.offsets[2].as_chunks::<8>().0.iter().enumerate() {
         let (z, mut plain, mut first, mut second) = (f64x8::from_slice(simd, z), zero, zero, zero);
-        for (row, &y) in slab
-            .chunks_exact(grid.shape.row_chunks)
-            .zip(&grid.offsets[1][..grid.shape.counts[1]])
+        for (row, &y) in
+            slab.chunks_exact(grid.shape.row_chunks).zip(&grid.offsets[1][..grid.shape.counts[1]])
         {
             let g = f64x8::from_slice(simd, &row[column]);
             (plain, first, second) = (plain + g, g.mul_add(y, first), g.mul_add(y * y, second));
         }
         for (sum, term) in
-            sums.iter_mut()
-                .zip([plain, first, plain * z, second, plain * z * z, first * z])
+            sums.iter_mut().zip([plain, first, plain * z, second, plain * z * z, first * z])
         {
             *sum += term;
         }
@@ -38,12 +36,8 @@ impl Mma3d {
         let of_slab = |slab| {
             flushing_subnormals(|| dispatch!(self.level, simd => slab_sums(simd, self, slab)))
         };
-        let slabs: Vec<[f64; 6]> = block
-            .as_chunks()
-            .0
-            .par_chunks(self.shape.slab_chunks)
-            .map(of_slab)
-            .collect();
+        let slabs: Vec<[f64; 6]> =
+            block.as_chunks().0.par_chunks(self.shape.slab_chunks).map(of_slab).collect();
         let sum = |term: usize, power: i32| {
             let terms = slabs
                 .iter()
@@ -55,11 +49,7 @@ impl Mma3d {
         let about_centre = Moments {
             density: sum(0, 0),
             first: [sum(0, 1), sum(1, 0), sum(2, 0)],
-            second: [
-                [sum(0, 2), xy, xz],
-                [xy, sum(3, 0), yz],
-                [xz, yz, sum(4, 0)],
-            ],
+            second: [[sum(0, 2), xy, xz], [xy, sum(3, 0), yz], [xz, yz, sum(4, 0)]],
         };
         about_centre.shifted(self.centre)
     }
@@ -70,10 +60,7 @@ impl Mma3d {
         let mut squares = vec![0.0; self.shape.counts[2]];
         for (x, y, row) in self.shape.rows() {
             let scale = (WEIGHTS[x % 3] * WEIGHTS[y % 3]).recip();
-            squares
-                .iter_mut()
-                .zip(&block[row])
-                .for_each(|(sum, g)| *sum += scale * g * g);
+            squares.iter_mut().zip(&block[row]).for_each(|(sum, g)| *sum += scale * g * g);
         }
         let second = self.all_moments(block).second;
         Survey {
@@ -91,9 +78,8 @@ impl Mma3d {
     pub(super) fn sum_cells(&self, block: &[f64], means: &mut [f64]) {
         means.fill(0.0);
         for (x, y, row) in self.shape.rows() {
-            let cells = means[self.shape.first_cell(x, y)..]
-                .iter_mut()
-                .zip(block[row].as_chunks::<3>().0);
+            let cells =
+                means[self.shape.first_cell(x, y)..].iter_mut().zip(block[row].as_chunks::<3>().0);
             cells.for_each(|(mean, [slow, middle, fast])| *mean += slow + middle + fast);
         }
     }

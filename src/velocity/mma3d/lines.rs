@@ -58,9 +58,8 @@ pub fn shear<S: Simd>(simd: S, lines: &mut Lines, offset: f64, terms: [(f64, &[C
     let (count, zero, table) = (lines.dim().0 / 3, splat(simd, 0.0), &*PASSED);
     let (mut old, limit) = (vec![[zero; 3]; count + 2], (count + 1) as f64);
     for at in vectors(simd, 0..lines.dim().2) {
-        let shift = at
-            .get(terms[0].1)
-            .mul_add(terms[0].0, at.get(terms[1].1).mul_add(terms[1].0, offset));
+        let shift =
+            at.get(terms[0].1).mul_add(terms[0].0, at.get(terms[1].1).mul_add(terms[1].0, offset));
         let shift = shift.max(-limit).min(limit);
         let (whole, mut column) = (shift.floor(), StridedMut::<1>::new(lines, at.chunk()));
         let t = shift - whole - 0.5;
@@ -180,10 +179,8 @@ pub fn transpose<S: Simd>(
             for _ in 0..3 {
                 let old = tile;
                 for pair in 0..4 {
-                    (tile[2 * pair], tile[2 * pair + 1]) = (
-                        old[pair].zip_low(old[pair + 4]),
-                        old[pair].zip_high(old[pair + 4]),
-                    );
+                    (tile[2 * pair], tile[2 * pair + 1]) =
+                        (old[pair].zip_low(old[pair + 4]), old[pair].zip_high(old[pair + 4]));
                 }
             }
             for (lane, vector) in tile.into_iter().enumerate() {

@@ -47,11 +47,7 @@ impl Shape {
     fn new(axes: &[Axis]) -> Self {
         let counts = [0, 1, 2].map(|axis| 3 * axes[axis].cells);
         let row_chunks = counts[2].div_ceil(LANES);
-        Self {
-            counts,
-            row_chunks,
-            slab_chunks: (counts[1] * row_chunks) | 1,
-        }
+        Self { counts, row_chunks, slab_chunks: (counts[1] * row_chunks) | 1 }
     }
 
     fn block_len(&self) -> usize {
@@ -99,16 +95,11 @@ impl Mma3d {
     pub fn new(axes: [Axis; 3], level: Level) -> Result<Self> {
         let shape = Shape::new(&axes);
         let offset = |axis: usize, index: usize| {
-            let (index, half) = (
-                index.min(shape.counts[axis] - 1),
-                axes[axis].cells as f64 / 2.0,
-            );
+            let (index, half) = (index.min(shape.counts[axis] - 1), axes[axis].cells as f64 / 2.0);
             ((index / 3) as f64 + 0.5 - half + NODES[index % 3] / 2.0) * axes[axis].cell_width()
         };
         let offsets = |axis: usize| {
-            Buffer::from_fn(shape.counts[axis].next_multiple_of(LANES), |index| {
-                offset(axis, index)
-            })
+            Buffer::from_fn(shape.counts[axis].next_multiple_of(LANES), |index| offset(axis, index))
         };
         let (slab_len, row_len) = (shape.slab_chunks * LANES, shape.row_chunks * LANES);
         Ok(Self {
@@ -142,10 +133,7 @@ fn gauss_values(profile: &Profile) -> Vec<f64> {
 
 impl VelocityScheme for Mma3d {
     fn layout(&self) -> Layout {
-        Layout {
-            planes: 1,
-            plane_len: self.shape.block_len(),
-        }
+        Layout { planes: 1, plane_len: self.shape.block_len() }
     }
 
     fn value_runs(&self) -> Vec<Range<usize>> {
@@ -156,11 +144,7 @@ impl VelocityScheme for Mma3d {
         let mut speeds = vec![0.0; self.shape.block_len()];
         for (x, y, row) in self.shape.rows() {
             let index = [x, y][axis];
-            let index = if closure == Closure::Gauss {
-                index
-            } else {
-                index / 3 * 3 + 1
-            };
+            let index = if closure == Closure::Gauss { index } else { index / 3 * 3 + 1 };
             speeds[row].fill(self.centre[axis] + self.offsets[axis][index]);
         }
         Ok(vec![Strand::single(&speeds, self.cell_volume())?])

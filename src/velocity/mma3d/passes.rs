@@ -49,8 +49,7 @@ fn shears(turn: Velocity, [tx, ty, tz]: Velocity) -> [Shear; 5] {
 fn as_lines(chunks: &mut [Chunk], width: usize) -> Lines<'_> {
     let rows = chunks.len() / width;
     let view = ArrayViewMut2::from_shape((rows, width), &mut chunks[..rows * width]);
-    view.expect("the slice was cut to the shape")
-        .insert_axis(Along(1))
+    view.expect("the slice was cut to the shape").insert_axis(Along(1))
 }
 
 impl Mma3d {
@@ -58,11 +57,9 @@ impl Mma3d {
     fn along_x(&self, block: &mut [f64], kernel: impl Fn(&mut Lines, usize) + Sync) {
         let mut all = as_lines(block.as_chunks_mut().0, self.shape.slab_chunks);
         let jobs: Vec<Lines> = all.axis_chunks_iter_mut(Along(2), JOB_CHUNKS).collect();
-        jobs.into_par_iter()
-            .enumerate()
-            .for_each(|(job, mut lines)| {
-                flushing_subnormals(|| kernel(&mut lines, job * JOB_CHUNKS))
-            });
+        jobs.into_par_iter().enumerate().for_each(|(job, mut lines)| {
+            flushing_subnormals(|| kernel(&mut lines, job * JOB_CHUNKS))
+        });
     }
 
     /// For each vx in turn, while its values are in the cache: `kernel` on the lines along y
@@ -106,28 +103,17 @@ impl Mma3d {
     }
 
     pub(super) fn push(&self, block: &mut [f64], push: &Push) {
-        let angle = push
-            .turn
-            .iter()
-            .fold(0.0, |norm: f64, part| norm.hypot(*part));
+        let angle = push.turn.iter().fold(0.0, |norm: f64, part| norm.hypot(*part));
         // Whole turns change nothing, so a runaway field cannot ask for endless sub-steps.
         let reduced = angle.sin().atan2(angle.cos());
         let sub_steps = (reduced.abs() / RADIANS_PER_SUB_STEP).ceil().max(1.0);
-        let turn = push.turn.map(|part| {
-            if angle > 3.0 {
-                part * (reduced / angle)
-            } else {
-                part
-            }
-        });
+        let turn = push.turn.map(|part| if angle > 3.0 { part * (reduced / angle) } else { part });
         // The turn is about the box's centre, and the shift makes up for it.
         let (turned, before) = (turn_about(self.centre, turn), turn_about(push.before, turn));
         let shift = [0, 1, 2].map(|i| turned[i] - self.centre[i] + before[i] + push.after[i]);
         for left in (0..sub_steps as usize).rev() {
-            let shears = shears(
-                turn.map(|part| part / sub_steps),
-                if left == 0 { shift } else { [0.0; 3] },
-            );
+            let shears =
+                shears(turn.map(|part| part / sub_steps), if left == 0 { shift } else { [0.0; 3] });
             self.shear_x(block, &shears[0]);
             if !shears[1..4].iter().all(Shear::does_nothing) {
                 self.along_y_and_z(block, !shears[2].does_nothing(), |lines, stage, vx| {
@@ -146,9 +132,8 @@ impl Mma3d {
     /// The operators along the three axes commute, so they are taken one after another.
     pub(super) fn diffuse_each_axis(&self, block: &mut [f64], bath: &Bath) {
         // With the same sub-steps on each, their energies decay alike and the sum stays zero.
-        let stiffness = (0..3)
-            .map(|axis| bath.stiffness(&self.axes[axis], axis))
-            .fold(0.0, f64::max);
+        let stiffness =
+            (0..3).map(|axis| bath.stiffness(&self.axes[axis], axis)).fold(0.0, f64::max);
         let along = |lines: &mut Lines, axis: usize| dispatch!(self.level, simd => lines::diffuse(simd, lines, &self.axes[axis], axis, bath, stiffness));
         self.along_x(block, |lines, _| along(lines, 0));
         self.along_y_and_z(block, true, |lines, stage, _| {

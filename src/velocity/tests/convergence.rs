@@ -30,10 +30,7 @@ fn rotation_in_2v_is_of_third_order() {
         let axes = [axis(-1.0, 1.0, cells); 2];
         let f = |x: f64, y: f64| bell(x - 0.1, 0.1) * bell(y, 0.15);
         let mut point = Point::sampled(&axes, f);
-        point.push(Push {
-            turn: [0.0, 0.0, 1.0],
-            ..Push::default()
-        });
+        point.push(Push { turn: [0.0, 0.0, 1.0], ..Push::default() });
         let exact = Point::sampled(&axes, |x, y| {
             let [x, y, _] = moments::turn([x, y, 0.0], -1.0);
             f(x, y)
@@ -54,17 +51,10 @@ fn the_ring_filter_stops_the_slow_instability() {
         let first = point.values();
         for step in 1..=600 * 540 {
             let filter_steps = if filter && step % 8 == 0 { 8 } else { 0 };
-            point.push(Push {
-                turn: [0.0, 0.0, TAU / 540.0],
-                filter_steps,
-                ..Push::default()
-            });
+            point.push(Push { turn: [0.0, 0.0, TAU / 540.0], filter_steps, ..Push::default() });
         }
         largest_difference(&point.values()[..34 * 34], &first[..34 * 34])
     };
     let (filtered, bare) = (error(true), error(false));
-    assert!(
-        filtered < 0.02 && bare > 10.0 * filtered,
-        "{filtered} against {bare}"
-    );
+    assert!(filtered < 0.02 && bare > 10.0 * filtered, "{filtered} against {bare}");
 }

@@ -9,11 +9,7 @@ use super::*;
 use crate::random::uniform;
 
 fn axis(lower: f64, upper: f64, cells: usize) -> Axis {
-    Axis {
-        lower,
-        upper,
-        cells,
-    }
+    Axis { lower, upper, cells }
 }
 
 /// One point's grid and its values.
@@ -35,17 +31,11 @@ impl Point {
 
     fn sampled(axes: &[Axis], f: impl Fn(f64, f64) -> f64) -> Self {
         let mut point = Self::empty(axes, Level::new());
-        point
-            .scheme
-            .add_sampled(&mut point.block, &mut |v, speeds, values| {
-                for (value, &speed) in values.iter_mut().zip(speeds) {
-                    *value = if axes.len() == 1 {
-                        f(speed, 0.0)
-                    } else {
-                        f(v[0], speed)
-                    };
-                }
-            });
+        point.scheme.add_sampled(&mut point.block, &mut |v, speeds, values| {
+            for (value, &speed) in values.iter_mut().zip(speeds) {
+                *value = if axes.len() == 1 { f(speed, 0.0) } else { f(v[0], speed) };
+            }
+        });
         point
     }
 
@@ -59,27 +49,16 @@ impl Point {
     }
 
     fn push(&mut self, push: Push) {
-        self.scheme
-            .accelerate(&mut self.block, &push, &mut self.scratch);
+        self.scheme.accelerate(&mut self.block, &push, &mut self.scratch);
     }
 
     fn collide(&mut self, axes: &[Axis], model: crate::deck::CollisionModel, tau: f64) {
         let moments = self.scheme.moments(&self.block);
-        collide(
-            &*self.scheme,
-            axes,
-            (model, tau),
-            &moments,
-            &mut self.block,
-            &mut self.scratch,
-        );
+        collide(&*self.scheme, axes, (model, tau), &moments, &mut self.block, &mut self.scratch);
     }
 
     fn shift(&mut self, x: f64, y: f64) {
-        self.push(Push {
-            after: [x, y, 0.0],
-            ..Push::default()
-        });
+        self.push(Push { after: [x, y, 0.0], ..Push::default() });
     }
 
     /// In the order of a checkpoint.
@@ -92,7 +71,5 @@ impl Point {
 fn largest_difference(a: &[f64], b: &[f64]) -> f64 {
     assert_eq!(a.len(), b.len());
     assert!(a.iter().chain(b).all(|value| value.is_finite()));
-    a.iter()
-        .zip(b)
-        .fold(0.0, |worst, (a, b)| worst.max((a - b).abs()))
+    a.iter().zip(b).fold(0.0, |worst, (a, b)| worst.max((a - b).abs()))
 }

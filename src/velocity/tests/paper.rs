@@ -14,9 +14,7 @@ fn power_moments(axis: &Axis, cell: usize, [a0, a1, a2]: [f64; 3]) -> [f64; 3] {
 /// The cell that holds `v`, if the box does.
 fn cell_of(axis: &Axis, v: f64) -> Option<usize> {
     let place = (v - axis.lower) / axis.cell_width();
-    (0.0..axis.cells as f64)
-        .contains(&place)
-        .then_some(place as usize)
+    (0.0..axis.cells as f64).contains(&place).then_some(place as usize)
 }
 
 fn quartic(axis: &Axis, values: &[f64], v: f64) -> f64 {
@@ -25,11 +23,7 @@ fn quartic(axis: &Axis, values: &[f64], v: f64) -> f64 {
     };
     let [m0, m1, m2] = power_moments(axis, cell, [0, 1, 2].map(|k| values[k * n + cell]));
     let (f, up) = (values[3 * n + cell], values[3 * n + cell + 1]);
-    let (x, u, d) = (
-        axis.at(cell as f64),
-        axis.at(cell as f64 + 1.0),
-        axis.cell_width(),
-    );
+    let (x, u, d) = (axis.at(cell as f64), axis.at(cell as f64 + 1.0), axis.cell_width());
     let bracket = |[uu, xu, xx, u1, x1, two]: [f64; 6]| {
         ((uu * u * u + xu * x * u + xx * x * x) * m0 - (u1 * u + x1 * x) * m1 + two * m2)
             / d.powi(3)
@@ -42,9 +36,7 @@ fn quartic(axis: &Axis, values: &[f64], v: f64) -> f64 {
             * (4.0 * f + 3.0 * up - 3.0 * bracket([15.0, 42.0, 13.0, 72.0, 68.0, 140.0])),
         7.0 / d.powi(4) * (f + up - 12.0 * bracket([1.0, 3.0, 1.0, 5.0, 5.0, 10.0])),
     ];
-    (0..5)
-        .map(|k| f64::from(k + 1) * c[k as usize] * (v - x).powi(k))
-        .sum()
+    (0..5).map(|k| f64::from(k + 1) * c[k as usize] * (v - x).powi(k)).sum()
 }
 
 fn biquadratic([vx, vy]: &[Axis; 2], values: &[f64], at: [f64; 2]) -> f64 {
@@ -55,12 +47,7 @@ fn biquadratic([vx, vy]: &[Axis; 2], values: &[f64], at: [f64; 2]) -> f64 {
     let [a00, a10, a20, a01, a02] = [0, 1, 2, 3, 4].map(|k| values[k * cells + i * vy.cells + j]);
     let corner = |di: usize, dj: usize| values[5 * cells + (i + di) * (vy.cells + 1) + j + dj];
     let (f, fx, fy, fxy) = (corner(0, 0), corner(1, 0), corner(0, 1), corner(1, 1));
-    let (dx, dy, x, y) = (
-        vx.cell_width(),
-        vy.cell_width(),
-        vx.at(i as f64),
-        vy.at(j as f64),
-    );
+    let (dx, dy, x, y) = (vx.cell_width(), vy.cell_width(), vx.at(i as f64), vy.at(j as f64));
     let mx = power_moments(vx, i, [a00, a10, a20]).map(|m| m * dy);
     let my = power_moments(vy, j, [a00, a01, a02]).map(|m| m * dx);
 
@@ -101,17 +88,12 @@ fn biquadratic([vx, vy]: &[Axis; 2], values: &[f64], at: [f64; 2]) -> f64 {
 /// Exact quadrature of a cell after a shift: each departure point, with its weights for a₀ to a₂.
 fn departures(axis: &Axis, cell: usize, shift: f64) -> Vec<(f64, [f64; 3])> {
     let kink = (shift / axis.cell_width()).rem_euclid(1.0);
-    let nodes = [(0.0, kink), (kink, 1.0 - kink)]
-        .into_iter()
-        .flat_map(|(start, len)| {
-            QUADRATURE.map(|(xi, weight)| (start + len * (xi + 1.0) / 2.0, len * weight))
-        });
+    let nodes = [(0.0, kink), (kink, 1.0 - kink)].into_iter().flat_map(|(start, len)| {
+        QUADRATURE.map(|(xi, weight)| (start + len * (xi + 1.0) / 2.0, len * weight))
+    });
     let weighted = nodes.map(|(t, weight)| {
         let [_, p1, p2] = polynomials(2.0 * t - 1.0);
-        (
-            axis.at(cell as f64 + t) - shift,
-            [weight, 3.0 * weight * p1, 5.0 * weight * p2],
-        )
+        (axis.at(cell as f64 + t) - shift, [weight, 3.0 * weight * p1, 5.0 * weight * p2])
     });
     weighted.collect()
 }
@@ -127,20 +109,13 @@ fn a_shift_in_1v_projects_the_papers_quartic() {
 
         let moment = |k: usize, cell| {
             let nodes = departures(&grid, cell, shift);
-            nodes
-                .iter()
-                .map(|(v, weights)| weights[k] * quartic(&grid, &old, *v))
-                .sum()
+            nodes.iter().map(|(v, weights)| weights[k] * quartic(&grid, &old, *v)).sum()
         };
-        let mut expected: Vec<f64> = (0..3 * grid.cells)
-            .map(|n| moment(n / grid.cells, n % grid.cells))
-            .collect();
+        let mut expected: Vec<f64> =
+            (0..3 * grid.cells).map(|n| moment(n / grid.cells, n % grid.cells)).collect();
         expected
             .extend((0..=grid.cells).map(|end| quartic(&grid, &old, grid.at(end as f64) - shift)));
-        assert!(
-            largest_difference(&point.values(), &expected) < 1e-9,
-            "seed {seed}"
-        );
+        assert!(largest_difference(&point.values(), &expected) < 1e-9, "seed {seed}");
     }
 }
 
@@ -152,10 +127,7 @@ fn corners([vx, vy]: [Axis; 2]) -> impl Iterator<Item = [f64; 2]> {
 #[test]
 fn a_shift_in_2v_projects_the_papers_biquadratic() {
     for seed in 0..24 {
-        let axes = [
-            axis(-1.3, 2.1, 1 + seed as usize % 5),
-            axis(0.5, 1.5, 1 + seed as usize % 8),
-        ];
+        let axes = [axis(-1.3, 2.1, 1 + seed as usize % 5), axis(0.5, 1.5, 1 + seed as usize % 8)];
         let shift = [0, 1].map(|i| 2.0 * axes[i].cell_width() * uniform(seed, 999 + i as u64));
         let mut point = Point::random(&axes, Level::new(), seed);
         let old = point.values();
@@ -176,10 +148,7 @@ fn a_shift_in_2v_projects_the_papers_biquadratic() {
         expected.extend(
             corners(axes).map(|[x, y]| biquadratic(&axes, &old, [x - shift[0], y - shift[1]])),
         );
-        assert!(
-            largest_difference(&point.values(), &expected) < 1e-9,
-            "seed {seed}"
-        );
+        assert!(largest_difference(&point.values(), &expected) < 1e-9, "seed {seed}");
     }
 }
 
@@ -189,19 +158,13 @@ fn a_turn_takes_each_corner_from_the_papers_biquadratic() {
     for angle in [0.03, -0.03, 1e-4] {
         let mut point = Point::random(&axes, Level::new(), 5);
         let old = point.values();
-        point.push(Push {
-            turn: [0.0, 0.0, angle],
-            ..Push::default()
-        });
+        point.push(Push { turn: [0.0, 0.0, angle], ..Push::default() });
 
         let departure = |[x, y]: [f64; 2]| moments::turn([x, y, 0.0], -angle);
         let expected: Vec<f64> = corners(axes)
             .map(departure)
             .map(|[x, y, _]| biquadratic(&axes, &old, [x, y]))
             .collect();
-        assert!(
-            largest_difference(&point.values()[5 * 40..], &expected) < 1e-10,
-            "angle {angle}"
-        );
+        assert!(largest_difference(&point.values()[5 * 40..], &expected) < 1e-10, "angle {angle}");
     }
 }

@@ -12,11 +12,7 @@ fn random_push(seed: u64, kick: f64, angle: f64) -> Push {
 }
 
 fn flat(moments: Moments) -> [f64; 5] {
-    let Moments {
-        density,
-        first,
-        second,
-    } = moments;
+    let Moments { density, first, second } = moments;
     [density, first[0], first[1], second[0][0], second[1][1]]
 }
 
@@ -31,10 +27,7 @@ fn moments_are_those_of_the_sampled_function() {
     };
     let point = Point::sampled(&axes, f);
     let found = flat(point.scheme.moments(&point.block));
-    assert!(
-        largest_difference(&found, &[1.0, 1.0, -0.5, 2.0, 0.75]) < 1e-10,
-        "{found:?}"
-    );
+    assert!(largest_difference(&found, &[1.0, 1.0, -0.5, 2.0, 0.75]) < 1e-10, "{found:?}");
     let survey = point.scheme.survey(&point.block);
     assert!((survey.mixed[0] - (0.3 - 0.5)).abs() < 1e-4, "{survey:?}");
     assert!(
@@ -46,10 +39,7 @@ fn moments_are_those_of_the_sampled_function() {
 
 #[test]
 fn random_shifts_carry_number_momentum_and_energy_exactly() {
-    for axes in [
-        vec![axis(-30.0, 31.0, 101)],
-        vec![axis(-30.0, 31.0, 77), axis(-33.0, 30.0, 70)],
-    ] {
+    for axes in [vec![axis(-30.0, 31.0, 101)], vec![axis(-30.0, 31.0, 77), axis(-33.0, 30.0, 70)]] {
         let mut point = Point::sampled(&axes, |x, y| (-(x * x + y * y) / 2.0).exp());
         let mut expected = point.scheme.moments(&point.block);
         for seed in 0..12 {
@@ -58,10 +48,7 @@ fn random_shifts_carry_number_momentum_and_energy_exactly() {
             point.shift(x, y);
             expected = expected.shifted([x, y, 0.0]);
             let found = flat(point.scheme.moments(&point.block));
-            assert!(
-                largest_difference(&found, &flat(expected)) < 1e-11,
-                "seed {seed}"
-            );
+            assert!(largest_difference(&found, &flat(expected)) < 1e-11, "seed {seed}");
         }
     }
 }
@@ -73,30 +60,15 @@ fn random_turns_keep_number_and_carry_momentum_and_energy() {
     for seed in 0..12 {
         let mut point =
             Point::sampled(&axes, |x, y| (-(x - 0.5).powi(2) / 2.0 - y * y / 3.0).exp());
-        let (push, first) = (
-            random_push(seed, 0.5, 0.3),
-            point.scheme.moments(&point.block),
-        );
+        let (push, first) = (random_push(seed, 0.5, 0.3), point.scheme.moments(&point.block));
         point.push(push);
-        let expected = first
-            .shifted(push.before)
-            .turned(push.turn)
-            .shifted(push.after);
+        let expected = first.shifted(push.before).turned(push.turn).shifted(push.after);
         let found = point.scheme.moments(&point.block);
-        assert!(
-            (found.density / first.density - 1.0).abs() < 1e-14,
-            "seed {seed}"
-        );
+        assert!((found.density / first.density - 1.0).abs() < 1e-14, "seed {seed}");
         // The Runge-Kutta stages turn the momentum with an error of fourth order in the sub-step.
-        assert!(
-            largest_difference(&found.first, &expected.first) < 1e-7,
-            "seed {seed}"
-        );
+        assert!(largest_difference(&found.first, &expected.first) < 1e-7, "seed {seed}");
         let energies = [found, expected].map(|moments| moments.energy_after([0.0; 3]));
-        assert!(
-            (energies[0] / energies[1] - 1.0).abs() < 1e-8,
-            "seed {seed}: {energies:?}"
-        );
+        assert!((energies[0] / energies[1] - 1.0).abs() < 1e-8, "seed {seed}: {energies:?}");
     }
 }
 
@@ -111,20 +83,12 @@ fn every_vector_level_agrees_with_the_portable_one() {
             (0..3).for_each(|step| point.push(random_push(3 * seed + step, 0.2, 0.1)));
             let survey = point.scheme.survey(&point.block);
             let sums = flat(point.scheme.moments(&point.block));
-            [
-                &point.block[..],
-                &sums,
-                &[survey.mixed[0], survey.l2, survey.min_f],
-            ]
-            .concat()
+            [&point.block[..], &sums, &[survey.mixed[0], survey.l2, survey.min_f]].concat()
         };
         let (portable, best) = (run(Level::fallback()), run(Level::new()));
         for (name, level) in levels() {
             let found = run(level);
-            assert!(
-                largest_difference(&found, &portable) < 1e-12,
-                "{name}, seed {seed}"
-            );
+            assert!(largest_difference(&found, &portable) < 1e-12, "{name}, seed {seed}");
             if matches!(name, "avx512" | "avx2" | "neon") {
                 assert_eq!(found, best, "{name}, seed {seed}");
             }
@@ -135,10 +99,8 @@ fn every_vector_level_agrees_with_the_portable_one() {
 #[test]
 fn padding_stays_zero_and_scratch_keeps_no_memory() {
     for seed in 0..60 {
-        let axes = [
-            axis(-1.0, 1.2, 1 + seed as usize % 11),
-            axis(-2.0, -1.0, 1 + seed as usize * 5 % 16),
-        ];
+        let axes =
+            [axis(-1.0, 1.2, 1 + seed as usize % 11), axis(-2.0, -1.0, 1 + seed as usize * 5 % 16)];
         let axes = &axes[..1 + usize::from(seed % 3 > 0)];
         let mut used = Point::random(axes, Level::new(), seed);
         for step in 0..4 {
@@ -161,11 +123,7 @@ fn absurd_forces_empty_the_box_without_a_panic() {
     for axes in [&axes[..1], &axes] {
         for size in [1e9, -1e300] {
             let mut point = Point::random(axes, Level::new(), 1);
-            point.push(Push {
-                turn: [0.0, 0.0, size],
-                after: [size; 3],
-                ..Push::default()
-            });
+            point.push(Push { turn: [0.0, 0.0, size], after: [size; 3], ..Push::default() });
             assert!(point.block.iter().all(|&value| value == 0.0));
         }
     }

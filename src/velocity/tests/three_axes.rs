@@ -6,10 +6,7 @@ use crate::simd::levels;
 fn bell(axes: &[Axis], level: Level) -> Point {
     let mut point = Point::empty(axes, level);
     let factor = |(index, axis): (usize, &Axis)| {
-        let (centre, width) = (
-            (axis.lower + axis.upper) / 2.0 + 0.3,
-            1.6 + 0.5 * index as f64,
-        );
+        let (centre, width) = ((axis.lower + axis.upper) / 2.0 + 0.3, 1.6 + 0.5 * index as f64);
         Profile::of(axis, |speeds, values| {
             values
                 .iter_mut()
@@ -26,31 +23,17 @@ fn bell(axes: &[Axis], level: Level) -> Point {
 }
 
 fn flat(moments: Moments) -> Vec<f64> {
-    [
-        &[moments.density][..],
-        &moments.first,
-        moments.second.as_flattened(),
-    ]
-    .concat()
+    [&[moments.density][..], &moments.first, moments.second.as_flattened()].concat()
 }
 
 fn random_push(seed: u64) -> Push {
     let vector = |first: u64, size: f64| [0, 1, 2].map(|index| size * uniform(seed, first + index));
-    Push {
-        before: vector(0, 0.8),
-        turn: vector(3, 1.5),
-        after: vector(6, 0.8),
-        filter_steps: 0,
-    }
+    Push { before: vector(0, 0.8), turn: vector(3, 1.5), after: vector(6, 0.8), filter_steps: 0 }
 }
 
 #[test]
 fn number_momentum_and_energy_follow_random_turns_and_kicks_exactly() {
-    let axes = [
-        axis(-15.0, 16.0, 41),
-        axis(-16.0, 15.0, 38),
-        axis(-15.5, 15.0, 43),
-    ];
+    let axes = [axis(-15.0, 16.0, 41), axis(-16.0, 15.0, 38), axis(-15.5, 15.0, 43)];
     for seed in 0..6 {
         let (mut point, push) = (bell(&axes, Level::new()), random_push(seed));
         let expected = point
@@ -69,10 +52,8 @@ fn number_momentum_and_energy_follow_random_turns_and_kicks_exactly() {
 fn a_turn_in_3v_goes_the_same_way_as_in_2v() {
     let expected = moments::turn([1.0, 2.0, 3.0], 0.7);
     assert!(
-        largest_difference(
-            &moments::turn_about([1.0, 2.0, 3.0], [0.0, 0.0, 0.7]),
-            &expected
-        ) < 1e-15
+        largest_difference(&moments::turn_about([1.0, 2.0, 3.0], [0.0, 0.0, 0.7]), &expected)
+            < 1e-15
     );
 }
 
@@ -93,26 +74,16 @@ fn shears_and_collisions_agree_on_every_vector_level() {
         };
         let portable = run(Level::fallback());
         for (name, level) in levels() {
-            assert!(
-                largest_difference(&run(level), &portable) < 1e-12,
-                "{name}, seed {seed}"
-            );
+            assert!(largest_difference(&run(level), &portable) < 1e-12, "{name}, seed {seed}");
         }
     }
 }
 
 #[test]
 fn collisions_keep_number_momentum_and_energy_at_any_frequency_and_end_in_a_still_maxwellian() {
-    let all = [
-        axis(-7.0, 8.0, 17),
-        axis(-8.0, 7.0, 14),
-        axis(-8.0, 8.0, 12),
-    ];
+    let all = [axis(-7.0, 8.0, 17), axis(-8.0, 7.0, 14), axis(-8.0, 8.0, 12)];
     for (axes, model) in (1..=3).flat_map(|count| {
-        [
-            (&all[..count], CollisionModel::Bgk),
-            (&all[..count], CollisionModel::Dougherty),
-        ]
+        [(&all[..count], CollisionModel::Bgk), (&all[..count], CollisionModel::Dougherty)]
     }) {
         let kept = |point: &Point| {
             let moments = point.scheme.moments(&point.block);
@@ -127,11 +98,7 @@ fn collisions_keep_number_momentum_and_energy_at_any_frequency_and_end_in_a_stil
         let mut point = bell(axes, Level::new());
         let mut beam = bell(axes, Level::new());
         beam.shift(2.5, 0.0);
-        point
-            .block
-            .iter_mut()
-            .zip(&beam.block)
-            .for_each(|(value, more)| *value += more);
+        point.block.iter_mut().zip(&beam.block).for_each(|(value, more)| *value += more);
         let first = kept(&point);
         for tau in [1e-3, 0.3, 5.0, 19.0] {
             point.collide(axes, model, tau);
@@ -163,19 +130,10 @@ fn the_limiter_removes_negative_means_and_keeps_the_density() {
     let all = [axis(-1.0, 1.0, 9), axis(-1.0, 1.0, 6), axis(-1.0, 1.0, 5)];
     for axes in (1..=3).map(|count| &all[..count]) {
         let mut point = Point::random(axes, Level::new(), 4);
-        point
-            .scheme
-            .value_runs()
-            .into_iter()
-            .flatten()
-            .for_each(|index| point.block[index] += 0.1);
+        point.scheme.value_runs().into_iter().flatten().for_each(|index| point.block[index] += 0.1);
         let density = point.scheme.moments(&point.block).density;
         assert!(density > 0.0 && point.scheme.survey(&point.block).min_f < 0.0);
-        limit(
-            &*point.scheme,
-            axes.iter().map(|axis| axis.cells).product(),
-            &mut point.block,
-        );
+        limit(&*point.scheme, axes.iter().map(|axis| axis.cells).product(), &mut point.block);
         assert_eq!(point.scheme.survey(&point.block).min_f, 0.0);
         assert!((point.scheme.moments(&point.block).density / density - 1.0).abs() < 1e-14);
     }
