@@ -110,7 +110,8 @@ impl Fields {
         // A field that is linear along y has its means in every other place.
         let weight = |point: usize| match self.linear[0] {
             Some(_) => {
-                space.lines[0].weight(space.indices(point)[0]) * f64::from(point % row_len % 2 == 0)
+                space.lines[0].weight(space.indices(point)[0])
+                    * f64::from((point % row_len).is_multiple_of(2))
             }
             None => space.weights[point],
         };

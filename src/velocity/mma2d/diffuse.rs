@@ -150,8 +150,8 @@ fn add_implied_corners<S: Simd>(
     for at in vectors(simd, 0..n) {
         let mut new =
             (interpolate(at, x_faces) + interpolate(at, y_faces)).mul_add(scale, at.get(corners));
-        for axis in 0..2 {
-            let index = at.get(places[axis]) + grid.pivot[axis] as f64;
+        for (axis, places) in places.into_iter().enumerate() {
+            let index = at.get(places) + grid.pivot[axis] as f64;
             new = (index.simd_gt(0.0) & index.simd_lt(grid.axes[axis].cells as f64))
                 .select(new, at.get(corners));
         }
