@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import h5py
 import numpy as np
 from scipy.optimize import fsolve
 
@@ -180,16 +181,22 @@ def rankine_hugoniot(u: float, field: float, temperature: float, mass: float) ->
     return np.array(fsolve(mismatch, [2.3, 0.1]))
 
 
+def negative_share(run: Run, ion_cells: int) -> float:
+    """∫ |f| where the ions' cell means are below zero, over ∫ f, in the last checkpoint."""
+    with h5py.File(max((run.folder / "checkpoints").glob("*.h5"))) as file:
+        means = file["species/1/values"][:, :ion_cells]
+    return float(-means.clip(max=0).sum() / means.sum())
+
+
 def shock(bench: Bench) -> Findings:
     ratio, speed = rankine_hugoniot(0.12, 0.1, 0.0025, 3)
     yield "Rankine-Hugoniot", f"{ratio:.3f}"
     with figure("shock", 1, 2, height=2.8, folder=FOLDER) as (profile, phase):
         for refine, limited in (
-            (0.25, False),
             (0.5, False),
+            (0.75, False),
             (1, False),
-            (2, False),
-            (0.25, True),
+            (1.5, False),
             (0.5, True),
             (1, True),
         ):
@@ -205,6 +212,7 @@ def shock(bench: Bench) -> Findings:
             lowest = min(run.column(f"{name}_min_f").min() / peak for name, peak in peaks.items())
             energy = run.column("total_energy") + run.column("lost_energy")
             found = f"compression {compression:.3f}, lowest f {lowest:.1e}, energy {energy[-1] / energy[0] - 1:+.1e}"
+            found += f", negative ions {negative_share(run, round(60 * refine) ** 2):.1e}"
             yield f"refine = {refine}{', limited' * limited}", found
             if not limited:
                 profile.plot(

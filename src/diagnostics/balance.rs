@@ -80,7 +80,7 @@ impl Health {
         if self.keeps_energy && drift > ENERGY_DRIFT && self.warned.insert(("energy", 0)) {
             warnings.push(format!(
                 "the energy has drifted by {drift:.1e} of its first value at t = {time:.4} \
-                 (threshold {ENERGY_DRIFT:e}); halve time.dt or double grid.x.cells"
+                 (threshold {ENERGY_DRIFT:e}); double the cells in space, or halve time.dt"
             ));
         }
         for (index, species) in totals.species.iter().enumerate() {

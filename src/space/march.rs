@@ -118,7 +118,7 @@ impl<S: Simd, const N: usize, const QUARTIC: bool> Marcher<S, N, QUARTIC> {
         self.windows = windows;
         // An axis with ends closes with a node, which the last rank owns.
         if 2 * cells.end + 1 == column.own.shared().points() {
-            column.store(points, windows.map(|window| window.new_node));
+            column.store(points, self.windows.map(|window| window.new_node));
         }
     }
 

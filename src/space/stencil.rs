@@ -62,6 +62,15 @@ fn add_misfits<S: Simd>(weights: &mut [Vector<S>; 5], on_a: Vector<S>, on_b: Vec
     weights[4] = on_b * -0.25;
 }
 
+#[inline(always)]
+fn weigh<S: Simd, const QUARTIC: bool>(
+    [own, upwind, mean, far, near]: [Vector<S>; 5],
+    weights: &[Vector<S>; 5],
+) -> Vector<S> {
+    let sum = mean.mul_add(weights[2], upwind.mul_add(weights[1], own * weights[0]));
+    if QUARTIC { near.mul_add(weights[4], far.mul_add(weights[3], sum)) } else { sum }
+}
+
 /// The cells on each side of a node that its update reads.
 pub const fn reach(quartic: bool) -> usize {
     if quartic { 2 } else { 1 }
@@ -112,11 +121,8 @@ impl<S: Simd> Window<S> {
             forward.select(m0, mean),
             forward.select(mean_above, mean_below),
         ];
-        let (mut value, mut flux) = (own * weights.value[0], own * weights.flux[0]);
-        for (index, term) in terms.iter().enumerate().take(if QUARTIC { 5 } else { 3 }).skip(1) {
-            value = term.mul_add(weights.value[index], value);
-            flux = term.mul_add(weights.flux[index], flux);
-        }
+        let (value, flux) =
+            (weigh::<S, QUARTIC>(terms, &weights.value), weigh::<S, QUARTIC>(terms, &weights.flux));
         // mid′ = mean + G_left − G_right − (left′ + right′)/4
         let finished =
             Finished { node: self.new_node, mid: value.mul_add(-0.25, self.open_mid - flux), flux };

@@ -5,27 +5,32 @@ use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
 use super::{Mma3d, WEIGHTS};
-use crate::simd::{Chunk, dispatch, flushing_subnormals, total};
+use crate::simd::{Chunk, dispatch, flushing_subnormals, prefetch, total};
 use crate::velocity::{Moments, Survey};
+
+const PREFETCH_CHUNKS: usize = 64;
 
 /// Σ g · (1, y, z, y², z², yz) over the values of one vx.
 #[simd]
 fn slab_sums<S: Simd>(simd: S, grid: &Mma3d, slab: &[Chunk]) -> [f64; 6] {
     let zero = f64x8::splat(simd, 0.0);
-    let mut sums = [zero; 6];
-    for (column, z) in grid.offsets[2].as_chunks::<8>().0.iter().enumerate() {
-        let (z, mut plain, mut first, mut second) = (f64x8::from_slice(simd, z), zero, zero, zero);
-        for (row, &y) in
-            slab.chunks_exact(grid.shape.row_chunks).zip(&grid.offsets[1][..grid.shape.counts[1]])
-        {
-            let g = f64x8::from_slice(simd, &row[column]);
-            (plain, first, second) = (plain + g, g.mul_add(y, first), g.mul_add(y * y, second));
+    let (mut sums, speeds) = ([zero; 6], grid.offsets[2].as_chunks::<8>().0);
+    for (row, &y) in slab.chunks_exact(speeds.len()).zip(&grid.offsets[1][..grid.shape.counts[1]]) {
+        let (mut plain, mut first, mut second) = (zero, zero, zero);
+        for (g, z) in row.iter().zip(speeds) {
+            prefetch(std::ptr::from_ref(g).wrapping_add(PREFETCH_CHUNKS));
+            let (g, z) = (f64x8::from_slice(simd, g), f64x8::from_slice(simd, z));
+            (plain, first, second) = (plain + g, first + g * z, (g * z).mul_add(z, second));
         }
-        for (sum, term) in
-            sums.iter_mut().zip([plain, first, plain * z, second, plain * z * z, first * z])
-        {
-            *sum += term;
-        }
+        let [n, by_y, by_z, by_yy, by_zz, by_yz] = sums;
+        sums = [
+            n + plain,
+            plain.mul_add(y, by_y),
+            by_z + first,
+            plain.mul_add(y * y, by_yy),
+            by_zz + second,
+            first.mul_add(y, by_yz),
+        ];
     }
     sums.map(|sum| total(sum.into()))
 }
