@@ -40,16 +40,13 @@ def show(
     image = panel.pcolormesh(
         k[columns] * radius, omega[rows] / gyration, levels, vmin=-4, vmax=0, cmap="magma"
     )
-    trial = gyration * (np.arange(4000) + 0.5) * limits[1] / 4000
+    trial = gyration * (np.arange(4000) + 0.371) * limits[1] / 4000
     for wave_number in np.linspace(0, limits[0], 31)[1:] / radius:
         roots = perpendicular_roots([ELECTRONS, PROTONS], FIELD, wave_number, trial)
-        # On the electrons' scale, a root clings to every proton harmonic and carries nothing.
-        harmonic = roots * PROTONS.mass / FIELD
-        roots = (
-            roots[(np.abs(harmonic - np.round(harmonic)) > 0.02) & (harmonic > 16)]
-            if species is ELECTRONS
-            else roots
-        )
+        if species is ELECTRONS:
+            # A root clings to every proton harmonic, and carries nothing on this scale.
+            alone = perpendicular_roots([ELECTRONS], FIELD, wave_number, trial)
+            roots = roots[np.abs(roots[:, None] - alone).argmin(0)]
         panel.plot(
             np.full_like(roots, wave_number * radius),
             roots / gyration,
@@ -75,7 +72,7 @@ def branch_error(
         for n in harmonics:
             band = (omega > n * gyration) & (omega < (n + 1) * gyration)
             line = omega[band][amplitude[band, mode].argmax()]
-            trial = gyration * (n + (np.arange(4000) + 0.5) / 4000)
+            trial = gyration * (n + (np.arange(4000) + 0.371) / 4000)
             roots = perpendicular_roots([ELECTRONS, PROTONS], FIELD, k[mode], trial)
             harmonic = roots * PROTONS.mass / FIELD
             free = roots[np.abs(harmonic - np.round(harmonic)) > 0.02]
@@ -94,6 +91,10 @@ def draw(bench: Bench) -> Findings:
     field = vlasov.series("fields", "E/x")
     with figure("perpendicular_waves", 1, 2, height=4.0) as panels:
         for panel, run, name in zip(panels, (vlasov, particles), ("MMA", "PIC"), strict=True):
+            if not run.folder.exists():
+                show(panel, field, HALF_WAY, ELECTRONS, (0.6, 4))
+                panel.set_title("X and Z modes")
+                continue
             series = run.series("fields", "E/x")
             show(panel, series, HALF_WAY, ELECTRONS, (5, 5))
             panel.set_title(
