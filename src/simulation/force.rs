@@ -83,6 +83,10 @@ impl Force<'_> {
         // On a wall f is even in vx. A turn that mixed vx in would break that, and is unstable.
         if self.space.is_on_wall(point) {
             turn[1..].fill(0.0);
+            // Ex is zero here but for round-off, whose sign would pick the cell that feeds a corner.
+            if kick[0].abs() < 1e-13 * kind.axes[0].cell_width() {
+                kick[0] = 0.0;
+            }
         }
         [kick, turn]
     }

@@ -45,10 +45,7 @@ fn a_run_that_ignores_y_equals_the_run_without_it() {
         "numerics.space_scheme=quartic",
         "grid.x.boundary=[\"wall\", \"absorbing\"]",
     ] {
-        // At the edge of a narrower box, the sign of a kick of round-off size would matter.
-        let wide = ["vx", "vy"]
-            .map(|axis| format!("species.electron.{axis}={{lower=-1, upper=1, cells=20}}"));
-        let run = Run::new(RIPPLED).set(&[setting, &wide[0], &wide[1]]);
+        let run = Run::new(RIPPLED).set(&[setting]);
         let run = if setting.contains("poisson") { run.set(&["fields.Ey=0.002"]) } else { run };
         let (line, plane) = (run.finish(), run.set(&[SQUARE]).finish());
         for name in ["E/x", "E/y", "B/z", "electron_density", "electron_velocity/y"] {
