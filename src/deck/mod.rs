@@ -41,6 +41,7 @@ pub use advice::advice;
 pub use differences::Difference;
 pub use error::DeckError;
 pub use expression::{Expression, Place, Variable};
+pub use keys::COMPONENTS;
 pub use model::*;
 pub use rates::largest_f;
 pub use scales::{Scales, SpeciesScales};

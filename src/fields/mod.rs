@@ -14,12 +14,10 @@ use self::gauss::Projection;
 use self::mesh::Mesh;
 use self::operators::Operator;
 use self::waves::{Polarisation, Wave, Waves};
-use crate::deck::{Boundary, Deck, FieldModel};
+use crate::deck::{Boundary, COMPONENTS, Deck, FieldModel};
 use crate::parallel::{ExactSum, World};
 use crate::space::Space;
 
-/// The order of components in every array of six.
-pub const NAMES: [&str; 6] = ["Ex", "Ey", "Ez", "Bx", "By", "Bz"];
 /// A relative change of B beyond this, to remove its divergence, is worth a warning.
 const NOTABLE_CLEANING: f64 = 1e-9;
 
@@ -34,7 +32,7 @@ pub struct Sources {
 }
 
 pub struct Fields {
-    /// The fields that particles feel, at each point.
+    /// The fields that particles feel, at each point, in the order of `COMPONENTS`.
     pub felt: [Vec<f64>; 6],
     /// The energy that has left through the ends, as a density at their points.
     pub radiated: Vec<f64>,
@@ -282,17 +280,17 @@ impl Fields {
 
     /// The felt components that the run has, by name.
     pub fn components(&self) -> impl Iterator<Item = (&'static str, &[f64])> {
-        self.active().map(|index| (NAMES[index], &self.felt[index][..]))
+        self.active().map(|index| (COMPONENTS[index], &self.felt[index][..]))
     }
 
     /// The arrays, with a number for each point, from which `gather` restores the rest.
     pub fn state(&self) -> impl Iterator<Item = (&'static str, &[f64])> {
-        self.active().map(|index| (NAMES[index], &self.stored[index][..self.radiated.len()]))
+        self.active().map(|index| (COMPONENTS[index], &self.stored[index][..self.radiated.len()]))
     }
 
     pub fn state_mut(&mut self) -> impl Iterator<Item = (&'static str, &mut [f64])> {
         let active: Vec<usize> = self.active().collect();
-        let all = NAMES.into_iter().zip(&mut self.stored).enumerate();
+        let all = COMPONENTS.into_iter().zip(&mut self.stored).enumerate();
         all.filter(move |(index, _)| active.contains(index))
             .map(|(_, (name, values))| (name, &mut values[..]))
     }

@@ -14,9 +14,9 @@ use self::force::{Driver, Force, Stage};
 use self::initial::BadValue;
 pub use self::phases::{Phase, Stopwatch};
 pub use self::species::{Body, Point, Species};
-use crate::deck::{Numerics, Parsed};
+use crate::deck::{COMPONENTS, Numerics, Parsed};
 use crate::error::{Error, Result};
-use crate::fields::{self, Fields, Sources};
+use crate::fields::{Fields, Sources};
 use crate::parallel::World;
 use crate::random;
 use crate::space::Space;
@@ -139,7 +139,7 @@ impl<'a> Simulation<'a> {
             watch.set_aside(Phase::Halo, exchanging);
             watch.lap(Phase::Stream);
 
-            species.measure_streamed(space, survey);
+            species.measure_streamed(space, survey && !numerics.positivity);
             add_half_current(&mut sources.current, species);
             if numerics.positivity {
                 species.keep_positive(survey);
@@ -237,7 +237,7 @@ impl<'a> Simulation<'a> {
 }
 
 fn first_not_finite(components: &[Vec<f64>; 6]) -> Option<(&'static str, usize)> {
-    let mut named = fields::NAMES.into_iter().zip(components);
+    let mut named = COMPONENTS.into_iter().zip(components);
     named.find_map(|(name, values)| {
         Some((name, values.iter().position(|value| !value.is_finite())?))
     })

@@ -7,7 +7,7 @@
 use fearless_simd::prelude::*;
 
 use crate::deck::Axis;
-use crate::simd::Vector;
+use crate::simd::{At, Chunk, Vector};
 use crate::velocity::Velocity;
 
 /// The share of a sub-step that each stage takes.
@@ -43,6 +43,12 @@ impl Bath {
     pub fn end_memory(&self, widest: &Axis) -> f64 {
         (-33.0 * self.tau * self.kappa(widest)).exp()
     }
+}
+
+/// Cells' three moments along an axis, from a row of each.
+#[inline(always)]
+pub fn cell_at<S: Simd>(at: At<S>, [a0, a1, a2]: [&[Chunk]; 3]) -> [Vector<S>; 3] {
+    [at.get(a0), at.get(a1), at.get(a2)]
 }
 
 /// g at the face between two cells.

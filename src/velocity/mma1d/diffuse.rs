@@ -4,19 +4,14 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use super::Mma1d;
-use crate::simd::{At, Chunk, LANES, Vector, planes, row, row_mut, vectors};
-use crate::velocity::collisions::dougherty::{Bath, STAGES, Site, face_value};
+use crate::simd::{Chunk, LANES, planes, row, row_mut, vectors};
+use crate::velocity::collisions::dougherty::{Bath, STAGES, Site, cell_at, face_value};
 
 /// Three scratch planes, as seen from `cells` further on.
 #[inline(always)]
 fn beside<'a>([a0, a1, a2]: &'a [&mut [f64]; 3], cells: isize, chunks: usize) -> [&'a [Chunk]; 3] {
     let start = LANES.wrapping_add_signed(cells);
     [row(a0, start, chunks), row(a1, start, chunks), row(a2, start, chunks)]
-}
-
-#[inline(always)]
-fn get<S: Simd>(at: At<S>, [a0, a1, a2]: [&[Chunk]; 3]) -> [Vector<S>; 3] {
-    [at.get(a0), at.get(a1), at.get(a2)]
 }
 
 #[simd]
@@ -49,7 +44,11 @@ pub fn diffuse<S: Simd>(
             for at in vectors(simd, 0..n) {
                 let index = ((at.get(centres) - axis.lower) * axis.cell_width().recip()).floor();
                 let site = Site::<S>::new(index, axis, bath.drift[0], bath.kappa(axis));
-                let rates = site.rates([get(at, cells[0]), get(at, cells[1]), get(at, cells[2])]);
+                let rates = site.rates([
+                    cell_at(at, cells[0]),
+                    cell_at(at, cells[1]),
+                    cell_at(at, cells[2]),
+                ]);
                 for order in 0..3 {
                     at.set(
                         out[order],
@@ -80,7 +79,7 @@ fn add_implied_ends<S: Simd>(
         (beside(moments, -1, n), beside(moments, 0, n), row(&grid.inside, 0, n));
     let lower_ends = row_mut(ends, 0, n);
     for at in vectors(simd, 0..n) {
-        let implied = face_value::<S>(get(at, below), get(at, above)) * at.get(inside);
+        let implied = face_value::<S>(cell_at(at, below), cell_at(at, above)) * at.get(inside);
         at.set(lower_ends, implied.mul_add(scale, at.get(lower_ends)));
     }
     ends[0] = at_edge;

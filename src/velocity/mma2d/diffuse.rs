@@ -6,7 +6,7 @@ use fearless_simd_macros::simd;
 
 use super::grid::{Grid, Plane, Scratch};
 use crate::simd::{At, Chunk, Vector, row, splat, vectors};
-use crate::velocity::collisions::dougherty::{Bath, STAGES, Site, face_value};
+use crate::velocity::collisions::dougherty::{Bath, STAGES, Site, cell_at, face_value};
 
 /// Where each axis's moments are, in the order a00, a10, a20, a01, a02.
 const MOMENTS: [[usize; 3]; 2] = [[0, 1, 2], [0, 3, 4]];
@@ -24,11 +24,6 @@ fn moments<'a>(
         planes[a1].beside(offset, chunks),
         planes[a2].beside(offset, chunks),
     ]
-}
-
-#[inline(always)]
-fn get<S: Simd>(at: At<S>, [a0, a1, a2]: [&[Chunk]; 3]) -> [Vector<S>; 3] {
-    [at.get(a0), at.get(a1), at.get(a2)]
 }
 
 #[simd]
@@ -99,7 +94,8 @@ fn add_rates<S: Simd>(
             bath.drift[axis],
             bath.kappa(along),
         );
-        let [r0, r1, r2] = site.rates([get(at, cells[0]), get(at, cells[1]), get(at, cells[2])]);
+        let [r0, r1, r2] =
+            site.rates([cell_at(at, cells[0]), cell_at(at, cells[1]), cell_at(at, cells[2])]);
         let mut rates = [r0, r1, r2, zero, zero];
         for other in 0..2 {
             let ([a, b, d, e], own) = others[other];
@@ -139,7 +135,7 @@ fn add_implied_corners<S: Simd>(
         let (below, above, faces) =
             (moments(g, axis, -step, n), moments(g, axis, 0, n), spare[axis].write(n));
         for at in vectors(simd, 0..n) {
-            let value = face_value::<S>(get(at, below), get(at, above));
+            let value = face_value::<S>(cell_at(at, below), cell_at(at, above));
             at.set(faces, if axis == 0 { value - interpolate(at, means) } else { value });
         }
     }
