@@ -11,6 +11,8 @@ use crate::deck::wording::brief;
 const CELLS_PER_SIGMA: (f64, f64) = (2.0, 2.5);
 /// A cell of 27 values resolves a little more.
 const CELLS_PER_SIGMA_IN_3V: (f64, f64) = (1.8, 2.0);
+/// Below this, the six samples in a cell miss the density by over 2e-4, and soon miss all of it.
+const CELLS_PER_SIGMA_TO_LOAD: f64 = 0.2;
 const ADVISED_REACH: f64 = 6.0;
 /// Over a smaller angle in the whole run, particles do not go round their gyration circle.
 const LEAST_TURN: f64 = 1.0;
@@ -48,6 +50,15 @@ pub fn coarse_cells(species: &Species, scales: &SpeciesScales) -> Vec<String> {
         .filter(|(_, (_, resolution))| **resolution * MARGIN < fewest)
         .map(|(index, (axis, resolution))| {
             let key = axis_key(species, index);
+            if *resolution < CELLS_PER_SIGMA_TO_LOAD {
+                return format!(
+                    "σ spans only {} cells of {key}, so the run starts with the wrong density, \
+                     or with none; make its cells at most {} wide, with a narrower box or more \
+                     of them",
+                    brief(*resolution),
+                    brief(resolution * axis.cell_width() / advised)
+                );
+            }
             let cells = (axis.cells as f64 * advised / resolution).ceil();
             format!(
                 "σ spans only {} cells of {key}, and under {fewest} can grow \

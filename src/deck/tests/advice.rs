@@ -49,6 +49,13 @@ fn each_warning_proposes_settings_that_cure_it() {
 }
 
 #[test]
+fn a_heavy_species_in_a_light_one_s_box_is_told_of_its_density() {
+    for mass in ["1e4", "1e160"] {
+        assert_warns(PLASMA, &[&format!("species.electron.mass={mass}")], "the wrong density");
+    }
+}
+
+#[test]
 fn a_formula_is_judged_by_its_narrowest_beam() {
     assert_cured(BEAMS, &["species.beams.vx.cells=25"], "σ spans only 1.2");
     assert_cured(BEAMS, &["species.beams.vx.lower=-3"], "cuts off");
