@@ -72,8 +72,7 @@ pub fn memory_per_rank(deck: &Deck, ranks: &[usize], threads: usize) -> f64 {
     let of_species = |species: &Species| {
         let size = footprint(deck, species);
         let halo_along = |(axis, extent): (usize, f64)| {
-            let courant =
-                species.velocity[axis].reach() * deck.time.dt / deck.grid[axis].cell_width();
+            let courant = deck.courant(species, axis);
             let needed = ranks[axis] > 1 || deck.boundaries[axis][0] != Boundary::Periodic;
             f64::from(needed) * halo_points(deck.numerics.space_scheme, courant) * points / extent
         };

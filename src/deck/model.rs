@@ -42,6 +42,11 @@ impl Deck {
         self.species.iter().any(|species| species.velocity.len() == 3)
             || ![ez, bx, by].into_iter().all(Expression::is_zero)
     }
+
+    /// Cells of a spatial axis crossed in one step, at the edge of the species' velocity box.
+    pub fn courant(&self, species: &Species, axis: usize) -> f64 {
+        species.velocity[axis].reach() * self.time.dt / self.grid[axis].cell_width()
+    }
 }
 
 /// Equal cells between two bounds, in space or in velocity.

@@ -75,10 +75,11 @@ impl SpeciesScales {
             largest_magnitude(&Felt::of(&deck.fields).magnetic, &deck.grid, deck.time.end);
         let gyration_frequency = (species.charge * magnetic / species.mass).abs();
         let dt = deck.time.dt;
-        let streams = || deck.grid.iter().zip(&species.velocity);
         Self {
             sub_steps: (gyration_frequency * dt * sub_steps_per_radian(species)).ceil() as u64,
-            courant: streams().map(|(x, v)| v.reach() * dt / x.cell_width()).fold(0.0, f64::max),
+            courant: (0..deck.grid.len())
+                .map(|axis| deck.courant(species, axis))
+                .fold(0.0, f64::max),
             plasma_frequency: plasma_frequency(species, &deck.grid),
             gyration_frequency,
             thermal_speed: axes()
@@ -89,7 +90,7 @@ impl SpeciesScales {
                 .map(|(i, axis)| least(&|s| s.finest[i]) / axis.cell_width())
                 .collect(),
             reach: axes().map(|(i, axis)| least(&|s| s.reach(axis, i))).collect(),
-            recurrence_time: streams()
+            recurrence_time: (deck.grid.iter().zip(&species.velocity))
                 .zip(&deck.boundaries)
                 .filter_map(|((x, v), ends)| Some(round_trip(*ends)? * x.length() / v.cell_width()))
                 .reduce(f64::min),

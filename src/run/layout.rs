@@ -11,10 +11,8 @@ pub fn choose(parsed: &Parsed, ranks: usize, asked: Option<&[usize]>) -> Result<
     let mut fewest = vec![1; cells.len()];
     // What lies beyond an end is made from the cells inside it, so one rank must have them all.
     if deck.boundaries.first().is_some_and(|ends| ends[0] != Boundary::Periodic) {
-        let speed =
-            deck.species.iter().map(|species| species.velocity[0].reach()).fold(0.0, f64::max);
-        fewest[0] =
-            ((speed * deck.time.dt / deck.grid[0].cell_width() * (1.0 + 1e-9)) as usize).max(2);
+        let courant = deck.species.iter().map(|one| deck.courant(one, 0)).fold(0.0, f64::max);
+        fewest[0] = ((courant * (1.0 + 1e-9)) as usize).max(2);
     }
     let mistake = |key, message: String| Err(parsed.mistake(key, &message).into());
     if let Some(&count) = cells.first().filter(|&&count| count < fewest[0]) {
