@@ -18,8 +18,10 @@ QUICK: dict[str, Experiment] = {
     "two_stream": electrostatic.two_stream,
     "rotation": rotation.draw,
 }
-LONG: dict[str, Experiment] = {"waves": waves.draw} | {
-    name: partial(harris.sheet, name=name) for name in harris.RUNS
+LONG: dict[str, Experiment] = {
+    "waves": waves.draw,
+    **{name: partial(harris.sheet, name=name) for name in harris.RUNS},
+    "harris_seam": harris.seam,
 }
 EXAMPLES: dict[str, Experiment] = {
     draw.__name__: draw

@@ -3,57 +3,93 @@
 import numpy as np
 
 from .drawing import Findings, figure
-from .runs import Bench
+from .runs import Array, Bench, Run
 
-PRESSURE = 0.005
+FIELD = 0.1
+PRESSURE = FIELD**2 / 2
+GYRATION = 2 * np.pi / FIELD
+SPECIES = ("electron", "proton")
+COARSE = "grid.x.cells=256"
 RUNS = {
     "harris_1024": ("MMA, 1024 cells", []),
-    "harris_256": ("MMA, 256 cells", ["grid.x.cells=256"]),
+    "harris_256": ("MMA, 256 cells", [COARSE]),
     "harris_csl2": (
-        "CIP-CSL2, 40², 128 cells",
-        ["grid.x.cells=128", "numerics.velocity_scheme=csl2", "constants.velocity_cells=40"],
+        "CIP-CSL2, 256 cells",
+        [COARSE, "numerics.velocity_scheme=csl2", "constants.velocity_cells=40"],
     ),
 }
+
+
+def electric_field(run: Run) -> tuple[Array, Array]:
+    """x, and |E| / B0 by time and x."""
+    along, across = (run.series("fields", f"E/{axis}") for axis in "xy")
+    return along.axes[0], np.hypot(along.values, across.values) / FIELD
 
 
 def sheet(bench: Bench, name: str) -> Findings:
     title, settings = RUNS[name]
     run = bench.run(name, "harris", *settings, long=True)
     field = run.series("fields", "B/z")
-    (x,), end = field.axes, field.times[-1]
-    names = ("electron", "proton")
-    densities = [run.series("fields", f"{species}_density").values for species in names]
-    pressures = [
-        run.series("fields", f"{species}_pressure/xx").values / PRESSURE for species in names
-    ]
-    plasma, magnetic = pressures[0] + pressures[1], field.values**2 / 2 / PRESSURE
-    profiles = {"Bz / B0": field.values / 0.1, "n_e + n_p": densities[0] + densities[1]}
+    (x,), turns = field.axes, field.times / GYRATION
+    densities = [run.series("fields", f"{species}_density").values for species in SPECIES]
+    pressures = {
+        species: run.series("fields", f"{species}_pressure/xx").values / PRESSURE
+        for species in SPECIES
+    }
+    plasma, magnetic = pressures["electron"] + pressures["proton"], field.values**2 / 2 / PRESSURE
+    profiles = {"Bz / B0": field.values / FIELD, "n_e + n_p": densities[0] + densities[1]}
     balance = {"magnetic": magnetic, "plasma": plasma, "total": plasma + magnetic}
-    with figure(name, 1, 2, height=2.8) as panels:
-        for panel, lines in zip(panels, (profiles, balance), strict=True):
+    # A sheet's edge: where the density has fallen to a tenth.
+    edge = np.abs(densities[0][0] - 0.1).argmin()
+    heating = {name: values[:, edge] / values[0, edge] - 1 for name, values in pressures.items()}
+
+    with figure(name, 2, 2, height=2.4) as ((shape, pressure), (change, history)):
+        for panel, lines in ((shape, profiles), (pressure, balance)):
             for label, values in lines.items():
                 panel.plot(x, values[-1], label=label)
                 panel.plot(x, values[0], "k--", lw=0.7)
-            panel.set(xlabel="x / d_e")
-            panel.legend(loc="center")
-        panels[0].set(title=f"{title}, t = {end:.0f}; dashed at t = 0", ylabel="field and density")
-        panels[1].set(ylabel="pressure / (B0²/2)")
+        for label, values in balance.items():
+            change.plot(x, 100 * (values[-1] - values[0]), label=label)
+        for (label, rise), colour in zip(heating.items(), ("C3", "C4"), strict=True):
+            history.plot(turns, 100 * rise, color=colour, label=label)
+        shape.set(xlabel="x / d_e", ylabel="field and density")
+        pressure.set(xlabel="x / d_e", ylabel="pressure / (B0²/2)")
+        change.set(xlabel="x / d_e", ylabel="change, % of B0²/2")
+        history.set(xlabel="electron gyrations", ylabel="pressure rise at the edge, %")
+        for panel in (shape, pressure, change, history):
+            panel.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
+        shape.figure.suptitle(f"{title}, after {turns[-1]:.0f} gyrations; dashed at t = 0")
 
-    def change(values: np.ndarray) -> float:
-        return float(np.abs(values[-1] - values[0]).max())
+    yield title, f"{turns[-1]:.0f} gyrations"
+    for label in ("total", "plasma"):
+        error = np.abs(balance[label] - balance[label][0]).max(1)
+        yield f"{label} pressure: at the end, and at worst", f"{error[-1]:.3%}, {error.max():.3%}"
+    for label, rise in heating.items():
+        yield f"{label} pressure at the edge", f"{rise[-1]:+.2%}"
+    _, electric = electric_field(run)
+    inside = densities[0][0] > 0.1
+    yield "E / B0: at the end, and at worst", f"{electric[-1].max():.1e}, {electric.max():.1e}"
+    yield "E / B0 within the sheets, at worst", f"{electric[:, inside].max():.1e}"
+    yield "energy error", f"{run.energy_error():.1e}"
 
-    yield (
-        f"{title}, t = {end:.0f}: total, plasma pressure",
-        f"{change(plasma + magnetic):.2%}, {change(plasma):.2%}",
+
+def seam(bench: Bench) -> Findings:
+    """The paper cuts each sheet's tail off at x = ±L/2. Its periodic image carries it on."""
+    densities = [
+        "sech((x + L/4) / width)^2 + sech((x - 3*L/4) / width)^2",
+        "sech((x - L/4) / width)^2 + sech((x + 3*L/4) / width)^2",
+    ]
+    images = [
+        f"species.{species}.maxwellian.{index}.density={density}"
+        for species in SPECIES
+        for index, density in enumerate(densities)
+    ]
+    images.append(
+        "fields.Bz=B0 * (tanh((x + L/4) / width) - tanh((x - L/4) / width)"
+        " + tanh((x - 3*L/4) / width) - tanh((x + 3*L/4) / width) + 1)"
     )
-    electric = max(np.abs(run.series("fields", f"E/{axis}").values[-1]).max() for axis in "xy")
-    yield (
-        f"{title}: largest E / B0, energy error",
-        f"{electric / 0.1:.1e}, {run.energy_error():.1e}",
-    )
-    # The sheet's edge: where the density has fallen to a tenth.
-    edge = np.abs(densities[0][0] - 0.1).argmin()
-    yield (
-        f"{title}: electron, proton pressure at the edge",
-        ", ".join(f"{p[-1][edge] / p[0][edge] - 1:+.1%}" for p in pressures),
-    )
+    for name, settings in (("cut", []), ("joined", images)):
+        short = (COARSE, f"time.end={3 * GYRATION}", *settings)
+        x, electric = electric_field(bench.run(f"harris_{name}", "harris", *short, long=True))
+        place = abs(x[electric.max(0).argmax()])
+        yield f"tails {name}: E / B0 in 3 gyrations", f"{electric.max():.1e} at |x| = {place:.1f}"

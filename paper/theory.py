@@ -28,6 +28,24 @@ class Species:
     charge: float
     mass: float
     temperature: float
+    # The width of each gyration harmonic, as a share of their spacing.
+    blur: float = 0.0
+
+
+def cold_frequencies(electrons: Species, ions: Species, field: float) -> dict[str, float]:
+    """The cutoffs and resonances of waves across B."""
+    fast, slow = (abs(one.charge) * field / one.mass for one in (electrons, ions))
+    light, heavy = (one.charge**2 / one.mass for one in (electrons, ions))
+    middle = (light + heavy + (fast + slow) ** 2 / 4) ** 0.5
+    # The hybrid frequencies solve ω⁴ − 2bω² + c = 0.
+    b = (light + heavy + fast**2 + slow**2) / 2
+    c = (fast * slow) ** 2 + light * slow**2 + heavy * fast**2
+    return {
+        "R": middle + (fast - slow) / 2,
+        "UH": (b + (b * b - c) ** 0.5) ** 0.5,
+        "L": middle - (fast - slow) / 2,
+        "LH": (b - (b * b - c) ** 0.5) ** 0.5,
+    }
 
 
 def perpendicular_roots(plasma: list[Species], field: float, k: float, omega: Array) -> Array:
@@ -40,11 +58,13 @@ def perpendicular_roots(plasma: list[Species], field: float, k: float, omega: Ar
         size = k * k * species.temperature / species.mass / gyration**2
         bessel = ive(n, size)
         slope = (ive(n - 1, size) + ive(n + 1, size)) / 2 - bessel
-        response = species.charge**2 / species.mass / (omega * (omega - n * gyration))
+        resonance = (1 / (omega - (n + 1j * species.blur) * gyration)).real
+        response = species.charge**2 / species.mass / omega * resonance
         xx -= (response * n * n * bessel / size).sum(0)
         yy -= (response * (n * n * bessel / size - 2 * size * slope)).sum(0)
         xy += (response * n * slope).sum(0)
-        poles |= np.diff(np.floor(omega / gyration)) != 0
+        if not species.blur:
+            poles |= np.diff(np.floor(omega / gyration)) != 0
     determinant = xx * yy - xy * xy
     crossings = np.flatnonzero((determinant[:-1] * determinant[1:] < 0) & ~poles)
     before, after = determinant[crossings], determinant[crossings + 1]

@@ -1,116 +1,147 @@
 """The spectrum of waves across a magnetic field."""
 
+from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from .drawing import Findings, figure
 from .runs import Array, Bench, Series
-from .theory import Species, perpendicular_roots
+from .theory import Species, cold_frequencies, perpendicular_roots
 
 FIELD, TEMPERATURE = 0.5, 0.005
 ELECTRONS, PROTONS = Species(-1, 1, TEMPERATURE), Species(1, 16, TEMPERATURE)
+COLD = cold_frequencies(ELECTRONS, PROTONS, FIELD)
+ALFVEN_SPEED = FIELD / (ELECTRONS.mass + PROTONS.mass) ** 0.5
 HALF_WAY = 723.4
+PARTICLES = ("numerics.velocity_scheme=pic", "numerics.particles_per_cell=5000")
+DECADES = 5
 
 
-def spectrum(series: Series, end: float, padding: int = 1) -> tuple[Array, Array, Array]:
-    """k, ω, and the amplitude of Ex in both directions together, by ω and k."""
+@dataclass
+class Spectrum:
+    """The amplitude of waves in both directions together, by ω and k."""
+
+    k: Array
+    omega: Array
+    amplitude: Array
+
+
+def spectrum(series: Series, end: float, padding: int) -> Spectrum:
     interval = series.times[1] - series.times[0]
     on_schedule = np.isclose(series.times, interval * np.arange(len(series.times)))
     values = series.values[on_schedule & (series.times <= end)]
+    window = np.hanning(len(values))[:, None]
     # Noise in the density leaves a static field, which would hide the slowest waves.
-    values = (values - values.mean(0)) * np.hanning(len(values))[:, None]
+    values = (values - (values * window).sum(0) / window.sum()) * window
     size = padding * len(values)
     power = np.abs(np.fft.fft(np.fft.rfft(values, axis=1), size, axis=0)) ** 2
     both = (power + np.roll(power[::-1], 1, axis=0))[: size // 2]
     k = 2 * np.pi * np.fft.rfftfreq(values.shape[1], series.axes[0][1] - series.axes[0][0])
-    return k, 2 * np.pi * np.arange(size // 2) / (size * interval), np.sqrt(both)
+    return Spectrum(k, 2 * np.pi * np.arange(size // 2) / (size * interval), np.sqrt(both))
 
 
-def show(
-    panel: Any, series: Series, end: float, species: Species, limits: tuple[float, float]
-) -> None:
+def trial_frequencies(low: float, high: float) -> Array:
+    """Off the harmonics, where the response has poles."""
+    return low + (high - low) * (np.arange(4000) + 0.371) / 4000
+
+
+def hot_roots(k: float, trial: Array, species: Species) -> Array:
+    """The frequencies of theory, on the scale of `species`."""
+    if species is PROTONS:
+        return perpendicular_roots([ELECTRONS, PROTONS], FIELD, k, trial)
+    # A root clings to every sharp proton harmonic, and carries nothing on this scale.
+    plasma = [ELECTRONS, replace(PROTONS, blur=0.5)]
+    return perpendicular_roots(plasma, FIELD, k, trial[trial > FIELD])
+
+
+def show(panel: Any, waves: Spectrum, species: Species, limits: tuple[float, float]) -> None:
     """In the gyroradius and gyration frequency of `species`, with theory's roots as dots."""
-    k, omega, amplitude = spectrum(series, end, padding=2)
     gyration = FIELD / species.mass
     radius = (2 * TEMPERATURE / species.mass) ** 0.5 / gyration
-    columns, rows = k * radius <= limits[0], omega / gyration <= limits[1]
-    shown = amplitude[rows][:, columns]
+    k, omega = waves.k * radius, waves.omega / gyration
+    columns, rows = k <= 1.05 * limits[0], omega <= 1.05 * limits[1]
+    shown = waves.amplitude[rows][:, columns]
     levels = np.log10(shown / shown.max() + 1e-12)
-    image = panel.pcolormesh(
-        k[columns] * radius, omega[rows] / gyration, levels, vmin=-4, vmax=0, cmap="magma"
-    )
-    trial = gyration * (np.arange(4000) + 0.371) * limits[1] / 4000
-    for wave_number in np.linspace(0, limits[0], 31)[1:] / radius:
-        roots = perpendicular_roots([ELECTRONS, PROTONS], FIELD, wave_number, trial)
-        if species is ELECTRONS:
-            # A root clings to every proton harmonic, and carries nothing on this scale.
-            alone = perpendicular_roots([ELECTRONS], FIELD, wave_number, trial)
-            roots = roots[np.abs(roots[:, None] - alone).argmin(0)]
-        panel.plot(
-            np.full_like(roots, wave_number * radius),
-            roots / gyration,
-            "o",
-            ms=2,
-            mew=0,
-            color="#5ff",
-        )
+    image = panel.pcolormesh(k[columns], omega[rows], levels, vmin=-DECADES, vmax=0, cmap="magma")
+    trial = trial_frequencies(0, gyration * limits[1])
+    for mode in np.flatnonzero(columns)[1 :: max(1, columns.sum() // 30)]:
+        roots = hot_roots(waves.k[mode], trial, species) / gyration
+        panel.plot(np.full_like(roots, k[mode]), roots, "o", ms=2.2, mew=0, color="#5ff")
+    guide = {"color": "white", "lw": 0.6}
+    for label, frequency in COLD.items():
+        if frequency < gyration * limits[1]:
+            panel.axhline(frequency / gyration, ls=(0, (6, 6)), **guide)
+            place = (0.99 * limits[0], frequency / gyration)
+            panel.text(*place, label, color="white", size=7, ha="right", va="bottom")
+    speed = 1 if species is ELECTRONS else ALFVEN_SPEED
+    panel.plot(k, speed * waves.k / gyration, ls="-.", **guide)
     name = "e" if species is ELECTRONS else "p"
     panel.set(
         xlabel=f"k r_{name}", ylabel=f"ω / ω_g{name}", xlim=(0, limits[0]), ylim=(0, limits[1])
     )
-    panel.figure.colorbar(image, ax=panel, label="log₁₀ |Ex(k, ω)|")
+    panel.figure.colorbar(image, ax=panel, label="log₁₀ |Ex(k, ω)| / its peak")
 
 
-def branch_error(
-    series: Series, end: float, species: Species, modes: range, harmonics: range
-) -> float:
-    """The median relative distance of the strongest line between two harmonics from a root."""
-    k, omega, amplitude = spectrum(series, end, padding=8)
-    gyration, errors = FIELD / species.mass, []
-    for mode in modes:
-        for n in harmonics:
-            band = (omega > n * gyration) & (omega < (n + 1) * gyration)
-            line = omega[band][amplitude[band, mode].argmax()]
-            trial = gyration * (n + (np.arange(4000) + 0.371) / 4000)
-            roots = perpendicular_roots([ELECTRONS, PROTONS], FIELD, k[mode], trial)
-            harmonic = roots * PROTONS.mass / FIELD
-            free = roots[np.abs(harmonic - np.round(harmonic)) > 0.02]
-            errors += [np.abs(line / free - 1).min()] if len(free) else []
-    return float(np.median(errors))
+def line(waves: Spectrum, species: Species, mode: int, band: tuple[float, float]) -> Array:
+    """The strongest line in a band, and the root nearest it, in gyration frequencies."""
+    gyration = FIELD / species.mass
+    low, high = gyration * np.array(band)
+    within = (waves.omega > low) & (waves.omega < high)
+    found = waves.omega[within][waves.amplitude[within, mode].argmax()]
+    roots = hot_roots(waves.k[mode], trial_frequencies(low, high), species)
+    return np.array([found, roots[np.abs(roots - found).argmin()]]) / gyration
+
+
+def bernstein_error(waves: Spectrum, species: Species, modes: range) -> str:
+    """Of the strongest line above each of the first three harmonics."""
+    lines = [line(waves, species, mode, (n, n + 1)) for mode, n in product(modes, (1, 2, 3))]
+    errors = [abs(found / root - 1) for found, root in lines]
+    return f"median {np.median(errors):.1e}, worst {max(errors):.1e}, of {len(errors)} lines"
+
+
+def background(waves: Spectrum) -> float:
+    """The median amplitude over the peak, where theory has no wave: 4.4 to 4.8 ω_ge."""
+    harmonic = waves.omega / FIELD
+    empty = waves.amplitude[(harmonic > 4.4) & (harmonic < 4.8), 10:70]
+    return float(np.median(empty) / waves.amplitude[harmonic > 1, 10:70].max())
 
 
 def draw(bench: Bench) -> Findings:
-    vlasov = bench.run("perpendicular_waves", "perpendicular_waves", long=True)
-    settings = [
-        "numerics.velocity_scheme=pic",
-        "numerics.particles_per_cell=5000",
-        f"time.end={HALF_WAY}",
-    ]
-    particles = bench.run("perpendicular_waves_pic", "perpendicular_waves", *settings, long=True)
-    field = vlasov.series("fields", "E/x")
+    deck = "perpendicular_waves"
+    runs = {
+        "MMA": bench.run(deck, deck, long=True),
+        "PIC": bench.run(f"{deck}_pic", deck, *PARTICLES, f"time.end={HALF_WAY}", long=True),
+    }
+    fields = {name: run.series("fields", "E/x") for name, run in runs.items()}
     with figure("perpendicular_waves", 1, 2, height=4.0) as panels:
-        for panel, run, name in zip(panels, (vlasov, particles), ("MMA", "PIC"), strict=True):
-            if not run.folder.exists():
-                show(panel, field, HALF_WAY, ELECTRONS, (0.6, 4))
-                panel.set_title("X and Z modes")
-                continue
-            series = run.series("fields", "E/x")
-            show(panel, series, HALF_WAY, ELECTRONS, (5, 5))
-            panel.set_title(
-                f"{name}, to t = {min(series.times[-1], HALF_WAY):.0f}; dots are theory"
-            )
-            error = branch_error(series, HALF_WAY, ELECTRONS, range(10, 70, 6), range(1, 4))
-            yield f"{name}: electron Bernstein lines from theory", f"{error:.1e}"
-            yield f"{name}: energy error to t = {series.times[-1]:.1f}", f"{run.energy_error():.1e}"
-    with figure("ion_waves", 1, 2, height=3.6) as (slow, long):
-        show(slow, field, np.inf, PROTONS, (6, 6))
-        slow.set_title(f"Ion Bernstein and lower-hybrid waves, to t = {field.times[-1]:.0f}")
-        show(long, field, np.inf, ELECTRONS, (0.6, 4))
+        for panel, (name, field) in zip(panels, fields.items(), strict=True):
+            show(panel, spectrum(field, HALF_WAY, padding=2), ELECTRONS, (5, 5))
+            panel.set_title(f"{name}, to t = {min(field.times[-1], HALF_WAY):.0f}")
+            waves = spectrum(field, HALF_WAY, padding=8)
+            yield f"{name}: electron Bernstein", bernstein_error(waves, ELECTRONS, range(16, 76, 6))
+            yield f"{name}: background between the lines", f"{background(waves):.1e}"
+
+    end = fields["MMA"].times[-1]
+    with figure("ion_waves", 1, 2, height=4.0) as (slow, long):
+        waves = spectrum(fields["MMA"], end, padding=2)
+        show(slow, waves, PROTONS, (8, 7))
+        slow.set_title(f"Ion Bernstein and lower-hybrid waves, to t = {end:.0f}")
+        show(long, waves, ELECTRONS, (0.6, 4))
         long.set_title("X and Z modes")
-    yield (
-        "MMA: ion Bernstein lines from theory",
-        f"{branch_error(field, np.inf, PROTONS, range(4, 20, 2), range(1, 4)):.1e}",
-    )
-    lost = vlasov.column("lost_energy")[-1] / vlasov.column("total_energy")[0]
-    yield "MMA: energy that left the velocity box", f"{lost:.1e}"
+    waves = spectrum(fields["MMA"], end, padding=8)
+    yield "MMA: ion Bernstein", bernstein_error(waves, PROTONS, range(12, 32, 2))
+    for name, species, mode, band in (
+        ("X mode", ELECTRONS, 1, (2.3, 2.9)),
+        ("Z mode", ELECTRONS, 1, (1.1, 1.9)),
+        ("lower-hybrid branch", PROTONS, 6, (3, 4)),
+    ):
+        found, root = line(waves, species, mode, band)
+        yield f"MMA: {name}, wave {mode} of the box", f"{found:.4f} ω_g, theory {root:.4f}"
+    for name, run in runs.items():
+        energy = run.column("total_energy")
+        yield (
+            f"{name}: energy error, without and with the ledger",
+            f"{np.abs(energy / energy[0] - 1).max():.1e}, {run.energy_error():.1e}",
+        )
