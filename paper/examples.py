@@ -104,10 +104,9 @@ def gallery(bench: Bench) -> Findings:
         panel.set(xlim=(0, 6), ylim=(1e-6, 2), xlabel="ω / ω_c", ylabel="|Ex|", title="bernstein")
 
         panel = next(panels)
-        k, omega, power = spectrum(
-            example(bench, "parallel_waves").series("fields", "E/y"), np.inf, padding=2
-        )
-        levels = Series(np.zeros(1), [k, omega], np.log10(power.T / power.max()).clip(-3)[None])
+        waves = spectrum(example(bench, "parallel_waves").series("fields", "E/y"), np.inf, 2)
+        decades = np.log10(waves.amplitude.T / waves.amplitude.max()).clip(-3)
+        levels = Series(np.zeros(1), [waves.k, waves.omega], decades[None])
         draw_map(panel, levels, 0, "k ω log₁₀|Ey|")
         panel.set(xlim=(0, 3), ylim=(0, 3), title="parallel_waves")
         yield from sheath(bench, next(panels))
