@@ -27,7 +27,9 @@ has_libclang() {
     local IFS=: place
     for place in ${LIBCLANG_PATH:-} ${LD_LIBRARY_PATH:-} "$(llvm-config --libdir 2>/dev/null)" \
         /usr/lib/llvm*/lib /usr/lib{,64} /usr/local/lib /Library/Developer/CommandLineTools/usr/lib; do
-        [[ -f $place ]] || compgen -G "$place/libclang[.-]*" >/dev/null && return
+        # libclang-cpp, which comes with other tools, lacks the C interface.
+        [[ -f $place ]] || compgen -G "$place/libclang.*" >/dev/null ||
+            compgen -G "$place/libclang-[0-9]*" >/dev/null && return
     done
     return 1
 }
