@@ -126,12 +126,12 @@ impl<S: Simd> Window<S> {
         // mid′ = mean + G_left − G_right − (left′ + right′)/4
         let finished =
             Finished { node: self.new_node, mid: value.mul_add(-0.25, self.open_mid - flux), flux };
-        *self = Self {
-            nodes: [n1, n2, node],
-            means: [m1, m2, mean],
-            new_node: value,
-            open_mid: value.mul_add(-0.25, mean_above + flux),
-        };
+        // Moving values that are never read would slow a sweep by a quarter under AVX2.
+        if QUARTIC {
+            (self.nodes[0], self.means[0], self.means[1]) = (n1, m1, m2);
+        }
+        (self.nodes[1], self.nodes[2], self.means[2]) = (n2, node, mean);
+        (self.new_node, self.open_mid) = (value, value.mul_add(-0.25, mean_above + flux));
         finished
     }
 }

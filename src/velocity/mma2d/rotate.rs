@@ -68,6 +68,12 @@ pub fn rotate<S: Simd>(simd: S, grid: &Grid, block: &mut [f64], angle: f64, scra
     }
 }
 
+/// ±1. `signum` would leave its test for NaN inside the loops.
+#[inline(always)]
+fn sense(angle: f64) -> f64 {
+    1f64.copysign(angle)
+}
+
 /// Which way f moves through a cell.
 #[derive(Clone, Copy)]
 struct Flow<S: Simd> {
@@ -231,10 +237,11 @@ fn depart<S: Simd>(
         let (across, inward) = (2.0 * angle.sin(), -4.0 * (angle / 2.0).sin().powi(2));
         (inward, across * aspect, -across / aspect)
     });
+    let sense = sense(angle);
     let (zero, plus, minus) = (splat(simd, 0.0), splat(simd, 1.0), splat(simd, -1.0));
     for at in vectors(simd, 0..n) {
         let (x, y) = (at.get(cell_x), at.get(cell_y));
-        let flow = Flow::<S>::new(y * -angle.signum(), x * angle.signum());
+        let flow = Flow::<S>::new(y * -sense, x * sense);
         let stored = moments_at(at, moments);
         flow.store_edges(simd, at, stored, ex, ey);
 
@@ -267,12 +274,13 @@ fn arrive<S: Simd>(
     let (corner_x, corner_y) = (row(&grid.corner_x, 0, n), row(&grid.corner_y, 0, n));
     let offsets = [0, -1, -stride, -stride - 1];
     let cells = [carried[0].all_beside(offsets, n), carried[1].all_beside(offsets, n)];
+    let sense = sense(angle);
     let (new, for_second, for_third) = (corners.write(n), second.write(n), third.write(n));
     for at in vectors(simd, 0..n) {
         // On an axis through the pivot, the departure point lies on the pivot's side.
         let (x, y) = (at.get(corner_x), at.get(corner_y));
-        let from_right = (y * angle.signum()).simd_gt(x * 1e-12);
-        let from_above = (x * -angle.signum()).simd_gt(y * 1e-12);
+        let from_right = (y * sense).simd_gt(x * 1e-12);
+        let from_above = (x * -sense).simd_gt(y * 1e-12);
         let mut picked = [x; 2];
         for turn in 0..2 {
             let [right_above, right_below, left_above, left_below] = cells[turn];
