@@ -22,6 +22,7 @@ LONG: dict[str, Experiment] = {
     "waves": waves.draw,
     **{name: partial(harris.sheet, name=name) for name in harris.RUNS},
     "harris_seam": harris.seam,
+    "harris_electrons": rotation.harris_electrons,
 }
 EXAMPLES: dict[str, Experiment] = {
     draw.__name__: draw

@@ -55,7 +55,7 @@ def sheet(bench: Bench, name: str) -> Findings:
         shape.set(xlabel="x / d_e", ylabel="field and density")
         pressure.set(xlabel="x / d_e", ylabel="pressure / (B0²/2)")
         change.set(xlabel="x / d_e", ylabel="change, % of B0²/2")
-        history.set(xlabel="electron gyrations", ylabel="pressure rise at the edge, %")
+        history.set(xlabel="electron gyrations", ylabel="change at the edge, %")
         for panel in (shape, pressure, change, history):
             panel.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
         shape.figure.suptitle(f"{title}, after {turns[-1]:.0f} gyrations; dashed at t = 0")
@@ -66,11 +66,14 @@ def sheet(bench: Bench, name: str) -> Findings:
         yield f"{label} pressure: at the end, and at worst", f"{error[-1]:.3%}, {error.max():.3%}"
     for label, rise in heating.items():
         yield f"{label} pressure at the edge", f"{rise[-1]:+.2%}"
+    yield "peak density", f"{densities[1][-1].max() / densities[1][0].max() - 1:+.2%}"
     _, electric = electric_field(run)
     inside = densities[0][0] > 0.1
     yield "E / B0: at the end, and at worst", f"{electric[-1].max():.1e}, {electric.max():.1e}"
     yield "E / B0 within the sheets, at worst", f"{electric[:, inside].max():.1e}"
     yield "energy error", f"{run.energy_error():.1e}"
+    lost = run.column("electron_lost_number")[-1] / run.column("electron_number")[0]
+    yield "electrons that left the velocity box", f"{lost:.1e}"
 
 
 def seam(bench: Bench) -> Findings:

@@ -1,7 +1,7 @@
 """A Gaussian turned hundreds of times."""
 
 import numpy as np
-from scipy.optimize import curve_fit
+from scipy.optimize import least_squares
 
 from .drawing import COLOURS, NAMES, Findings, figure, order
 from .runs import Array, Bench, Series
@@ -44,16 +44,43 @@ def core_error(series: Series) -> float:
 
 def widths(series: Series) -> Array:
     """σx and σy of the best Gaussian at each time, less the cell's own width."""
+    x, y = np.meshgrid(*series.axes, indexing="ij")
 
-    def bell(place: Array, peak: float, x0: float, y0: float, wide: float, high: float) -> Array:
-        return peak * np.exp(-(((place[0] - x0) / wide) ** 2 + ((place[1] - y0) / high) ** 2) / 2)
+    def misfit(trial: Array, f: Array) -> Array:
+        peak, x0, y0, wide, high = trial
+        return np.ravel(peak * np.exp(-(((x - x0) / wide) ** 2 + ((y - y0) / high) ** 2) / 2) - f)
 
-    places = np.array([axis.ravel() for axis in np.meshgrid(*series.axes, indexing="ij")])
-    fits = np.array(
-        [curve_fit(bell, places, f.ravel(), (1, 0, 0, 0.1, 0.1))[0] for f in series.values]
-    )
+    guess = (1, 0, 0, 0.1, 0.1)
+    fits = np.array([least_squares(misfit, guess, args=(f,), method="lm").x for f in series.values])
     found: Array = np.sqrt(fits[:, 3:] ** 2 - (series.axes[0][1] - series.axes[0][0]) ** 2 / 12)
     return found
+
+
+def harris_electrons(bench: Bench) -> Findings:
+    """The Harris sheet's electron grid and step alone, as they are outside the sheets."""
+    cases = {
+        "MMA, 32²": ("mma", 32, 0.5, "-"),
+        "CIP-CSL2, 40²": ("csl2", 40, 0.5, "-"),
+        "CIP-CSL2, twice the box": ("csl2", 80, 1, ":"),
+    }
+    with figure("harris_electrons", 1, 2, height=2.7) as (cut, history):
+        for label, (scheme, cells, reach, style) in cases.items():
+            settings = [f"numerics.velocity_scheme={scheme}", f"constants.cells={cells}"]
+            settings += ["time.dt=0.002*pi", "time.end=100*2*pi"]
+            settings += ["species.tracer.f=exp(-(vx^2 + vy^2) / 0.1^2)"]
+            for axis in ("vx", "vy"):
+                settings += [f"species.tracer.{axis}.lower={-reach}"]
+                settings += [f"species.tracer.{axis}.upper={reach}"]
+            run = bench.run(f"harris_electrons_{cells}", "rotation", *settings)
+            f, energy = run.series("distribution", "tracer_f"), run.column("tracer_energy")
+            rise, look = energy / energy[0] - 1, {"color": COLOURS[scheme], "ls": style}
+            cut.plot(f.axes[0] / 0.1, f.values[-1, :, cells // 2], **look)
+            history.plot(run.column("time") / TURN, 100 * rise, label=label, **look)
+            fitted = (widths(f)[-1, 0] / widths(f)[0, 0]) ** 2 - 1
+            yield f"{label}: pressure; fitted temperature", f"{rise[-1]:+.2%}; {fitted:+.2%}"
+        cut.set(xlabel="vx / v_th", ylabel="f after 100 gyrations", xlim=(-5, 5))
+        history.set(xlabel="gyrations", ylabel="change in pressure, %")
+        history.legend()
 
 
 def draw(bench: Bench) -> Findings:

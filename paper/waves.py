@@ -16,7 +16,6 @@ COLD = cold_frequencies(ELECTRONS, PROTONS, FIELD)
 ALFVEN_SPEED = FIELD / (ELECTRONS.mass + PROTONS.mass) ** 0.5
 HALF_WAY = 723.4
 PARTICLES = ("numerics.velocity_scheme=pic", "numerics.particles_per_cell=5000")
-DECADES = 5
 
 
 @dataclass
@@ -64,7 +63,9 @@ def show(panel: Any, waves: Spectrum, species: Species, limits: tuple[float, flo
     columns, rows = k <= 1.05 * limits[0], omega <= 1.05 * limits[1]
     shown = waves.amplitude[rows][:, columns]
     levels = np.log10(shown / shown.max() + 1e-12)
-    image = panel.pcolormesh(k[columns], omega[rows], levels, vmin=-DECADES, vmax=0, cmap="magma")
+    # The run lasts seven proton gyrations, so on their scale the window's leakage fills the rest.
+    floor = -5 if species is ELECTRONS else -3
+    image = panel.pcolormesh(k[columns], omega[rows], levels, vmin=floor, vmax=0, cmap="magma")
     trial = trial_frequencies(0, gyration * limits[1])
     for mode in np.flatnonzero(columns)[1 :: max(1, columns.sum() // 30)]:
         roots = hot_roots(waves.k[mode], trial, species) / gyration
