@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from .drawing import Findings, figure
-from .runs import Array, Bench, Series
+from .runs import Array, Bench, Run, Series
 from .theory import Species, cold_frequencies, perpendicular_roots
 
+DECK = "perpendicular_waves"
 FIELD, TEMPERATURE = 0.5, 0.005
 ELECTRONS, PROTONS = Species(-1, 1, TEMPERATURE), Species(1, 16, TEMPERATURE)
 COLD = cold_frequencies(ELECTRONS, PROTONS, FIELD)
@@ -109,40 +110,45 @@ def background(waves: Spectrum) -> float:
     return float(np.median(empty) / waves.amplitude[harmonic > 1, 10:70].max())
 
 
+def energy_error(run: Run) -> str:
+    energy = run.column("total_energy")
+    return f"{np.abs(energy / energy[0] - 1).max():.1e}; with the ledger {run.energy_error():.1e}"
+
+
+def ion_waves(run: Run) -> Findings:
+    field = run.series("fields", "E/x")
+    end = field.times[-1]
+    with figure("ion_waves", 1, 2, height=4.0) as (slow, long):
+        waves = spectrum(field, end, padding=2)
+        show(slow, waves, PROTONS, (8, 7))
+        slow.set_title(f"Ion Bernstein and lower-hybrid waves, to t = {end:.0f}")
+        show(long, waves, ELECTRONS, (0.6, 4))
+        long.set_title("X and Z modes")
+    waves = spectrum(field, end, padding=8)
+    yield "MMA: ion Bernstein", bernstein_error(waves, PROTONS, range(12, 32, 2))
+    for branch, species, wave, band in (
+        ("X mode", ELECTRONS, 4, (2.5, 3.5)),
+        ("Z mode", ELECTRONS, 4, (1.5, 1.95)),
+        ("lower-hybrid branch", PROTONS, 8, (3, 4)),
+    ):
+        found, root = line(waves, species, wave, band)
+        k = waves.k[wave]
+        yield f"MMA: {branch} at k = {k:.2f}", f"{found:.4f} ω_g, theory {root:.4f}"
+    yield "MMA: energy error", energy_error(run)
+
+
 def draw(bench: Bench) -> Findings:
-    deck = "perpendicular_waves"
     runs = {
-        "MMA": bench.run(deck, deck, long=True),
-        "PIC": bench.run(f"{deck}_pic", deck, *PARTICLES, f"time.end={HALF_WAY}", long=True),
+        "MMA": bench.run(DECK, DECK, long=True),
+        "PIC": bench.run(f"{DECK}_pic", DECK, *PARTICLES, f"time.end={HALF_WAY}", long=True),
     }
-    fields = {name: run.series("fields", "E/x") for name, run in runs.items()}
     with figure("perpendicular_waves", 1, 2, height=4.0) as panels:
-        for panel, (name, field) in zip(panels, fields.items(), strict=True):
+        for panel, (name, run) in zip(panels, runs.items(), strict=True):
+            field = run.series("fields", "E/x")
             show(panel, spectrum(field, HALF_WAY, padding=2), ELECTRONS, (5, 5))
             panel.set_title(f"{name}, to t = {min(field.times[-1], HALF_WAY):.0f}")
             waves = spectrum(field, HALF_WAY, padding=8)
             yield f"{name}: electron Bernstein", bernstein_error(waves, ELECTRONS, range(16, 76, 6))
             yield f"{name}: background between the lines", f"{background(waves):.1e}"
-
-    end = fields["MMA"].times[-1]
-    with figure("ion_waves", 1, 2, height=4.0) as (slow, long):
-        waves = spectrum(fields["MMA"], end, padding=2)
-        show(slow, waves, PROTONS, (8, 7))
-        slow.set_title(f"Ion Bernstein and lower-hybrid waves, to t = {end:.0f}")
-        show(long, waves, ELECTRONS, (0.6, 4))
-        long.set_title("X and Z modes")
-    waves = spectrum(fields["MMA"], end, padding=8)
-    yield "MMA: ion Bernstein", bernstein_error(waves, PROTONS, range(12, 32, 2))
-    for name, species, mode, band in (
-        ("X mode", ELECTRONS, 1, (2.3, 2.9)),
-        ("Z mode", ELECTRONS, 1, (1.1, 1.9)),
-        ("lower-hybrid branch", PROTONS, 6, (3, 4)),
-    ):
-        found, root = line(waves, species, mode, band)
-        yield f"MMA: {name}, wave {mode} of the box", f"{found:.4f} ω_g, theory {root:.4f}"
-    for name, run in runs.items():
-        energy = run.column("total_energy")
-        yield (
-            f"{name}: energy error, without and with the ledger",
-            f"{np.abs(energy / energy[0] - 1).max():.1e}, {run.energy_error():.1e}",
-        )
+    yield "PIC: energy error", energy_error(runs["PIC"])
+    yield from ion_waves(runs["MMA"])
