@@ -9,7 +9,7 @@ use crate::deck::{
     Boundary, CollisionModel, Deck, FieldModel, Method, Scales, Species, SpeciesScales, View,
 };
 use crate::error::Result;
-use crate::space::halo_points;
+use crate::space::{halo_points, inflow_rows};
 use crate::velocity::{self, Footprint};
 
 /// The program, its libraries and its output buffers.
@@ -73,8 +73,10 @@ pub fn memory_per_rank(deck: &Deck, ranks: &[usize], threads: usize) -> f64 {
         let size = footprint(deck, species);
         let halo_along = |(axis, extent): (usize, f64)| {
             let courant = deck.courant(species, axis);
-            let needed = ranks[axis] > 1 || deck.boundaries[axis][0] != Boundary::Periodic;
-            f64::from(needed) * halo_points(deck.numerics.space_scheme, courant) * points / extent
+            let ends = deck.boundaries[axis].map(|end| (end != Boundary::Periodic).then_some(end));
+            let (needed, scheme) = (ranks[axis] > 1 || ends[0].is_some(), deck.numerics.space_scheme);
+            let rows = halo_points(scheme, courant) + inflow_rows(ends, scheme) as f64;
+            f64::from(needed) * rows * points / extent
         };
         let halo: f64 = extents(deck, ranks).into_iter().enumerate().map(halo_along).sum();
         // The sweep's fluxes add under 1%, and output holds a copy or two of a block.

@@ -27,6 +27,13 @@ pub enum Boundary {
     Open,
 }
 
+impl Boundary {
+    /// Whether particles pass through it.
+    pub fn leaks(self) -> bool {
+        matches!(self, Self::Absorbing | Self::Open)
+    }
+}
+
 pub(super) fn has_ends(boundaries: &[[Boundary; 2]], axis: usize) -> bool {
     boundaries.get(axis).is_some_and(|ends| ends[0] != Boundary::Periodic)
 }

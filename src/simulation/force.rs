@@ -80,14 +80,6 @@ impl Force<'_> {
         for axis in [3..3, 2..3, 0..3][axes - 1].clone() {
             turn[axis] = -rate * field(3 + axis);
         }
-        // On a wall f is even in vx. A turn that mixed vx in would break that, and is unstable.
-        if self.space.is_on_wall(point) {
-            turn[1..].fill(0.0);
-            // Ex is zero here but for round-off, whose sign would pick the cell that feeds a corner.
-            if kick[0].abs() < 1e-13 * kind.axes[0].cell_width() {
-                kick[0] = 0.0;
-            }
-        }
         [kick, turn]
     }
 

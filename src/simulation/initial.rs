@@ -37,8 +37,8 @@ pub fn fill_inflow(
     };
     for end in (0..2).filter(|&end| space.has_ends() && space.lines[0].ends[end] == Boundary::Open)
     {
-        let blocks = grids.sweeps[0].inflow.chunks_mut(grids.scheme.layout().block_len());
-        for (point, block) in space.end_points(end).zip(blocks.skip(end * space.row_len())) {
+        let blocks = grids.sweeps[0].inflow_mut(end).chunks_mut(grids.scheme.layout().block_len());
+        for (point, block) in space.end_points(end).zip(blocks) {
             Local::at(given, space, space.place(point), seed, space.global(point))?
                 .fill(&*grids.scheme, block)?;
         }

@@ -9,11 +9,11 @@ use crate::storage::Buffer;
 /// Writes a block with its vx reversed.
 pub type Mirror<'a> = &'a dyn Fn(&[f64], &mut [f64]);
 
-/// What lies beyond an end that is not a wall.
+/// What lies beyond an end.
 #[derive(Clone, Copy)]
-pub enum Beyond<'a> {
-    /// The inflow: a row for the lower end, then one for the upper.
-    Inflow(&'a [f64]),
+pub enum Beyond {
+    /// The inflow, or at a wall the mirror image.
+    Inflow,
     /// The end cell's parabola, which leaves the quartic nothing to add.
     Parabola,
 }
@@ -50,10 +50,11 @@ impl Halo {
         })
     }
 
+    /// The inflow is a row for the lower end, then one for the upper.
     pub fn fill(
         &mut self,
         world: &World,
-        values: &[f64],
+        [values, inflow]: [&[f64]; 2],
         block_len: usize,
         mirror: Mirror,
         beyond: Beyond,
@@ -70,18 +71,22 @@ impl Halo {
             let inside = |depth: usize| {
                 &values[[depth, self.own_points - 1 - depth][end] * row_len..][..row_len]
             };
+            let inflow = &inflow[end * row_len..][..row_len];
             for depth in 1..=self.below {
                 let ghost = [self.below - depth, self.below + depth - 1][end];
                 let ghost = &mut self.values[ghost * row_len..][..row_len];
                 match (boundary, beyond) {
-                    (Boundary::Wall, _) => {
+                    (Boundary::Wall, Beyond::Inflow) => {
                         let blocks =
                             inside(depth).chunks(block_len).zip(ghost.chunks_mut(block_len));
                         blocks.for_each(|(block, ghost)| mirror(block, ghost));
+                        // The first ghost cell shares the wall's node, and must keep its mean.
+                        let nodes = inflow.iter().zip(inside(0)).filter(|_| depth == 1);
+                        for (ghost, (mirrored, own)) in ghost.iter_mut().zip(nodes) {
+                            *ghost += (mirrored - own) / 4.0;
+                        }
                     }
-                    (_, Beyond::Inflow(inflow)) => {
-                        ghost.copy_from_slice(&inflow[end * row_len..][..row_len])
-                    }
+                    (_, Beyond::Inflow) => ghost.copy_from_slice(inflow),
                     (_, Beyond::Parabola) => {
                         let (t, rows) =
                             (depth as f64, inside(0).iter().zip(inside(1)).zip(inside(2)));

@@ -12,4 +12,4 @@ mod tile;
 mod whole_cells;
 
 pub use grid::{Line, Space};
-pub use sweep::{Stream, Sweep, halo_points};
+pub use sweep::{Stream, Sweep, halo_points, inflow_rows};

@@ -51,6 +51,12 @@ impl<S: Simd> Weights<S> {
         }
         Self { forward: courant.simd_gt(zero), value, flux }
     }
+
+    /// The new value and the flux, from the terms in the order of the weights.
+    #[inline(always)]
+    pub fn apply<const QUARTIC: bool>(&self, terms: [Vector<S>; 5]) -> [Vector<S>; 2] {
+        [weigh::<S, QUARTIC>(terms, &self.value), weigh::<S, QUARTIC>(terms, &self.flux)]
+    }
 }
 
 #[inline(always)]
@@ -121,8 +127,7 @@ impl<S: Simd> Window<S> {
             forward.select(m0, mean),
             forward.select(mean_above, mean_below),
         ];
-        let (value, flux) =
-            (weigh::<S, QUARTIC>(terms, &weights.value), weigh::<S, QUARTIC>(terms, &weights.flux));
+        let [value, flux] = weights.apply::<QUARTIC>(terms);
         // mid′ = mean + G_left − G_right − (left′ + right′)/4
         let finished =
             Finished { node: self.new_node, mid: value.mul_add(-0.25, self.open_mid - flux), flux };

@@ -10,7 +10,7 @@ use super::grid::Space;
 use super::halo::{Beyond, Halo, Mirror};
 use super::stencil::{SCALE, reach};
 use super::tile::Tile;
-use super::{ends, march, whole_cells};
+use super::{ends, whole_cells};
 use crate::deck::{Boundary, SpaceScheme};
 use crate::error::{Error, Result};
 use crate::parallel::World;
@@ -27,6 +27,15 @@ const CACHED_VALUES: usize = 1 << 17;
 pub fn halo_points(scheme: SpaceScheme, courant: f64) -> f64 {
     let whole = if courant < 1.0 { 0.0 } else { 4.0 * courant.floor() + 1.0 };
     (4 * reach(scheme == SpaceScheme::Quartic) + 1) as f64 + whole
+}
+
+/// The rows that a rank with these ends holds for what comes in.
+pub fn inflow_rows(ends: [Option<Boundary>; 2], scheme: SpaceScheme) -> usize {
+    match ends {
+        [None, None] => 0,
+        _ if ends.contains(&Some(Boundary::Wall)) => 4 * reach(scheme == SpaceScheme::Quartic) + 2,
+        _ => 2,
+    }
 }
 
 /// What streams, and how.
@@ -57,8 +66,9 @@ pub struct Sweep {
     /// The points before the axis in the order of storage, along it, and after it.
     shape: [usize; 3],
     ends: [Option<Boundary>; 2],
-    /// What comes in at the lower end, then at the upper: a block for each point across.
-    pub inflow: Buffer,
+    /// Rows of a block for each point across: what comes in at the lower end, then at the upper.
+    /// At a wall that is its own mirror image, and more pairs of rows hold the points next to it.
+    inflow: Buffer,
     passes: Vec<Pass>,
     tile_chunks: usize,
     /// Each line's and tile's flux through each node. Tiles depend on the velocity grid alone,
@@ -74,7 +84,7 @@ impl Sweep {
         let shape =
             [count(&space.lines[..axis]), line.points.len(), count(&space.lines[axis + 1..])];
         let (ends, cell_width) = (line.own_ends(), line.axis.cell_width());
-        let has_end = ends != [None; 2];
+        let (has_end, leaks) = (ends != [None; 2], ends.into_iter().flatten().any(Boundary::leaks));
         let pass = |kernel, reach: usize| -> Result<Pass> {
             let needed = reach > 0 && (has_end || line.partition.ranks > 1);
             let halo = needed.then(|| Halo::new(line, reach, shape[0], shape[2] * block_len));
@@ -93,7 +103,7 @@ impl Sweep {
         for (kernel, reach) in
             [(Kernel::WholeCells, whole), fraction].into_iter().filter(|pass| pass.1 > 0)
         {
-            passes.extend(has_end.then(|| pass(Kernel::PrepareEnds, 0)).transpose()?);
+            passes.extend(leaks.then(|| pass(Kernel::PrepareEnds, 0)).transpose()?);
             passes.push(pass(kernel, reach)?);
         }
 
@@ -111,7 +121,7 @@ impl Sweep {
                 [0.0; LANES];
                 shape[0] * shape[2] * flux_weights.len() * (shape[1] / 2 + 1)
             ],
-            inflow: Buffer::zeros(usize::from(has_end) * 2 * shape[2] * block_len)?,
+            inflow: Buffer::zeros(inflow_rows(ends, stream.scheme) * shape[2] * block_len)?,
             stream,
             cell_width,
             shape,
@@ -134,17 +144,14 @@ impl Sweep {
             (Duration::ZERO, self.stream.layout.block_len(), self.stream.level);
         for pass in 0..self.passes.len() {
             let kernel = self.passes[pass].kernel;
-            if kernel == Kernel::PrepareEnds {
+            if kernel != Kernel::PrepareEnds && !self.inflow.is_empty() {
                 self.reflect(values, mirror);
             }
             if let Some(halo) = &mut self.passes[pass].halo {
                 let start = Instant::now();
-                let beyond = if kernel == Kernel::WholeCells {
-                    Beyond::Inflow(&self.inflow)
-                } else {
-                    Beyond::Parabola
-                };
-                halo.fill(world, values, block_len, mirror, beyond);
+                let beyond =
+                    if kernel == Kernel::WholeCells { Beyond::Inflow } else { Beyond::Parabola };
+                halo.fill(world, [values, &self.inflow], block_len, mirror, beyond);
                 exchanging += start.elapsed();
             }
             let least = if values.len() < SMALLEST_SHARED_SWEEP { usize::MAX } else { 1 };
@@ -161,15 +168,22 @@ impl Sweep {
         Ok(exchanging)
     }
 
+    /// The row of what comes in at an open end.
+    pub fn inflow_mut(&mut self, end: usize) -> &mut [f64] {
+        let row_len = self.shape[2] * self.stream.layout.block_len();
+        &mut self.inflow[end * row_len..][..row_len]
+    }
+
     /// Sets the inflow at each wall.
     fn reflect(&mut self, values: &[f64], mirror: Mirror) {
-        let (block_len, row_len) = (self.stream.layout.block_len(), self.inflow.len() / 2);
-        for (end, inflow) in self.inflow.chunks_mut(row_len).enumerate() {
+        let block_len = self.stream.layout.block_len();
+        let row_len = self.shape[2] * block_len;
+        for (row, inflow) in self.inflow.chunks_mut(row_len).enumerate() {
+            let (depth, end) = (row / 2, row % 2);
             if self.ends[end] == Some(Boundary::Wall) {
-                let on_wall = values[end * (values.len() - row_len)..].chunks(block_len);
-                on_wall
-                    .zip(inflow.chunks_mut(block_len))
-                    .for_each(|(block, inflow)| mirror(block, inflow));
+                let inside = &values[[depth, self.shape[1] - 1 - depth][end] * row_len..];
+                let blocks = inside.chunks(block_len).zip(inflow.chunks_mut(block_len));
+                blocks.for_each(|(block, inflow)| mirror(block, inflow));
             }
         }
     }
@@ -257,13 +271,10 @@ fn run<const N: usize>(kernel: Kernel, level: Level, tile: &mut Tile) {
         Kernel::PrepareEnds => dispatch!(level, simd => ends::prepare::<_, N>(simd, tile)),
         Kernel::WholeCells => dispatch!(level, simd => whole_cells::shift::<_, N>(simd, tile)),
         Kernel::Fraction(SpaceScheme::Csl2) => {
-            dispatch!(level, simd => march::march::<_, N, false>(simd, tile))
+            dispatch!(level, simd => ends::march_between::<_, N, false>(simd, tile))
         }
         Kernel::Fraction(SpaceScheme::Quartic) => {
-            dispatch!(level, simd => march::march::<_, N, true>(simd, tile))
+            dispatch!(level, simd => ends::march_between::<_, N, true>(simd, tile))
         }
-    }
-    if matches!(kernel, Kernel::Fraction(_)) && tile.inflow.is_some() {
-        dispatch!(level, simd => ends::complete::<_, N>(simd, tile));
     }
 }

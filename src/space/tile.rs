@@ -89,9 +89,10 @@ impl<S: Simd, const N: usize> Column<'_, S, N> {
         streams(self.at, source, index as usize)
     }
 
+    /// What comes in at an end. At a wall, that is the mirror of the point `depth` from it.
     #[inline(always)]
-    pub fn load_inflow(&self, end: usize) -> [Vector<S>; N] {
-        streams(self.at, self.inflow.unwrap_or(self.own.shared()), end)
+    pub fn load_inflow(&self, end: usize, depth: usize) -> [Vector<S>; N] {
+        streams(self.at, self.inflow.unwrap_or(self.own.shared()), 2 * depth + end)
     }
 
     #[inline(always)]
