@@ -25,7 +25,7 @@ def turned(
     cells = 2 * round(cells * scale / 2)
     settings = [f"numerics.velocity_scheme={scheme}", f"constants.cells={cells}", *SHAPES[shape]]
     settings += [f"time.dt=2*pi/{round(2 * scale / step)}", f"time.end={turns}*2*pi"]
-    settings += ["numerics.ring_filter=false"] * bare
+    settings += ["numerics.ring_filter=false", "numerics.stop_on_growth=false"] * bare
     name = f"rotation_{shape}_{scheme}_{cells}_{turns}{'_bare' * bare}"
     return bench.run(name, "rotation", *settings).series("distribution", "tracer_f")
 

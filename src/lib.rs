@@ -4,6 +4,7 @@
 //! `report` draws what `output` wrote. `docs/development.md` has the map.
 
 mod cli;
+mod converge;
 mod cost;
 mod deck;
 mod diagnostics;

@@ -29,7 +29,8 @@ Examples:
   vlamma check landau.toml               see its scales and its cost
   vlamma run landau.toml                 run it into the folder landau
   mpirun -n 4 vlamma run landau.toml     the same on four ranks
-  vlamma plot landau                     draw it as landau/report.html")]
+  vlamma plot landau                     draw it as landau/report.html
+  vlamma converge landau.toml            test whether it is fine enough")]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -53,6 +54,13 @@ Exit status: 0 finished or cleanly interrupted, 2 bad deck or arguments, 1 any o
         after_help = "Example:\n  vlamma check harris.toml --set grid.x.cells=4096 --ranks 128 --threads 1"
     )]
     Check(CheckArguments),
+    /// Test whether a deck's step and grids are fine enough, by refining one at a time
+    #[command(after_help = "\
+Example:
+  vlamma converge landau.toml --tolerance 1e-3
+
+Exit status: 0 the deck meets the tolerance, 3 it does not, 2 bad deck or arguments, 1 any other failure.")]
+    Converge(ConvergeArguments),
     /// Draw a run as one page of figures, report.html; several runs are compared
     #[command(after_help = "\
 Examples:
@@ -73,7 +81,7 @@ A run may still be going, or have failed.")]
     Completions { shell: Shell },
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct DeckArguments {
     /// The TOML file that describes the run
     #[arg(value_name = "DECK", value_hint = ValueHint::FilePath)]
@@ -101,7 +109,7 @@ fn parse_process_grid(text: &str) -> Result<ProcessGrid, String> {
 #[derive(Args)]
 pub struct RunArguments {
     #[command(flatten)]
-    deck: DeckArguments,
+    pub deck: DeckArguments,
     /// The folder for the results [default: the deck's name]
     #[arg(long, short, value_name = "DIR", value_hint = ValueHint::DirPath)]
     output: Option<PathBuf>,
@@ -129,6 +137,23 @@ pub struct CheckArguments {
 }
 
 #[derive(Args)]
+pub struct ConvergeArguments {
+    #[command(flatten)]
+    pub deck: DeckArguments,
+    /// The largest relative error that will do
+    #[arg(long, value_name = "E", default_value = "1e-2", value_parser = parse_tolerance, allow_hyphen_values = true)]
+    pub tolerance: f64,
+    /// The folder for the runs and their page [default: the deck's name and _converge]
+    #[arg(long, short, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub output: Option<PathBuf>,
+}
+
+fn parse_tolerance(text: &str) -> Result<f64, String> {
+    let tolerance = text.trim().parse().ok().filter(|tolerance| (1e-14..1.0).contains(tolerance));
+    tolerance.ok_or_else(|| "write a number from 1e-14 to under 1, such as 1e-3".into())
+}
+
+#[derive(Args)]
 pub struct PlotArguments {
     /// The output folders of the runs
     #[arg(value_name = "DIR", required = true, value_hint = ValueHint::DirPath)]
@@ -140,17 +165,15 @@ pub struct PlotArguments {
 
 impl From<RunArguments> for run::Options {
     fn from(arguments: RunArguments) -> Self {
-        let DeckArguments { path, settings, threads, process_grid } = arguments.deck;
+        let DeckArguments { path, process_grid, .. } = arguments.deck;
         Self {
             output: arguments.output.unwrap_or_else(|| path.file_stem().unwrap_or_default().into()),
-            deck: path,
-            settings,
-            threads,
             process_grid,
             overwrite: arguments.overwrite,
             resume: arguments.resume,
             from: arguments.from,
             max_wall_time: arguments.max_wall_time.filter(|limit| !limit.is_zero()),
+            is_quiet: false,
         }
     }
 }

@@ -26,7 +26,6 @@ pub fn check(arguments: &CheckArguments) -> Result<()> {
     let too_large = check_memory(memory as u64, memory as u64).is_err();
     let fit = if too_large { ", more than is free here; try --ranks" } else { "" };
 
-    Threads::choose(&world, Some(1))?.start()?;
     let level = simd::chosen_level().map_err(Error::Input)?.1;
     let seconds = cost::wall_seconds(&deck, &scales, &grid, threads.count, level)?;
     let (output, checkpoint) = cost::disk_bytes(&deck);

@@ -8,7 +8,7 @@ use super::probe::{Kernel, Probe};
 use crate::deck::{
     Boundary, CollisionModel, Deck, FieldModel, Method, Scales, Species, SpeciesScales, View,
 };
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::space::{halo_points, inflow_rows};
 use crate::velocity::{self, Footprint};
 
@@ -74,7 +74,8 @@ pub fn memory_per_rank(deck: &Deck, ranks: &[usize], threads: usize) -> f64 {
         let halo_along = |(axis, extent): (usize, f64)| {
             let courant = deck.courant(species, axis);
             let ends = deck.boundaries[axis].map(|end| (end != Boundary::Periodic).then_some(end));
-            let (needed, scheme) = (ranks[axis] > 1 || ends[0].is_some(), deck.numerics.space_scheme);
+            let (needed, scheme) =
+                (ranks[axis] > 1 || ends[0].is_some(), deck.numerics.space_scheme);
             let rows = halo_points(scheme, courant) + inflow_rows(ends, scheme) as f64;
             f64::from(needed) * rows * points / extent
         };
@@ -166,6 +167,9 @@ pub fn wall_seconds(
         FieldModel::Prescribed => 0.0,
     };
     step += solves * points * SECONDS_PER_SOLVED_POINT[deck.grid.len()];
+    let one_core = rayon::ThreadPoolBuilder::new().num_threads(1).build();
+    let one_core =
+        one_core.map_err(|error| Error::Failure(format!("cannot start a thread: {error}")))?;
     let in_memory = memory_per_rank(deck, ranks, threads) - BASE_BYTES > CACHE_BYTES;
     for (species, scales) in deck.species.iter().zip(&scales.species) {
         let bytes = 8.0 * footprint(deck, species).block as f64;
@@ -174,7 +178,8 @@ pub fn wall_seconds(
         let busy = (threads as f64)
             .min(if species.velocity.len() == 3 { f64::MAX } else { points })
             .min((points * bytes / 256e3).max(1.0));
-        step += points * (seconds_per_point(deck, species, scales, level)? + memory) / busy;
+        let seconds = one_core.install(|| seconds_per_point(deck, species, scales, level))?;
+        step += points * (seconds + memory) / busy;
     }
     let [(rows, _), files @ ..] = writes(deck);
     let file_time = |bytes| {

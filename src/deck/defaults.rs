@@ -1,22 +1,18 @@
 //! Defaults that depend on the rest of the deck.
 
 use super::model::{Deck, Time};
-use super::rates::Rates;
+use super::processes::Process;
 use super::tree::{Node, Value};
 
 pub const HISTORY_ROWS: f64 = 1000.0;
 pub const FIELD_FILES: f64 = 100.0;
-/// The phase through which the fastest oscillation turns in one step.
-pub const RADIANS_PER_STEP: f64 = 0.1;
 const STEPS_WITHOUT_A_TIME_SCALE: f64 = 100.0;
 
-pub fn time_step(rates: &Rates, end: f64) -> f64 {
-    let oscillation = rates.plasma.max(rates.gyration) / RADIANS_PER_STEP;
-    // The field solver is implicit, so light matters only where nothing else moves.
-    let fastest = [oscillation.max(rates.streaming), rates.light];
-    match fastest.into_iter().find(|rate| *rate > 0.0) {
-        Some(rate) => round_down(rate.recip()),
-        None => end / STEPS_WITHOUT_A_TIME_SCALE,
+pub fn time_step(processes: &[Process], end: f64) -> f64 {
+    let steps = processes.iter().map(|process| process.default_step);
+    match steps.fold(f64::INFINITY, f64::min) {
+        f64::INFINITY => end / STEPS_WITHOUT_A_TIME_SCALE,
+        longest => round_down(longest.min(end)),
     }
 }
 

@@ -25,6 +25,8 @@ pub enum Kind {
     Whole(i64, i64),
     /// An expression in these variables.
     Profile(Bounds, &'static [Variable]),
+    /// This word, or a value of the other kind.
+    WordOr(&'static str, &'static Kind),
     Flag,
     Choice(&'static [&'static str]),
     SpeciesName,
@@ -129,6 +131,7 @@ const FIELDS: &[Key] = &[
     key("Bx", Profile(Any, SPACE), Default("0"), "The initial Bx"),
     key("By", Profile(Any, SPACE), Default("0"), "The initial By"),
     key("Bz", Profile(Any, SPACE), Default("0"), "The initial Bz"),
+    key("background", Kind::WordOr("uniform", &Profile(Any, SPACE)), Default("\"uniform\""), "A fixed charge density; uniform cancels the net charge, and 0 is none"),
     key("neutralise_current", Flag, Default("false"), "Cancel the mean current under the maxwell model"),
     key("external", Table(EXTERNAL), Optional, "Fields that particles feel, outside Maxwell's equations"),
 ];
@@ -184,6 +187,7 @@ const NUMERICS: &[Key] = &[
     key("closure", Choice(&["gauss", "midpoint"]), Default("\"gauss\""), "The speeds at which a velocity cell's moments stream"),
     key("ring_filter", Flag, Default("true"), "Damp the slow instability of the magnetic rotation"),
     key("positivity", Flag, Default("false"), "Limit f so that it does not go negative"),
+    key("stop_on_growth", Flag, Default("true"), "End a run whose integral of f squared grows without cause"),
     key("seed", Whole(0, i64::MAX), Default("0"), "The seed of the density noise"),
     key("particles_per_cell", Whole(1, limits::PARTICLES_PER_CELL), Default("1000"), "Particles of each species in each cell, under the pic scheme"),
 ];

@@ -50,6 +50,18 @@ impl Deck {
             || ![ez, bx, by].into_iter().all(Expression::is_zero)
     }
 
+    /// What fixes the potential at the ends of x, if it has ends and Gauss's law applies.
+    pub fn potential_at_ends(&self) -> Option<&'static str> {
+        let ends = self.boundaries.first().filter(|_| self.fields.model != FieldModel::Prescribed);
+        Some(match ends? {
+            [Boundary::Periodic, _] => return None,
+            [Boundary::Wall, _] => "the lower wall keeps its given Ex, and the upper end floats",
+            [_, Boundary::Wall] => "the upper wall keeps its given Ex, and the lower end floats",
+            _ if self.fields.electric[0].is_zero() => "both ends are held at the same potential",
+            _ => "the ends are held at the difference that fields.Ex gives",
+        })
+    }
+
     /// Cells of a spatial axis crossed in one step, at the edge of the species' velocity box.
     pub fn courant(&self, species: &Species, axis: usize) -> f64 {
         species.velocity[axis].reach() * self.time.dt / self.grid[axis].cell_width()
@@ -119,6 +131,8 @@ pub struct Fields {
     pub electric: [Expression; 3],
     /// Initial Bx, By and Bz.
     pub magnetic: [Expression; 3],
+    /// A fixed charge density. `None` for the uniform one that cancels the net charge.
+    pub background: Option<Expression>,
     pub neutralise_current: bool,
     /// Ex, Ey, Ez, Bx, By and Bz in space and time, felt only by particles. `None` if all are zero.
     pub external: Option<[Expression; 6]>,
@@ -190,11 +204,12 @@ pub struct Numerics {
     pub closure: Closure,
     pub ring_filter: bool,
     pub positivity: bool,
+    pub stop_on_growth: bool,
     pub seed: u64,
 }
 
 /// Intervals are in simulated time; 0 turns one off.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Output {
     pub history_interval: f64,
     pub fields_interval: f64,
@@ -212,6 +227,8 @@ pub struct Output {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Window {
     pub first: usize,
+    /// Where an integral over the window ends, whatever the stride.
+    pub last: usize,
     pub count: usize,
     pub stride: usize,
 }

@@ -65,7 +65,7 @@ impl Population {
         maxwellians.chain(f).collect()
     }
 
-    fn new(key: String, samples: Vec<Sample>, deck: &Deck) -> Self {
+    pub fn new(key: String, samples: Vec<Sample>, deck: &Deck) -> Self {
         Self {
             key,
             end_weight: match has_ends(&deck.boundaries, 0) {

@@ -1,4 +1,4 @@
-//! How fast things happen in the initial plasma. These set the default step and bound a given one.
+//! How much work a unit of time takes, which bounds the step, and the peaks of the initial plasma.
 
 use std::f64::consts::TAU;
 
@@ -10,9 +10,6 @@ use super::sampling::{PhaseSpace, affordable, largest_magnitude, positions};
 /// Each is the largest over all species and positions, per unit of time.
 #[derive(Default)]
 pub struct Rates {
-    /// Of all species together; zero if the fields do not respond.
-    pub plasma: f64,
-    pub gyration: f64,
     /// Cells crossed at the edge of a velocity box.
     pub streaming: f64,
     /// Cells crossed by light, if Maxwell's equations are solved.
@@ -35,10 +32,6 @@ impl Rates {
         }
         for species in all_species {
             let response = (species.charge / species.mass).abs();
-            if fields.model != FieldModel::Prescribed {
-                rates.plasma = rates.plasma.hypot(plasma_frequency(species, grid));
-            }
-            rates.gyration = rates.gyration.max(response * magnetic);
             rates.streaming = rates.streaming.max(streaming(species, grid));
             rates.sub_steps =
                 (rates.sub_steps).max(response * magnetic * sub_steps_per_radian(species));

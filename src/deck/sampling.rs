@@ -61,7 +61,12 @@ pub fn events(profiles: &[&Expression], grid: &[Axis], duration: f64) -> Vec<Pla
     let between = start.iter().cycle().take(most).enumerate();
     let between = between.map(|(number, at)| at.with(Variable::T, instant(number, duration)));
     let end = start.iter().map(|at| at.with(Variable::T, duration));
-    start.iter().copied().chain(between).chain(end).collect()
+    let few = positions(grid, if varies { FEWEST_POSITIONS } else { 1 });
+    let pulses = few.iter().flat_map(|at| {
+        let pieces = profiles.iter().flat_map(|one| one.pieces(at, [0.0, duration], most / 16));
+        pieces.map(|piece| at.with(Variable::T, piece.times()[1]))
+    });
+    start.iter().copied().chain(between).chain(end).chain(pulses).collect()
 }
 
 /// The greatest length, up to the time `duration`, of the vector that has these components.

@@ -5,8 +5,10 @@ use std::fmt;
 use super::felt::Felt;
 use super::model::{Boundary, Deck, Species};
 use super::population::{Population, Sample};
+use super::processes::Process;
 use super::rates::{plasma_frequency, sub_steps_per_radian};
 use super::sampling::largest_magnitude;
+use super::shapes::{self, Profile, Shape};
 use super::wording::brief;
 
 /// Measured on the initial state. `Display` gives the table that `vlamma check` prints.
@@ -16,6 +18,9 @@ pub struct Scales {
     pub species: Vec<SpeciesScales>,
     /// The largest of any species.
     pub courant: f64,
+    pub(super) processes: Vec<Process>,
+    pub(super) shapes: Vec<Shape>,
+    potential: Option<&'static str>,
     steps: u64,
     dt: f64,
     dt_is_default: bool,
@@ -36,6 +41,8 @@ pub struct SpeciesScales {
     pub gyration_frequency: f64,
     /// σ along each velocity axis, averaged over the particles.
     pub(super) thermal_speed: Vec<f64>,
+    /// The same with the drift, as a root mean square, along vx, vy and vz.
+    pub(super) typical_speed: [f64; 3],
     /// For the narrowest population.
     pub cells_per_sigma: Vec<f64>,
     /// For the population nearest an edge.
@@ -50,7 +57,11 @@ impl Scales {
     pub fn of(deck: &Deck) -> Self {
         let species = deck.species.iter();
         let species: Vec<_> = species.map(|one| SpeciesScales::of(one, deck)).collect();
+        let shapes = Shape::all_of(deck, &profiles(deck, &species));
         Self {
+            processes: Process::all_of(deck, &species, &shapes),
+            shapes,
+            potential: deck.potential_at_ends(),
             courant: species.iter().map(|one| one.courant).fold(0.0, f64::max),
             species,
             steps: deck.time.steps_from(0.0),
@@ -58,6 +69,10 @@ impl Scales {
             dt_is_default: deck.time.dt_is_default,
         }
     }
+}
+
+pub(super) fn profiles<'a>(deck: &'a Deck, species: &[SpeciesScales]) -> Vec<Profile<'a>> {
+    shapes::profiles(deck, &Vec::from_iter(species.iter().map(|one| &one.populations[..])))
 }
 
 impl SpeciesScales {
@@ -86,6 +101,10 @@ impl SpeciesScales {
                 .map(|(i, _)| total(&|s| s.density * s.sigma[i].powi(2)) / total(&|s| s.density))
                 .map(f64::sqrt)
                 .collect(),
+            typical_speed: [0, 1, 2].map(|i| {
+                let square = total(&|s| s.density * (s.sigma[i].powi(2) + s.drift[i].powi(2)));
+                (square / total(&|s| s.density)).sqrt()
+            }),
             cells_per_sigma: axes()
                 .map(|(i, axis)| least(&|s| s.finest[i]) / axis.cell_width())
                 .collect(),
@@ -102,7 +121,7 @@ impl SpeciesScales {
 }
 
 /// Box lengths after which a free particle is back as it was, or `None` if it leaves.
-fn round_trip(ends: [Boundary; 2]) -> Option<f64> {
+pub(super) fn round_trip(ends: [Boundary; 2]) -> Option<f64> {
     match ends {
         [Boundary::Periodic, _] => Some(1.0),
         [Boundary::Wall, Boundary::Wall] => Some(2.0),
@@ -126,6 +145,17 @@ impl fmt::Display for Scales {
             row(out, "cells per σ", &species.cells_per_sigma)?;
             row(out, "box reach in σ", &species.reach)?;
         }
+        if !self.processes.is_empty() {
+            writeln!(out, "{:<32}{:<12}{:<12}error", "process", "rate", "rate × dt")?;
+        }
+        for process in &self.processes {
+            let [rate, phase] = [process.rate, process.rate * self.dt].map(brief);
+            let error = match process.error(self.dt) {
+                0.0 => "none".to_owned(),
+                error => format!("{error:.1e} in the {}", process.result),
+            };
+            writeln!(out, "  {:<29} {rate:<11} {phase:<11} {error}", process.name)?;
+        }
         let chosen = if self.dt_is_default { " (default)" } else { "" };
         let sub_steps = self.species.iter().map(|one| one.sub_steps).max();
         let recurrences = self.species.iter().flat_map(|one| one.recurrence_time);
@@ -134,6 +164,7 @@ impl fmt::Display for Scales {
         line(out, "dt", &format!("{}{chosen}", brief(self.dt)))?;
         row(out, "Courant number", &[self.courant])?;
         line(out, "rotation sub-steps", &sub_steps.unwrap_or(0).to_string())?;
+        self.potential.iter().try_for_each(|anchor| line(out, "potential", anchor))?;
         row(out, "recurrence time", &[recurrences.fold(f64::INFINITY, f64::min)])
     }
 }

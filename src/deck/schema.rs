@@ -41,6 +41,7 @@ fn of_kind(kind: &Kind) -> Value {
         Kind::Whole(least, most) => {
             json!({ "type": ["integer", "string"], "minimum": least, "maximum": most })
         }
+        Kind::WordOr(word, other) => json!({ "anyOf": [{ "const": word }, of_kind(other)] }),
         Kind::Flag => json!({ "type": "boolean" }),
         Kind::Choice(choices) => json!({ "enum": choices }),
         Kind::SpeciesName => json!({

@@ -95,6 +95,13 @@ pub struct Parsed {
 }
 
 impl Parsed {
+    /// The same deck with more `--set` options.
+    pub fn with(&self, settings: &[String]) -> Result<Self, DeckError> {
+        let mut source = Source::new("", &[], settings);
+        source.documents.splice(..1, self.documents.iter().cloned());
+        source.parse()
+    }
+
     /// The deck as run, with settings and defaults filled in. It parses to the same numbers.
     pub fn to_toml(&self) -> String {
         write::to_toml(&self.tree)

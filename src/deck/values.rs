@@ -114,6 +114,16 @@ impl<'a, 'b> Checker<'a, 'b> {
                 let profile = self.profile(node, key, *bounds, variables);
                 profile.map(Meaning::Profile)
             }
+            (Kind::WordOr(word, _), Value::Text(text))
+                if text.trim().eq_ignore_ascii_case(word) =>
+            {
+                Some(Meaning::Word((*word).to_owned()))
+            }
+            (Kind::WordOr(word, _), Value::Text(text)) if self.is_stray_word(text) => {
+                let cure = format!("write \"{word}\", a number such as 0, or an expression");
+                self.refuse(node, key, &format!("unknown choice {}", quoted(text)), &cure)
+            }
+            (Kind::WordOr(_, other), _) => self.single(node, key, other),
             (Kind::Flag, Value::Flag(flag)) => Some(Meaning::Flag(*flag)),
             (Kind::Flag, Value::Text(text)) if let Ok(flag) = text.to_lowercase().parse() => {
                 Some(Meaning::Flag(flag))
@@ -141,6 +151,11 @@ impl<'a, 'b> Checker<'a, 'b> {
             },
             _ => self.wrong_type(node, key, kind),
         }
+    }
+
+    fn is_stray_word(&self, text: &str) -> bool {
+        let parsed = expression::parse(text, self.constants, &Variable::SPACE);
+        expression::is_name(text.trim()) && matches!(parsed, Err(Flaw::At { .. }))
     }
 
     fn choice(&mut self, node: &Node, key: &str, text: &str, choices: &[&str]) -> Option<Meaning> {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 
 use super::Totals;
-use crate::deck::{Deck, FieldModel};
+use crate::deck::{Axis, Deck, Variable};
 use crate::simulation::Simulation;
 
 /// The share of a species that may leave its velocity box without a warning.
@@ -21,6 +21,8 @@ pub struct Baseline {
     /// For each species.
     pub numbers: Vec<f64>,
     pub peaks: Vec<f64>,
+    /// ∫ f²
+    pub squares: Vec<f64>,
     pub worst: Errors,
 }
 
@@ -31,6 +33,13 @@ pub struct Errors {
     pub energy_error: f64,
     pub gauss_error: f64,
     pub lost_share: f64,
+    /// What has left the velocity boxes, which `energy_error` counts as accounted for.
+    #[serde(default = "unknown")]
+    pub lost_energy_share: f64,
+}
+
+fn unknown() -> f64 {
+    f64::NAN
 }
 
 impl Baseline {
@@ -41,6 +50,7 @@ impl Baseline {
             energy: totals.total_energy(),
             numbers: totals.species.iter().map(|species| species.number).collect(),
             peaks,
+            squares: totals.species.iter().map(|species| species.l2).collect(),
             worst: Errors::default(),
         }
     }
@@ -48,8 +58,11 @@ impl Baseline {
 
 pub struct Health {
     pub baseline: Baseline,
-    /// Fields that are held fixed do work that nothing pays for.
-    pub keeps_energy: bool,
+    /// The settings that halve the step, and that double the cells in space.
+    shorter_step: String,
+    finer_grid: String,
+    /// For each species, those that double its velocity cells.
+    finer_velocities: Vec<String>,
     /// The kinds of warning already given, each with its species.
     warned: HashSet<(&'static str, usize)>,
 }
@@ -60,27 +73,39 @@ fn share(part: f64, whole: f64) -> f64 {
 
 impl Health {
     pub fn new(deck: &Deck, baseline: Baseline) -> Self {
-        let fields = &deck.fields;
-        let is_zero = |axis: usize| fields.electric[axis].as_constant() == Some(0.0);
-        let fixed = fields.model != FieldModel::Maxwell || fields.neutralise_current;
-        Self { baseline, keeps_energy: !fixed || ((0..3).all(is_zero)), warned: HashSet::new() }
+        let doubled = |table: &str, names: &[Variable], axes: &[Axis]| -> String {
+            let pair = |(name, axis): (&Variable, &Axis)| {
+                format!(" {table}.{}.cells={}", name.name(), 2 * axis.cells)
+            };
+            names.iter().zip(axes).map(pair).collect()
+        };
+        let velocities = deck.species.iter().map(|species| {
+            doubled(&format!("species.{}", species.name), &Variable::VELOCITY, &species.velocity)
+        });
+        Self {
+            baseline,
+            shorter_step: format!(" time.dt={}", deck.time.dt / 2.0),
+            finer_grid: doubled("grid", &Variable::SPACE, &deck.grid),
+            finer_velocities: velocities.collect(),
+            warned: HashSet::new(),
+        }
     }
 
     /// Takes in a row of the history, and returns the warnings that it is the first to call for.
     pub fn examine(&mut self, totals: &Totals) -> Vec<String> {
-        let Baseline { energy, numbers, peaks, worst } = &mut self.baseline;
+        let Baseline { energy, numbers, peaks, worst, .. } = &mut self.baseline;
         let (time, mut warnings) = (totals.time, Vec::new());
-        let drift = share(
-            totals.total_energy() + totals.lost_energy() - totals.external_work - *energy,
-            *energy,
-        )
-        .abs();
+        let drift = share(totals.accounted_energy() - *energy, *energy).abs();
+        let lost_energy: f64 = totals.species.iter().map(|species| species.lost_energy).sum();
+        worst.lost_energy_share = worst.lost_energy_share.max(share(lost_energy, *energy).abs());
         worst.energy_error = worst.energy_error.max(drift);
         worst.gauss_error = worst.gauss_error.max(totals.gauss_error);
-        if self.keeps_energy && drift > ENERGY_DRIFT && self.warned.insert(("energy", 0)) {
+        if drift > ENERGY_DRIFT && self.warned.insert(("energy", 0)) {
             warnings.push(format!(
                 "the energy has drifted by {drift:.1e} of its first value at t = {time:.4} \
-                 (threshold {ENERGY_DRIFT:e}); double the cells in space, or halve time.dt"
+                 (threshold {ENERGY_DRIFT:e}), beside {:.1e} that has left the velocity boxes; \
+                 set{}{}",
+                worst.lost_energy_share, self.finer_grid, self.shorter_step
             ));
         }
         for (index, species) in totals.species.iter().enumerate() {
@@ -104,8 +129,9 @@ impl Health {
             if depth > NEGATIVE_SHARE && self.warned.insert(("negative", index)) {
                 warnings.push(format!(
                     "f of {name} has fallen to -{depth:.2} of its first peak at t = {time:.4} \
-                     (threshold {NEGATIVE_SHARE}); it has structure finer than the grid, so double \
-                     species.{name}.vx.cells and grid.x.cells"
+                     (threshold {NEGATIVE_SHARE}); it has structure finer than the grid, so \
+                     set{}{}",
+                    self.finer_velocities[index], self.finer_grid
                 ));
             }
         }

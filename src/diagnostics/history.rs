@@ -16,6 +16,7 @@ pub struct SpeciesTotals {
     pub escaped_number: f64,
     work: f64,
     pub lost_energy: f64,
+    escaped_energy: f64,
     pub l2: f64,
     pub min_f: f64,
     /// Along each velocity axis.
@@ -49,7 +50,13 @@ impl Totals {
     }
 
     pub fn lost_energy(&self) -> f64 {
-        self.species.iter().fold(self.radiated_energy, |sum, species| sum + species.lost_energy)
+        let all = self.species.iter().map(|species| species.lost_energy + species.escaped_energy);
+        all.fold(self.radiated_energy, |sum, energy| sum + energy)
+    }
+
+    /// What there was at time zero, if no energy has been made or destroyed.
+    pub fn accounted_energy(&self) -> f64 {
+        self.total_energy() + self.lost_energy() - self.external_work
     }
 
     /// In the order of [`Recorder::columns`].
@@ -146,6 +153,7 @@ impl Recorder {
                 space.integral(points().map(|point| point.escaped_density)),
                 space.integral(points().enumerate().map(work)),
                 space.integral(points().map(|point| point.lost_energy)),
+                space.integral(points().map(|point| point.escaped_energy)),
                 space.integral(points().map(|point| point.survey.l2)),
             ]);
             let axes = || 0..species.kind.axes.len();
@@ -173,6 +181,7 @@ impl Recorder {
             escaped_number: next(),
             work: next(),
             lost_energy: next(),
+            escaped_energy: next(),
             l2: next(),
             // Adding zero gives −0 and 0, which compare equal, one form.
             min_f: -deepest + 0.0,
@@ -197,6 +206,6 @@ impl Recorder {
 
 /// Of the error in div B and the external work, those that the run has.
 fn optional<T>(simulation: &Simulation, both: [T; 2]) -> impl Iterator<Item = T> + use<T> {
-    let wanted = [simulation.fields.has_all_six, simulation.driver.is_some()];
+    let wanted = [simulation.fields.has_all_six, simulation.is_driven()];
     both.into_iter().zip(wanted).filter_map(|(item, wanted)| wanted.then_some(item))
 }

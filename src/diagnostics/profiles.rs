@@ -1,8 +1,9 @@
 //! Fields and fluid moments at each of this rank's points.
 
 use super::AXIS_NAMES;
+use crate::deck::Axis;
 use crate::simulation::Simulation;
-use crate::velocity::Moments;
+use crate::velocity::{Moments, Velocity};
 
 /// Powers of length, mass, time and current.
 type Dimension = [f64; 4];
@@ -34,12 +35,11 @@ pub fn meshes(simulation: &mut Simulation) -> Vec<Mesh> {
             .collect();
         let profile = |value: &dyn Fn(&Moments) -> f64| moments.iter().map(value).collect();
         let density = vec![(String::new(), profile(&|moments| moments.density))];
-        let velocity = (0..axes)
-            .map(|i| (AXIS_NAMES[i].into(), profile(&|moments| moments.bulk_velocity()[i])));
+        let bulk = |moments: &Moments| bulk_velocity(moments, &species.kind.axes);
+        let velocity = (0..axes).map(|i| (AXIS_NAMES[i].into(), profile(&|m| bulk(m)[i])));
         let pairs = (0..axes).flat_map(|i| (i..axes).map(move |j| (i, j)));
         let pressure = pairs.map(|(i, j)| {
-            let about_bulk =
-                |m: &Moments| mass * (m.second[i][j] - m.first[i] * m.bulk_velocity()[j]);
+            let about_bulk = |m: &Moments| mass * (m.second[i][j] - m.first[i] * bulk(m)[j]);
             ([AXIS_NAMES[i], AXIS_NAMES[j]].concat(), profile(&about_bulk))
         });
         meshes.extend([
@@ -49,4 +49,12 @@ pub fn meshes(simulation: &mut Simulation) -> Vec<Mesh> {
         ]);
     }
     meshes
+}
+
+/// No f ≥ 0 has its mean outside its box, so where that happens there is only ripple, and no flow.
+fn bulk_velocity(moments: &Moments, axes: &[Axis]) -> Velocity {
+    let velocity = moments.bulk_velocity();
+    let is_inside =
+        axes.iter().zip(velocity).all(|(axis, v)| (axis.lower..=axis.upper).contains(&v));
+    if is_inside { velocity } else { [0.0; 3] }
 }

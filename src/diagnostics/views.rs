@@ -27,9 +27,7 @@ pub fn picked_points(space: &Space, windows: &[Window]) -> Vec<usize> {
 
 /// A point's number within a window, if it is a multiple of `stride` from the first.
 fn pick(window: &Window, index: usize, stride: usize) -> Option<usize> {
-    let offset = index
-        .checked_sub(window.first)
-        .filter(|offset| *offset <= (window.count - 1) * window.stride)?;
+    let offset = index.checked_sub(window.first).filter(|_| index <= window.last)?;
     offset.is_multiple_of(stride).then_some(offset / stride)
 }
 

@@ -34,6 +34,8 @@ pub struct Sources {
 pub struct Fields {
     /// The fields that particles feel, at each point, in the order of `COMPONENTS`.
     pub felt: [Vec<f64>; 6],
+    /// The part of the felt E that is held fixed, and so does work without paying for it.
+    pub held: Option<[Vec<f64>; 3]>,
     /// The energy that has left through the ends, as a density at their points.
     pub radiated: Vec<f64>,
     /// Whether the run has Ez, Bx and By.
@@ -72,6 +74,7 @@ impl Fields {
         });
         let mut fields = Self {
             felt: std::array::from_fn(|_| vec![0.0; space.len()]),
+            held: None,
             radiated: vec![0.0; space.len()],
             has_all_six,
             stored: std::array::from_fn(|index| {
@@ -92,7 +95,30 @@ impl Fields {
         }
         fields.gather(world);
         fields.given_ex = fields.anchored_ex(world, space);
+        fields.held = fields.held_part(world, space, deck);
         fields
+    }
+
+    fn held_part(&self, world: &World, space: &Space, deck: &Deck) -> Option<[Vec<f64>; 3]> {
+        let has_wall = space.lines.first().is_some_and(|x| x.ends.contains(&Boundary::Wall));
+        let held = [0, 1, 2].map(|axis| {
+            let given = &self.felt[axis];
+            let is_floating = axis == 0 && has_wall;
+            let is_anchored = self.neutralise_current || axis == 0 && space.has_ends() && !has_wall;
+            match self.model {
+                _ if deck.fields.electric[axis].as_constant() == Some(0.0) => None,
+                // The charge on a wall makes the mean Ex, so its energy is the field's own.
+                FieldModel::Poisson if is_floating => deck.fields.electric[axis]
+                    .varies_in_space()
+                    .then(|| given.iter().map(|ex| ex - self.given_ex).collect()),
+                FieldModel::Poisson | FieldModel::Prescribed => Some(given.clone()),
+                FieldModel::Maxwell => {
+                    is_anchored.then(|| vec![space.mean(world, given); given.len()])
+                }
+            }
+        });
+        let is_any = held.iter().any(Option::is_some);
+        is_any.then(|| held.map(|part| part.unwrap_or_else(|| vec![0.0; space.len()])))
     }
 
     fn obeys_gauss(&self) -> bool {

@@ -12,7 +12,7 @@ mod rows;
 mod snapshot;
 mod summary;
 
-pub use folder::{Folder, Series, remove, sync};
+pub use folder::{Folder, Series, remove, sync, write_whole};
 pub use history::History;
 pub use snapshot::{Component, Points, Snapshot};
 pub use summary::{Status, Summary};

@@ -24,6 +24,7 @@ pub enum Quantity {
     EnergyError,
     NumberError,
     LostShare,
+    LostEnergyShare,
     GaussError,
     DivBError,
 }
@@ -54,7 +55,7 @@ impl Trace {
             | Quantity::DivBError => sum,
             Quantity::EnergyChange | Quantity::EnergyOutflow => sum - first,
             Quantity::EnergyError | Quantity::NumberError => ((sum - first) / first).abs(),
-            Quantity::LostShare => (row[self.columns[1]] / first).abs(),
+            Quantity::LostShare | Quantity::LostEnergyShare => (row[self.columns[1]] / first).abs(),
         };
         self.envelope.push([time, value]);
     }
@@ -170,6 +171,7 @@ impl History {
         add(Quantity::EnergyChange, "external work", &["external_work".into()]);
         add(Quantity::EnergyOutflow, "lost", &[energy("lost")]);
         add(Quantity::EnergyError, "energy", &["total", "lost"].map(energy));
+        add(Quantity::LostEnergyShare, "lost energy", &["total", "lost"].map(energy));
         add(Quantity::GaussError, "Gauss's law", &["gauss_error".into()]);
         add(Quantity::DivBError, "div B", &["div_b_error".into()]);
     }

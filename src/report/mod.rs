@@ -20,8 +20,9 @@ use self::run::Run;
 use crate::error::{Error, Result};
 use crate::output::report_files;
 
-/// Writes the report on `folders` into `output`, and returns the path of its page.
-pub fn plot(folders: &[PathBuf], output: &Path) -> Result<PathBuf> {
+/// Writes the report on `folders` into `output`, and returns the path of its page. The page
+/// opens with any `preface`, which is plain text.
+pub fn plot(folders: &[PathBuf], output: &Path, preface: &str) -> Result<PathBuf> {
     let runs = Run::open_all(folders)?;
     if output.exists() && !output.is_dir() {
         return Err(Error::Input(format!(
@@ -34,5 +35,5 @@ pub fn plot(folders: &[PathBuf], output: &Path) -> Result<PathBuf> {
     let files: Vec<_> = figures
         .filter_map(|figure| Some((figure.name.as_str(), figure.frames.last()?.as_str())))
         .collect();
-    report_files::write(output, &page::html(&runs, &sections), &files)
+    report_files::write(output, &page::html(&runs, &sections, preface), &files)
 }

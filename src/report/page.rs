@@ -6,7 +6,9 @@ use super::text::escaped;
 use super::verdict;
 use crate::output::report_files::figure_name;
 
-pub fn html(runs: &[Run], sections: &[Section]) -> String {
+pub fn html(runs: &[Run], sections: &[Section], preface: &str) -> String {
+    let lines = Vec::from_iter(preface.lines().map(escaped)).join("\n");
+    let preface = if lines.is_empty() { lines } else { format!("<pre>{lines}</pre>\n") };
     let names: Vec<&str> = runs.iter().map(|run| run.name.as_str()).collect();
     let title = escaped(&names.join(", "));
     let (mut links, mut body) = (String::new(), String::new());
@@ -31,7 +33,7 @@ pub fn html(runs: &[Run], sections: &[Section]) -> String {
 </head>
 <body>
 <h1>{title}</h1>
-{verdict}<nav>{links}</nav>
+{preface}{verdict}<nav>{links}</nav>
 {body}<footer>Drawn by vlamma {version}. Values are in the deck's own units.</footer>
 <script>{script}</script>
 </body>

@@ -4,7 +4,7 @@ use super::history::Quantity;
 use super::run::{Ending, Run};
 use super::text::{escaped, rounded};
 use crate::deck::{Boundary, Deck};
-use crate::diagnostics::{Baseline, ENERGY_DRIFT, Errors, Health, LOST_SHARE};
+use crate::diagnostics::{ENERGY_DRIFT, Errors, LOST_SHARE};
 use crate::output::Status;
 use crate::units::{counted, duration};
 
@@ -40,27 +40,26 @@ pub fn html(runs: &[Run]) -> String {
     table
 }
 
-fn column(run: &Run) -> [(&'static str, Option<Cell>); 11] {
+fn column(run: &Run) -> [(&'static str, Option<Cell>); 12] {
     let ending = run.ending.as_ref();
     let error = |recorded: fn(&Errors) -> f64, quantity, limit: f64| {
         let recorded = ending.map(|ending| recorded(&ending.conservation));
-        let value = recorded.or(run.history.largest(quantity))?;
+        let value = recorded.filter(|value| !value.is_nan()).or(run.history.largest(quantity))?;
         let style = if value <= limit { "plain" } else { "doubtful" };
         Some((scientific(value), style))
     };
-    let keeps_energy = |deck| Health::new(deck, Baseline::default()).keeps_energy;
-    let energy = match run.deck.as_ref().is_none_or(keeps_energy) {
-        true => error(|worst| worst.energy_error, Quantity::EnergyError, ENERGY_DRIFT),
-        false => Some(("energy is fed by the fixed E".into(), "plain")),
-    };
+    let energy = error(|worst| worst.energy_error, Quantity::EnergyError, ENERGY_DRIFT);
     let number = error(|worst| worst.number_error, Quantity::NumberError, LOST_SHARE);
     let gauss = error(|worst| worst.gauss_error, Quantity::GaussError, f64::MAX);
     // The history adds the flow through the ends, which is no fault, to that of the velocity box.
     let is_open = run.deck.as_ref().is_some_and(lets_particles_out);
-    let lost = match is_open && ending.is_none() {
-        true => Some(("known when the run ends".into(), "plain")),
-        false => error(|worst| worst.lost_share, Quantity::LostShare, LOST_SHARE),
+    let from_box = |recorded: fn(&Errors) -> f64, quantity| match ending {
+        None if is_open => Some(("known when the run ends".into(), "plain")),
+        Some(ending) if is_open && recorded(&ending.conservation).is_nan() => None,
+        _ => error(recorded, quantity, LOST_SHARE),
     };
+    let lost = from_box(|worst| worst.lost_share, Quantity::LostShare);
+    let lost_energy = from_box(|worst| worst.lost_energy_share, Quantity::LostEnergyShare);
     let largest = |quantity| run.history.largest(quantity).map(scientific);
     let flow = largest(Quantity::LostShare).filter(|_| is_open);
     let warnings = match run.warnings.len() + run.problems.list().len() {
@@ -73,6 +72,7 @@ fn column(run: &Run) -> [(&'static str, Option<Cell>); 11] {
         ("Status", Some(status(run))),
         ("Reached", plain(reached(run))),
         ("Energy error", energy),
+        ("Energy lost from the velocity boxes", lost_energy),
         ("Number error", number),
         ("Error in Gauss's law", gauss),
         ("Error in div B", plain(largest(Quantity::DivBError))),
@@ -92,8 +92,7 @@ fn scientific(value: f64) -> String {
 }
 
 fn lets_particles_out(deck: &Deck) -> bool {
-    let mut ends = deck.boundaries.iter().flatten();
-    ends.any(|end| matches!(end, Boundary::Absorbing | Boundary::Open))
+    deck.boundaries.iter().flatten().copied().any(Boundary::leaks)
 }
 
 fn status(run: &Run) -> Cell {

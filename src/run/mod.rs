@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 
 pub use self::progress::without_bar;
 use self::runner::Runner;
-pub use self::stop::Signals;
+pub use self::stop::{Reason, Signals};
 use crate::deck::{self, Parsed, Scales, Source};
 use crate::error::{Error, Result};
 use crate::machine::{Threads, check_memory};
@@ -22,16 +22,25 @@ use crate::output::Folder;
 use crate::parallel::World;
 use crate::{cost, simd};
 
+/// Where a run writes and starts, and when it stops.
+#[derive(Default)]
 pub struct Options {
-    pub deck: PathBuf,
-    pub settings: Vec<String>,
     pub output: PathBuf,
-    pub threads: Option<usize>,
     pub process_grid: Option<Vec<usize>>,
     pub overwrite: bool,
     pub resume: bool,
     pub from: Option<PathBuf>,
     pub max_wall_time: Option<Duration>,
+    /// Log nothing but the progress, for a run that is one of several.
+    pub is_quiet: bool,
+}
+
+/// What this process has for any number of runs.
+pub struct Session<'a> {
+    pub world: &'a World,
+    pub simd: (&'static str, fearless_simd::Level),
+    pub threads: Threads,
+    signals: Signals,
 }
 
 /// What is settled before any state exists.
@@ -53,40 +62,55 @@ pub fn read_deck(world: &World, path: &Path, settings: &[String]) -> Result<Pars
     Ok(Source::new(&path.to_string_lossy(), &bytes, settings).parse()?)
 }
 
-pub fn run(world: &World, options: &Options, signals: Signals, started: Instant) -> Result<()> {
-    world.check_launcher()?;
-    let parsed = read_deck(world, &options.deck, &options.settings)?;
-    let ranks = layout::choose(&parsed, world.size, options.process_grid.as_deref())?;
-    let simd = world.agree(simd::chosen_level().map_err(Error::Input))?;
-    let threads = world.agree(Threads::choose(world, options.threads))?;
-
-    let needed = cost::memory_per_rank(&parsed.deck, &ranks, threads.count).min(1e15) as u64;
-    let mut on_node = [needed];
-    world.sum_on_node(&mut on_node);
-    world.agree(check_memory(needed, on_node[0]).map_err(|problem| {
-        let cure = "use fewer cells, or more nodes; `vlamma check --ranks N` shows the memory of each rank";
-        parsed.mistake("grid.x.cells", &format!("{problem}; {cure}")).into()
-    }))?;
-    world.agree(threads.start())?;
-
-    let job = Job {
-        world,
-        options,
-        parsed,
-        folder: Folder { path: options.output.clone() },
-        simd,
-        ranks,
-        threads: threads.count,
-        started,
-    };
-    let Some(start) = start::prepare(&job)? else {
-        return Ok(());
-    };
-    let mut warnings = Vec::new();
-    if world.is_root() {
-        warnings = deck::advice(&job.parsed.deck, &Scales::of(&job.parsed.deck));
-        warnings.extend(threads.advice());
-        warnings.extend(start.simulation.warning.clone());
+impl<'a> Session<'a> {
+    pub fn start(world: &'a World, threads: Option<usize>, signals: Signals) -> Result<Self> {
+        let simd = world.agree(simd::chosen_level().map_err(Error::Input))?;
+        let threads = world.agree(Threads::choose(world, threads))?;
+        world.agree(threads.start())?;
+        Ok(Self { world, simd, threads, signals })
     }
-    Runner::new(&job, start, signals, warnings)?.run()
+
+    /// The ranks along each axis, if the deck fits them and their memory.
+    pub fn lay_out(&self, parsed: &Parsed, asked: Option<&[usize]>) -> Result<Vec<usize>> {
+        let ranks = layout::choose(parsed, self.world.size, asked)?;
+        let needed =
+            cost::memory_per_rank(&parsed.deck, &ranks, self.threads.count).min(1e15) as u64;
+        let mut on_node = [needed];
+        self.world.sum_on_node(&mut on_node);
+        self.world.agree(check_memory(needed, on_node[0]).map_err(|problem| {
+            let cure = "use fewer cells, or more nodes; `vlamma check --ranks N` shows the memory of each rank";
+            parsed.mistake("grid.x.cells", &format!("{problem}; {cure}")).into()
+        }))?;
+        Ok(ranks)
+    }
+
+    /// Returns the reason if the run was stopped before its end.
+    pub fn run(
+        &self,
+        mut parsed: Parsed,
+        options: &Options,
+        started: Instant,
+    ) -> Result<Option<Reason>> {
+        let (world, folder) = (self.world, Folder { path: options.output.clone() });
+        // The default step depends on the end and on the release, so a run keeps its first one.
+        if options.resume
+            && parsed.deck.time.dt_is_default
+            && let Some(dt) = restart::earlier_step(world, &folder)?
+        {
+            parsed = parsed.with(&[format!("time.dt={dt:e}")])?;
+        }
+        let ranks = self.lay_out(&parsed, options.process_grid.as_deref())?;
+        let (simd, threads) = (self.simd, self.threads.count);
+        let job = Job { world, options, parsed, folder, simd, ranks, threads, started };
+        let Some(start) = start::prepare(&job)? else {
+            return Ok(None);
+        };
+        let mut warnings = Vec::new();
+        if world.is_root() {
+            warnings = deck::advice(&job.parsed.deck, &Scales::of(&job.parsed.deck));
+            warnings.extend(self.threads.advice());
+            warnings.extend(start.simulation.warning.clone());
+        }
+        Runner::new(&job, start, self.signals.clone(), warnings)?.run()
+    }
 }

@@ -38,7 +38,9 @@ impl Progress {
             let bar = ProgressBar::new(last_step)
                 .with_style(style.unwrap_or(ProgressStyle::default_bar()));
             if !bar.is_hidden() {
-                BAR.get_or_init(|| bar);
+                let bar = BAR.get_or_init(|| bar);
+                bar.reset();
+                bar.set_length(last_step);
             }
         }
         Self {

@@ -24,8 +24,11 @@ pub fn announce(runner: &Runner) {
         log::info!("going on from the checkpoint at step {} (t = {:.4})", clock.step, clock.time());
     }
     let steps = counted((runner.last_step - clock.step) as usize, "step");
-    let chosen = if time.dt_is_default { " (chosen from the plasma's time scales)" } else { "" };
+    let chosen = if time.dt_is_default { " (chosen from the deck's time scales)" } else { "" };
     log::info!("{steps} of dt = {}{chosen} to t = {}", time.dt, time.end);
+    if let Some(anchor) = job.parsed.deck.potential_at_ends() {
+        log::info!("the potential: {anchor}");
+    }
     runner.warnings.iter().for_each(|warning| log::warn!("{warning}"));
 }
 
@@ -64,7 +67,7 @@ pub fn conclude(runner: &Runner, ending: &Result<Option<Reason>>) -> Result<()> 
         traffic_per_step: traffic.map(|(name, count)| (name, count as f64 / steps)).collect(),
     };
     job.world.on_root(|| summary.write(&job.folder.summary()))?;
-    if status != Status::Failed {
+    if status != Status::Failed && !job.options.is_quiet {
         describe(runner, &summary);
     }
     Ok(())
@@ -81,15 +84,14 @@ fn describe(runner: &Runner, summary: &Summary) {
         duration(summary.wall_seconds),
         summary.ns_per_value_step,
     );
-    let energy = match runner.health.keeps_energy {
-        true => format!("energy to {:.1e}", errors.energy_error),
-        false => "energy is fed by the fixed E".to_owned(),
-    };
     log::info!(
-        "number held to {:.1e}, {energy}, Gauss's law to {:.1e}; {:.1e} of the particles left the velocity box",
+        "number held to {:.1e}, energy to {:.1e}, Gauss's law to {:.1e}; {:.1e} of the particles \
+         and {:.1e} of the energy left the velocity box",
         errors.number_error,
+        errors.energy_error,
         errors.gauss_error,
         errors.lost_share,
+        errors.lost_energy_share,
     );
     let folder = &runner.job.folder;
     let resume =

@@ -3,14 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use super::Job;
-use crate::deck::{Deck, Difference, Parsed, Source};
+use crate::deck::{Difference, Parsed, Source};
 use crate::error::{Error, Result};
 use crate::output::checkpoint::{Checkpoint, Header, Unreadable};
 use crate::output::{Folder, Series};
+use crate::parallel::World;
 use crate::simulation::Simulation;
 
 /// The keys, or tables of keys, that may change.
-const ON_RESUME: &[&str] = &["time.end", "output", "checkpoint"];
+const ON_RESUME: &[&str] = &["time.end", "output", "checkpoint", "numerics.stop_on_growth"];
 const ON_BRANCH: &[&str] = &[
     "time",
     "output",
@@ -20,15 +21,18 @@ const ON_BRANCH: &[&str] = &[
     "numerics.ring_filter",
     "numerics.seed",
     "numerics.positivity",
+    "numerics.stop_on_growth",
     "fields.external",
     "species.NAME.collisions",
 ];
+/// A change of these needs velocities at a whole step.
+const ACTING_ACROSS_A_STEP: &[&str] = &["time.dt", "fields.external", "species.NAME.collisions"];
 
 pub struct Restored<'a> {
     pub simulation: Simulation<'a>,
     pub header: Header,
     /// The deck that the checkpoint was written under.
-    pub deck: Deck,
+    pub earlier: Parsed,
 }
 
 fn is_within(key: &str, allowed: &[&str]) -> bool {
@@ -66,21 +70,33 @@ pub fn check_resume(job: &Job, earlier: &Parsed) -> Result<()> {
     check_changes(job, earlier, "--resume", ON_RESUME)
 }
 
+/// The step of the run in a folder: that of its newest readable checkpoint, or else of its deck.
+pub fn earlier_step(world: &World, folder: &Folder) -> Result<Option<f64>> {
+    // Whatever is wrong with the folder is reported when the run starts.
+    let steps = world.ask_root(|| Ok(folder.steps(Series::Checkpoints).unwrap_or_default()))?;
+    let open = |&step| Checkpoint::open(world, &folder.file(Series::Checkpoints, step)).ok();
+    if let Some(checkpoint) = steps.iter().rev().find_map(open) {
+        return Ok(Some(checkpoint.header.clock.dt));
+    }
+    let text = world.ask_root(|| Ok(folder.earlier_deck().ok().flatten().unwrap_or_default()))?;
+    Ok(Source::new("", &text, &[]).parse().ok().map(|earlier| earlier.deck.time.dt))
+}
+
 fn restore<'a>(
     job: &Job<'a>,
     path: &Path,
     check: impl Fn(&Parsed) -> Result<()>,
 ) -> std::result::Result<Restored<'a>, Unreadable> {
-    let checkpoint = Checkpoint::open(job.world, path)?;
+    let mut checkpoint = Checkpoint::open(job.world, path)?;
     let build = || {
         let name = format!("the deck in {}", path.display());
         let earlier = Source::new(&name, checkpoint.header.deck.as_bytes(), &[]).parse()?;
         check(&earlier)?;
-        Ok((Simulation::empty(job.world, &job.parsed, &job.ranks, job.simd.1)?, earlier.deck))
+        Ok((Simulation::empty(job.world, &job.parsed, &job.ranks, job.simd.1)?, earlier))
     };
-    let (mut simulation, deck) = build().map_err(Unreadable::Refused)?;
+    let (mut simulation, earlier) = build().map_err(Unreadable::Refused)?;
     checkpoint.load(&mut simulation)?;
-    Ok(Restored { simulation, header: checkpoint.header, deck })
+    Ok(Restored { simulation, header: checkpoint.header, earlier })
 }
 
 /// The newest of the folder's checkpoints that is whole, and the steps of the damaged ones after it.
@@ -117,8 +133,9 @@ pub fn branch<'a>(job: &Job<'a>, from: &Path) -> Result<Restored<'a>> {
             }
         };
     let (simulation, time) = (&mut restored.simulation, &job.parsed.deck.time);
-    if time.dt != simulation.clock.dt {
-        simulation.change_step(time.dt);
+    let changes = job.parsed.differences(&restored.earlier);
+    if changes.iter().any(|change| is_within(&change.key, ACTING_ACROSS_A_STEP)) {
+        simulation.start_anew(&restored.earlier.deck, time.dt);
     }
     if simulation.clock.last_step(time) <= simulation.clock.step {
         let message = format!(

@@ -7,12 +7,16 @@ use super::progress::Progress;
 use super::start::{Origin, Start};
 use super::stop::{Reason, Signals, Watch};
 use super::{Job, report};
-use crate::diagnostics::{Baseline, Health, Totals};
-use crate::error::Result;
+use crate::deck::Method;
+use crate::diagnostics::{Baseline, Health, Totals, check_growth};
+use crate::error::{Error, Result};
 use crate::output::checkpoint::{self, Header};
 use crate::output::{self, Series};
 use crate::parallel::Traffic;
 use crate::simulation::{Clock, Phase, Simulation, Stopwatch};
+
+/// A test for growth takes a pass over f, so it is made this seldom, and before f is saved.
+const GROWTH_STRIDE: u64 = 64;
 
 pub struct Runner<'a> {
     pub job: &'a Job<'a>,
@@ -86,12 +90,14 @@ impl<'a> Runner<'a> {
         })
     }
 
-    pub fn run(mut self) -> Result<()> {
-        report::announce(&self);
+    pub fn run(mut self) -> Result<Option<Reason>> {
+        if !self.job.options.is_quiet {
+            report::announce(&self);
+        }
         self.stopwatch.lap(Phase::Setup);
         let ending = self.advance();
         let reported = report::conclude(&self, &ending);
-        ending.and(reported)
+        ending.and_then(|reason| reported.map(|()| reason))
     }
 
     /// Steps until the end, or until there is a reason to stop.
@@ -115,6 +121,9 @@ impl<'a> Runner<'a> {
             // A branch saves its first step, so that its folder can be resumed on its own.
             let wanted =
                 if clock.step == self.first_step { clock.step > 0 } else { scheduled || overdue };
+            if wanted || finished || stop.is_some() || clock.step.is_multiple_of(GROWTH_STRIDE) {
+                self.check_growth()?;
+            }
             if wanted || if finished { deck.checkpoint.at_end } else { stop.is_some() } {
                 self.save()?;
             }
@@ -137,20 +146,38 @@ impl<'a> Runner<'a> {
     /// The one global operation that every step has: all ranks learn of a failure, a reason to
     /// stop, or a checkpoint that is due by the wall clock.
     fn agree_on_next_move(&mut self) -> Result<(Option<Reason>, bool)> {
-        let finite = self.simulation.check_finite();
+        let finite = self.simulation.check_finite(self.simulation.clock.step < self.last_step);
         let (stop, overdue) = self.watch.poll();
         let mut flags = [u64::from(finite.is_err()), stop, u64::from(overdue)];
         self.job.world.maximise(&mut flags);
         self.stopwatch.lap(Phase::Wait);
         if flags[0] != 0 {
-            self.job.world.agree(finite)?;
+            self.job.world.agree(finite).map_err(|error| self.with_last_checkpoint(error))?;
         }
         Ok((Reason::from_code(flags[1]), flags[2] != 0))
     }
 
+    fn check_growth(&mut self) -> Result<()> {
+        let numerics = &self.job.parsed.deck.numerics;
+        // The ∫f² of particles is that of their noise.
+        if !numerics.stop_on_growth || numerics.method == Method::Pic {
+            return Ok(());
+        }
+        let sound = check_growth(&mut self.simulation, &self.health.baseline);
+        sound.map_err(|error| self.with_last_checkpoint(error))
+    }
+
+    fn with_last_checkpoint(&self, error: Error) -> Error {
+        let Some(step) = self.saved_step else { return error };
+        let path = self.job.folder.file(Series::Checkpoints, step);
+        Error::Failure(format!("{error}. The last good checkpoint is kept: {}", path.display()))
+    }
+
     fn examine(&mut self, totals: Option<Totals>) {
         for warning in totals.map_or(Vec::new(), |totals| self.health.examine(&totals)) {
-            log::warn!("{warning}");
+            if !self.job.options.is_quiet {
+                log::warn!("{warning}");
+            }
             self.warnings.push(warning);
         }
     }

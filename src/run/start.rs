@@ -44,13 +44,13 @@ pub fn prepare<'a>(job: &Job<'a>) -> Result<Option<Start<'a>>> {
         }
         if !steps.is_empty() {
             let (restored, damaged) = restart::newest_whole(job, &steps)?;
-            let Restored { simulation, header, deck } = restored;
+            let Restored { simulation, header, earlier } = restored;
             let (step, last) = (header.clock.step, header.clock.last_step(&job.parsed.deck.time));
             if step > last || (step == last && finished == [last]) {
                 return nothing_to_do(job);
             }
             world.on_root(|| damaged.iter().try_for_each(|&step| folder.set_aside(step)))?;
-            return begin(job, simulation, Origin::Resumed(header, Box::new(deck)), held);
+            return begin(job, simulation, Origin::Resumed(header, Box::new(earlier.deck)), held);
         }
     }
 

@@ -44,6 +44,7 @@ impl Reason {
 }
 
 /// A flag for each signal, so that a later one cannot hide an earlier.
+#[derive(Clone)]
 pub struct Signals([(Reason, Arc<AtomicBool>); 4]);
 
 impl Signals {

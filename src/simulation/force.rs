@@ -1,7 +1,8 @@
 //! What the fields do to velocities in a step.
 
+use super::driver::Driver;
 use super::species::Kind;
-use crate::deck::{Expression, Place};
+use crate::fields::Fields;
 use crate::space::Space;
 use crate::velocity::{Moments, Push, Velocity};
 
@@ -27,58 +28,48 @@ impl Stage {
     }
 }
 
-/// Ex to Bz at each point.
-type Components = [Vec<f64>; 6];
-
-/// Fields that particles feel, and that Maxwell's equations know nothing of.
-pub struct Driver {
-    profiles: [Expression; 6],
-    pub values: Components,
-}
-
-impl Driver {
-    pub fn new(profiles: &[Expression; 6]) -> Self {
-        Self { profiles: profiles.clone(), values: Components::default() }
-    }
-
-    /// A step's acceleration is centred on the time of the fields, so this keeps second order.
-    pub fn set_time(&mut self, space: &Space, t: f64) {
-        for (values, profile) in self.values.iter_mut().zip(&self.profiles) {
-            let value = |point| {
-                profile
-                    .as_constant()
-                    .unwrap_or_else(|| profile.eval(&Place { t, ..space.place(point) }))
-            };
-            values.clear();
-            values.extend((0..space.len()).map(value));
-        }
-    }
-}
-
 /// An acceleration in the present fields.
 #[derive(Clone, Copy)]
 pub struct Force<'a> {
     pub space: &'a Space,
-    pub fields: &'a Components,
-    pub external: Option<&'a Components>,
+    pub fields: &'a Fields,
+    pub external: Option<&'a Driver>,
     pub dt: f64,
     pub stage: Stage,
     pub filter_steps: u64,
 }
 
 impl Force<'_> {
+    /// The mean of an external component over this stage.
+    fn external(&self, component: usize, point: usize) -> f64 {
+        let Some(driver) = self.external else { return 0.0 };
+        let [before, after] = driver.means(component, point);
+        match self.stage {
+            Stage::Leave => after,
+            Stage::Cross => (before + after) / 2.0,
+            Stage::Arrive => before,
+        }
+    }
+
+    /// Half of the change of velocity that an electric field gives in a whole step.
+    fn half_kick(&self, kind: &Kind, field: impl Fn(usize) -> f64) -> Velocity {
+        let rate = kind.charge * self.dt / kind.mass;
+        std::array::from_fn(
+            |axis| if axis < kind.axes.len() { rate * field(axis) / 2.0 } else { 0.0 },
+        )
+    }
+
     /// The half kick and the turn of a whole step at a point.
     pub fn impulse(&self, kind: &Kind, point: usize) -> [Velocity; 2] {
-        let (rate, axes) = (kind.charge * self.dt / kind.mass, kind.axes.len());
-        let field = |index: usize| {
-            self.fields[index][point] + self.external.map_or(0.0, |external| external[index][point])
-        };
-        let (mut kick, mut turn) = ([0.0; 3], [0.0; 3]);
-        for (axis, kick) in kick.iter_mut().enumerate().take(axes) {
-            *kick = rate * field(axis) / 2.0;
+        let field = |index: usize| self.fields.felt[index][point] + self.external(index, point);
+        let mut turn = [0.0; 3];
+        for axis in [3..3, 2..3, 0..3][kind.axes.len() - 1].clone() {
+            turn[axis] = -(kind.charge * self.dt / kind.mass) * field(3 + axis);
         }
-        for axis in [3..3, 2..3, 0..3][axes - 1].clone() {
-            turn[axis] = -rate * field(3 + axis);
+        let mut kick = self.half_kick(kind, field);
+        // On a wall Ex may be round-off, whose sign would pick the cell that feeds a corner.
+        if kick[0].abs() < 1e-13 * kind.axes[0].cell_width() && self.space.is_on_wall(point) {
+            kick[0] = 0.0;
         }
         [kick, turn]
     }
@@ -94,16 +85,20 @@ impl Force<'_> {
         }
     }
 
-    /// The work of the external field at a point: what its part of each kick adds to the energy.
+    /// The work at a point of the external and the held fields, which nothing in the run pays for:
+    /// what their part of each kick adds to the energy.
     pub fn work(&self, kind: &Kind, point: usize, before: &Moments, after: &Moments) -> f64 {
-        if self.external.is_none() {
+        let held = self.fields.held.as_ref();
+        if self.external.is_none() && held.is_none() {
             return 0.0;
         }
-        let (all, own) =
-            (self.push(kind, point), Self { external: None, ..*self }.push(kind, point));
-        let undone = |push: &Push| after.energy_after(push.after.map(|part| -part));
-        kind.mass
-            * (before.energy_after(all.before) - before.energy_after(own.before) + undone(&own)
-                - undone(&all))
+        let own =
+            |axis: usize| self.fields.felt[axis][point] - held.map_or(0.0, |e| e[axis][point]);
+        let [first, _, last] = self.stage.shares();
+        let gain = |kick: Velocity| {
+            before.energy_after(kick.map(|part| first * part))
+                - after.energy_after(kick.map(|part| -last * part))
+        };
+        kind.mass * (gain(self.impulse(kind, point)[0]) - gain(self.half_kick(kind, own)))
     }
 }

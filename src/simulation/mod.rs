@@ -2,6 +2,7 @@
 
 mod clock;
 mod distribution;
+mod driver;
 mod force;
 mod initial;
 mod phases;
@@ -10,11 +11,13 @@ mod species;
 use fearless_simd::Level;
 
 pub use self::clock::Clock;
-use self::force::{Driver, Force, Stage};
+use self::driver::Driver;
+use self::force::{Force, Stage};
 use self::initial::BadValue;
 pub use self::phases::{Phase, Stopwatch};
+use self::species::Kind;
 pub use self::species::{Body, Point, Species};
-use crate::deck::{COMPONENTS, Numerics, Parsed};
+use crate::deck::{COMPONENTS, Deck, Numerics, Parsed};
 use crate::error::{Error, Result};
 use crate::fields::{Fields, Sources};
 use crate::parallel::World;
@@ -32,8 +35,10 @@ pub struct Simulation<'a> {
     pub species: Vec<Species>,
     pub fields: Fields,
     pub driver: Option<Driver>,
-    /// The fixed charge density that cancels the plasma's net charge.
+    /// The uniform charge density that makes the plasma and the deck's background neutral.
     pub background: f64,
+    /// The deck's background at each point.
+    given_charge: Vec<f64>,
     /// What setting up the state found worth saying.
     pub warning: Option<String>,
     numerics: Numerics,
@@ -63,6 +68,12 @@ impl<'a> Simulation<'a> {
             fields: Fields::new(world, &space, deck),
             driver: deck.fields.external.as_ref().map(Driver::new),
             background: 0.0,
+            given_charge: match &deck.fields.background {
+                Some(profile) => {
+                    (0..space.len()).map(|at| profile.eval(&space.place(at))).collect()
+                }
+                None => zeros(),
+            },
             warning: None,
             numerics: deck.numerics,
             surveyed: false,
@@ -86,7 +97,10 @@ impl<'a> Simulation<'a> {
         let mut run = Self::empty(world, parsed, ranks, level)?;
         world.agree(run.fill(parsed).map_err(|bad| bad.locate(parsed)))?;
         run.refresh();
-        run.background = -run.space.mean(world, run.charge());
+        // Only a box with ends can hold a net charge.
+        if parsed.deck.fields.background.is_none() || !run.space.has_ends() {
+            run.background = -run.space.mean(world, run.charge());
+        }
         run.collect_charge();
         run.warning = run.fields.start(world, &run.space, &run.sources.charge);
         Ok(run)
@@ -97,7 +111,9 @@ impl<'a> Simulation<'a> {
             let seed = random::derive(deck.numerics.seed, index);
             initial::fill(species, given, &self.space, deck.numerics.particles_per_cell, seed)?;
         }
-        let Some((name, point)) = first_not_finite(&self.fields.felt) else {
+        let in_background = self.given_charge.iter().position(|charge| !charge.is_finite());
+        let in_background = in_background.map(|point| ("background", point));
+        let Some((name, point)) = first_not_finite(&self.fields.felt).or(in_background) else {
             return Ok(());
         };
         let message = format!(
@@ -158,7 +174,7 @@ impl<'a> Simulation<'a> {
 
     fn drive(&mut self) {
         if let Some(driver) = &mut self.driver {
-            driver.set_time(&self.space, self.clock.time());
+            driver.set_time(&self.space, &self.clock);
         }
     }
 
@@ -174,13 +190,18 @@ impl<'a> Simulation<'a> {
         (self.clock.steps_taken() > 0).then_some(force)
     }
 
-    /// Goes on with another step length, from a whole step so that second order is kept.
-    pub fn change_step(&mut self, dt: f64) {
-        let force = force(&self.space, &self.fields, &self.driver, self.clock.dt, Stage::Arrive);
+    /// Brings a state that was reached under the `earlier` deck to a whole step under that deck,
+    /// so that a new step length, external field or collision frequency acts from now on.
+    pub fn start_anew(&mut self, earlier: &Deck, dt: f64) {
+        let mut driver = earlier.fields.external.as_ref().map(Driver::new);
+        driver.iter_mut().for_each(|driver| driver.set_time(&self.space, &self.clock));
+        let force = force(&self.space, &self.fields, &driver, self.clock.dt, Stage::Arrive);
         if self.clock.steps_taken() > 0 {
-            for species in &mut self.species {
+            for (species, given) in self.species.iter_mut().zip(&earlier.species) {
+                let present = std::mem::replace(&mut species.kind, Kind::of(given));
                 species.accelerate(self.world, &force);
                 species.collide(&force);
+                species.kind = present;
             }
         }
         self.clock = Clock {
@@ -190,6 +211,11 @@ impl<'a> Simulation<'a> {
             ..self.clock
         };
         self.refresh();
+    }
+
+    /// Whether anything does work that the run's own fields do not pay for.
+    pub fn is_driven(&self) -> bool {
+        self.driver.is_some() || self.fields.held.is_some()
     }
 
     /// The numbers that hold the species, on all ranks.
@@ -203,7 +229,9 @@ impl<'a> Simulation<'a> {
     }
 
     fn collect_charge(&mut self) {
-        self.sources.charge.fill(self.background);
+        for (charge, given) in self.sources.charge.iter_mut().zip(&self.given_charge) {
+            *charge = self.background + given;
+        }
         for species in &self.species {
             for (charge, point) in self.sources.charge.iter_mut().zip(&species.points) {
                 *charge += species.kind.charge * (point.moments.density + point.lost_density);
@@ -212,7 +240,7 @@ impl<'a> Simulation<'a> {
     }
 
     /// Fails, on this rank only, if a value is no longer finite.
-    pub fn check_finite(&self) -> Result<()> {
+    pub fn check_finite(&self, goes_on: bool) -> Result<()> {
         let in_species = self.species.iter().find_map(|species| {
             let index = species.points.iter().position(|point| !point.moments.is_finite())?;
             Some((format!("the distribution of {}", species.kind.name), index))
@@ -220,8 +248,8 @@ impl<'a> Simulation<'a> {
         let in_fields =
             || first_not_finite(&self.fields.felt).map(|(name, point)| (name.to_owned(), point));
         let in_driver = || {
-            let (name, point) = first_not_finite(&self.driver.as_ref()?.values)?;
-            Some((format!("fields.external.{name}"), point))
+            let (component, point) = self.driver.as_ref()?.first_not_finite(goes_on)?;
+            Some((format!("fields.external.{}", COMPONENTS[component]), point))
         };
         let Some((what, point)) = in_species.or_else(in_fields).or_else(in_driver) else {
             return Ok(());
@@ -250,14 +278,7 @@ fn force<'a>(
     dt: f64,
     stage: Stage,
 ) -> Force<'a> {
-    Force {
-        space,
-        fields: &fields.felt,
-        external: driver.as_ref().map(|driver| &driver.values),
-        dt,
-        stage,
-        filter_steps: 0,
-    }
+    Force { space, fields, external: driver.as_ref(), dt, stage, filter_steps: 0 }
 }
 
 /// The current of a step is the mean of that before the sweep and that after it.

@@ -6,7 +6,7 @@ use fearless_simd::Level;
 
 use super::distribution::Distribution;
 use super::force::Force;
-use crate::deck::{self, Boundary, CollisionModel, Collisions, Deck, Method};
+use crate::deck::{self, CollisionModel, Collisions, Deck, Method};
 use crate::error::Result;
 use crate::parallel::World;
 use crate::particles::Swarm;
@@ -22,9 +22,11 @@ pub struct Point {
     pub lost_density: f64,
     /// What has left through an end of space here.
     pub escaped_density: f64,
-    /// Only its integral over space has a meaning: the energy that has left in either way.
+    /// The energy that has left the velocity box here.
     pub lost_energy: f64,
-    /// Done by the external fields.
+    /// Only its integral over space has a meaning: the energy that has left through the ends.
+    pub escaped_energy: f64,
+    /// Done by the external and the held fields.
     pub work: f64,
 }
 
@@ -37,6 +39,16 @@ pub struct Kind {
 }
 
 impl Kind {
+    pub fn of(given: &deck::Species) -> Self {
+        Self {
+            name: given.name.clone(),
+            charge: given.charge,
+            mass: given.mass,
+            axes: given.velocity.clone(),
+            collisions: given.collisions.filter(|collisions| collisions.frequency > 0.0),
+        }
+    }
+
     /// The model and the number of collision times. Collisions commute with kicks and turns, and
     /// take the same share of a step as the turn does.
     fn collisions_in(&self, force: &Force) -> Option<(CollisionModel, f64)> {
@@ -69,13 +81,7 @@ impl Species {
                 _ => Body::Grids(Distribution::empty(space, deck, given, level)?),
             },
             points: vec![Point::default(); space.len()],
-            kind: Kind {
-                name: given.name.clone(),
-                charge: given.charge,
-                mass: given.mass,
-                axes: axes.clone(),
-                collisions: given.collisions.filter(|collisions| collisions.frequency > 0.0),
-            },
+            kind: Kind::of(given),
         })
     }
 
@@ -201,12 +207,12 @@ impl Species {
     /// Measures after streaming. That only moves energy about, so where an end lets particles
     /// through, the changes at all points add up to what crossed it.
     pub fn measure_streamed(&mut self, space: &Space, survey: bool) {
-        let leaks = space.has_ends() && space.lines[0].ends != [Boundary::Wall; 2];
+        let leaks = space.leaks();
         let energy = |point: &Point| point.moments.energy_after([0.0; 3]);
         let before = Vec::from_iter(self.points.iter().filter(|_| leaks).map(energy));
         self.measure(survey);
         for (point, before) in self.points.iter_mut().zip(before) {
-            point.lost_energy += self.kind.mass * (before - energy(point));
+            point.escaped_energy += self.kind.mass * (before - energy(point));
         }
     }
 

@@ -129,6 +129,11 @@ impl Space {
         self.lines.first().is_some_and(|line| line.partition.has_ends)
     }
 
+    /// Whether particles pass through an end.
+    pub fn leaks(&self) -> bool {
+        self.lines.iter().flat_map(|line| line.ends).any(Boundary::leaks)
+    }
+
     /// This rank's points on the lower or the upper end of x.
     pub fn end_points(&self, end: usize) -> Range<usize> {
         let first = end * (self.len() - self.row_len());

@@ -168,10 +168,10 @@ impl Sweep {
         Ok(exchanging)
     }
 
-    /// The row of what comes in at an open end.
+    /// The row of what comes in at an open end, if this rank has ends.
     pub fn inflow_mut(&mut self, end: usize) -> &mut [f64] {
         let row_len = self.shape[2] * self.stream.layout.block_len();
-        &mut self.inflow[end * row_len..][..row_len]
+        self.inflow.chunks_mut(row_len).nth(end).unwrap_or_default()
     }
 
     /// Sets the inflow at each wall.

@@ -21,6 +21,7 @@ pub fn source(path: &str) -> PathBuf {
 #[derive(Clone)]
 pub struct Run {
     place: Arc<TempDir>,
+    command: &'static str,
     ranks: usize,
     flags: Vec<String>,
     output: Option<String>,
@@ -35,6 +36,7 @@ impl Run {
         fs::write(place.path().join("case.toml"), deck).unwrap();
         Self {
             place: Arc::new(place),
+            command: "run",
             ranks: 1,
             flags: Vec::new(),
             output: None,
@@ -83,6 +85,11 @@ impl Run {
     /// Ends at this step, in a deck that has the constant `dt`.
     pub fn steps(&self, steps: u64) -> Self {
         self.set(&[&format!("time.end={steps} * dt")])
+    }
+
+    /// `vlamma converge` in place of `vlamma run`.
+    pub fn converge(&self) -> Self {
+        self.changed(|run| run.command = "converge")
     }
 
     pub fn resume(&self) -> Self {
@@ -134,7 +141,9 @@ impl Run {
              echo $$ >\"$TMPDIR/rank$rank\"\n{}\nexec \"$@\"",
             self.prelude
         );
-        words.extend(["bash", "-c", &script, "bash", BINARY, "run", "case.toml"].map(Into::into));
+        words.extend(
+            ["bash", "-c", &script, "bash", BINARY, self.command, "case.toml"].map(Into::into),
+        );
         words.extend(["--output".into(), self.named().output.unwrap()]);
         let mut command = Command::new(&words[0]);
         command.args(&words[1..]).args(&self.flags);

@@ -1,8 +1,10 @@
 //! Tests of the program as users run it. They share one binary, and so one harness.
 
+mod accounts;
 mod command_line;
 mod common;
 mod comparison;
+mod converge;
 mod damage;
 mod disk;
 mod faults;
@@ -25,3 +27,5 @@ mod setup;
 mod stopping;
 mod theory;
 mod three_velocities;
+mod time_scales;
+mod walls;

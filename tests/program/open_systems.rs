@@ -1,4 +1,4 @@
-//! Walls, open and absorbing ends, drivers and collisions.
+//! Open and absorbing ends, drivers and collisions.
 
 use num_complex::Complex64;
 
@@ -26,27 +26,6 @@ temperature = 1
 history_interval = 1
 fields_interval = 6
 "#;
-
-#[test]
-fn two_walls_hold_half_of_a_periodic_wave_at_any_courant_number() {
-    for case in [
-        &[][..],
-        &["time.dt=0.2", "numerics.space_scheme=quartic"],
-        &["numerics.velocity_scheme=csl2", "species.electron.vx.cells=63"],
-    ] {
-        let run = Run::input("landau")
-            .set(&["time.end=10", "constants.amplitude=0.1"])
-            .set(case)
-            .set(&QUIET);
-        let whole = run.finish().column("electric_energy");
-        let half = run
-            .set(&["grid.x={lower=0, upper=\"2*pi\", cells=16, boundary=\"wall\"}"])
-            .finish()
-            .column("electric_energy");
-        let error = largest(half.iter().zip(&whole).map(|(half, whole)| 2.0 * half - whole));
-        assert!(error < 1e-9 * whole[0], "{case:?}: {error}");
-    }
-}
 
 #[test]
 fn a_gas_escapes_through_absorbing_ends_as_free_streaming_says() {
@@ -92,7 +71,13 @@ fn light_of_both_polarisations_reflects_from_a_wall_and_leaves_by_an_open_end() 
 
 #[test]
 fn a_shock_has_the_rankine_hugoniot_compression_and_the_limiter_keeps_f_positive() {
-    let run = Run::input("shock").set(&["constants.refine=0.5", "grid.x.upper=27", "time.end=240"]);
+    let run = Run::input("shock").set(&[
+        "constants.refine=0.5",
+        "constants.nu=0",
+        "constants.ramp=1",
+        "grid.x.upper=27",
+        "time.end=240",
+    ]);
     let results = run.finish();
     let field = results.mesh("fields", -1, "B/z");
     let compression = field.iter().take(45).sum::<f64>() / 45.0 / 0.1;

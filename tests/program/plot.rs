@@ -151,7 +151,7 @@ fn a_point_a_vacuum_and_a_silent_run_show_what_they_have() {
     );
     let page = plot(&[&point.finish().path]);
     assert!(figures(&page).ends_with(&["history_ion_velocity_x", "phase_ion_vx"]));
-    assert!(page.contains("energy is fed by the fixed E"));
+    assert!(page.contains("Energy lost from the velocity boxes"));
 
     let vacuum = Run::new(
         r#"time = { end = 30, dt = 0.05 }

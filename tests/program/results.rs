@@ -69,6 +69,19 @@ impl Results {
         self.text("summary.toml").parse().unwrap()
     }
 
+    /// A number of the summary's `[conservation]`.
+    pub fn worst(&self, name: &str) -> f64 {
+        self.summary()["conservation"][name].as_float().unwrap()
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        self.summary()["warnings"].clone().try_into().unwrap()
+    }
+
+    pub fn last(&self, column: &str) -> f64 {
+        self.column(column).pop().unwrap()
+    }
+
     /// The summary's status and reason.
     pub fn ending(&self) -> [String; 2] {
         ["status", "stop_reason"].map(|key| self.summary()[key].as_str().unwrap().into())

@@ -5,6 +5,7 @@
 mod plasma;
 mod profiles;
 mod velocity;
+mod waves;
 
 use super::model::Deck;
 use super::scales::Scales;
@@ -16,6 +17,7 @@ const MARGIN: f64 = 1.01;
 pub fn advice(deck: &Deck, scales: &Scales) -> Vec<String> {
     let mut warnings = Vec::new();
     for (species, scales) in deck.species.iter().zip(&scales.species) {
+        warnings.extend(plasma::senseless_particle(species));
         warnings.extend(velocity::empty(species, scales));
         warnings.extend(velocity::coarse_cells(species, scales));
         warnings.extend(velocity::small_box(deck, species, scales));
@@ -27,6 +29,7 @@ pub fn advice(deck: &Deck, scales: &Scales) -> Vec<String> {
     warnings.extend(plasma::net_current(deck, scales));
     warnings.extend(plasma::draining_field(deck));
     warnings.extend(profiles::rough_profiles(deck, scales));
-    warnings.extend(profiles::fast_drivers(deck));
+    warnings.extend(waves::damped(deck, scales));
+    warnings.extend(waves::recurring(deck, scales));
     warnings
 }

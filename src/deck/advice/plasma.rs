@@ -1,36 +1,48 @@
 //! Whether the step, the grid and the field model suit the plasma.
 
+use std::ops::RangeInclusive;
+
 use super::MARGIN;
-use crate::deck::defaults::{RADIANS_PER_STEP, round_down};
+use crate::deck::defaults;
 use crate::deck::expression::{Expression, Place, Variable};
 use crate::deck::felt::Felt;
+use crate::deck::imbalance::{self, Balance, MOST_IMBALANCE};
 use crate::deck::keys::COMPONENTS;
 use crate::deck::model::{Axis, Boundary, Deck, FieldModel, Species, has_ends};
-use crate::deck::population::{Population, Sample};
+use crate::deck::population::Population;
+use crate::deck::processes::Process;
 use crate::deck::sampling::{affordable, largest_magnitude, positions};
 use crate::deck::scales::{Scales, SpeciesScales};
 use crate::deck::wording::brief;
 
-/// The leapfrog's frequency is wrong by (ω dt)²/24, which is 1% here.
-const MOST_RADIANS_PER_STEP: f64 = 0.5;
+/// A little over 1%, so that ω_p dt = 0.5 passes.
+const MOST_STEP_ERROR: f64 = 0.0107;
 const MOST_GYRORADII_PER_CELL: f64 = 8.0;
-const MOST_SPEED_OVER_C: f64 = 0.2;
-/// Of the charge or current that there would be if nothing cancelled.
-const MOST_IMBALANCE: f64 = 1e-3;
+/// For the thermal speed and for a drift. At either, γ − 1 is about 5%.
+const MOST_SPEEDS_OVER_C: [f64; 2] = [0.2, 0.3];
+const SENSIBLE: RangeInclusive<f64> = 1e-35..=1e15;
+/// The least charge density of a plasma that counts as uniform, over its mean.
+const LEAST_FILLING: f64 = 0.5;
 
-pub fn long_step(deck: &Deck, scales: &Scales) -> Option<String> {
-    let frequencies = scales.species.iter().map(|one| one.plasma_frequency);
-    let frequency = frequencies.fold(0.0, f64::hypot);
-    let phase = frequency * deck.time.dt;
-    let responds = deck.fields.model != FieldModel::Prescribed;
-    (responds && phase > MOST_RADIANS_PER_STEP * MARGIN).then(|| {
+pub fn long_step(deck: &Deck, scales: &Scales) -> Vec<String> {
+    let dt = deck.time.dt;
+    let mut spoilt = scales.processes.clone();
+    spoilt.retain(|process| process.error(dt) > MOST_STEP_ERROR);
+    let cure = brief(defaults::time_step(&spoilt, deck.time.end));
+    let warning = |process: &Process| {
+        let size = match process.error(dt) {
+            error @ ..0.5 => format!("about {:.0}%", 100.0 * error),
+            _ => "half or more".to_owned(),
+        };
         format!(
-            "the plasma frequency times the step is {}, and over {MOST_RADIANS_PER_STEP} \
-             distorts oscillations; set time.dt={}",
-            brief(phase),
-            brief(round_down(RADIANS_PER_STEP / frequency))
+            "the step is too long for {}: its rate times dt is {}, which makes the {} wrong by \
+             {size}; set time.dt={cure}",
+            process.name,
+            brief(process.rate * dt),
+            process.result,
         )
-    })
+    };
+    spoilt.iter().map(warning).collect()
 }
 
 pub fn wide_cells(deck: &Deck, species: &Species, scales: &SpeciesScales) -> Vec<String> {
@@ -58,54 +70,74 @@ pub fn wide_cells(deck: &Deck, species: &Species, scales: &SpeciesScales) -> Vec
 }
 
 pub fn relativistic(deck: &Deck, species: &Species, scales: &SpeciesScales) -> Option<String> {
-    let samples = scales.populations.iter().flat_map(Population::occupied);
-    let fastest = samples.flat_map(|sample| sample.sigma).fold(0.0, f64::max);
+    let samples = || scales.populations.iter().flat_map(Population::occupied);
+    let thermal = samples().flat_map(|sample| sample.sigma).fold(0.0, f64::max);
+    // Beams within one `f` have no drift, but their peak has.
+    let speed = |v: [f64; 3]| v.into_iter().fold(0.0, f64::hypot);
+    let drift = samples().map(|one| speed(one.drift).max(speed(one.peak))).fold(0.0, f64::max);
+    let [for_heat, for_drift] = MOST_SPEEDS_OVER_C;
+    let (what, fastest, most) = match thermal / for_heat > drift / for_drift {
+        true => ("thermal speed", thermal, for_heat),
+        false => ("drift", drift, for_drift),
+    };
     let ratio = fastest / deck.fields.light_speed;
     let matters = deck.fields.model == FieldModel::Maxwell && species.charge != 0.0;
-    (matters && ratio > MOST_SPEED_OVER_C * MARGIN).then(|| {
+    (matters && ratio > most * MARGIN).then(|| {
         format!(
-            "the thermal speed of {} is {} c, but particles here are not relativistic; \
-             lower its temperature, or set fields.c={}",
+            "the {what} of {} is {} c, but particles here are not relativistic; \
+             lower it, or set fields.c={}",
             species.name,
             brief(ratio),
-            brief(2.0 * fastest / MOST_SPEED_OVER_C)
+            brief(2.0 * fastest / most)
         )
     })
 }
 
-/// The mean over the grid of charge times some moment, summed over all populations.
-struct Balance {
-    net: f64,
-    /// The part of `net` that may come from sampling.
-    doubt: f64,
-}
-
-impl Balance {
-    fn of(deck: &Deck, scales: &Scales, moment: impl Fn(f64, &Sample) -> f64) -> Self {
-        let (mut net, mut doubt) = (0.0, 0.0);
-        for (species, scales) in deck.species.iter().zip(&scales.species) {
-            for part in &scales.populations {
-                net += part.mean(|sample| moment(species.charge, sample));
-                doubt += part.doubt(|sample| moment(species.charge, sample));
-            }
-        }
-        Self { net, doubt }
-    }
-
-    fn is_significant_beside(&self, gross: &Self) -> bool {
-        self.net.abs() > MOST_IMBALANCE * gross.net + self.doubt
-    }
+/// The charge or the mass is beyond any system of units.
+pub fn senseless_particle(species: &Species) -> Vec<String> {
+    let values = [("charge", species.charge), ("mass", species.mass)].into_iter();
+    let senseless = values.filter(|(_, value)| *value != 0.0 && !SENSIBLE.contains(&value.abs()));
+    let warning = |(name, value)| {
+        format!(
+            "species.{}.{name} is {}, which no particle has in normalised or SI units; look for a \
+             slip in it, or in a constant that it uses",
+            species.name,
+            brief(value)
+        )
+    };
+    senseless.map(warning).collect()
 }
 
 pub fn net_charge(deck: &Deck, scales: &Scales) -> Option<String> {
-    let charge = Balance::of(deck, scales, |q, sample| q * sample.density);
-    let gross = Balance::of(deck, scales, |q, sample| q.abs() * sample.density);
-    if deck.fields.model == FieldModel::Prescribed || !charge.is_significant_beside(&gross) {
+    if deck.fields.model == FieldModel::Prescribed || deck.fields.background.is_some() {
         return None;
     }
+    let net = imbalance::net_charge(deck, scales)?;
+    unequal_charges(deck, scales, net).or_else(|| filled_vacuum(deck, scales, net))
+}
+
+/// A uniform background stands for the fixed ions of a uniform plasma, but not for those of a slab.
+fn filled_vacuum(deck: &Deck, scales: &Scales, net: f64) -> Option<String> {
+    let thinnest = |part: &Population| {
+        part.samples.iter().map(|sample| sample.density).fold(f64::INFINITY, f64::min)
+    };
+    let least = deck.species.iter().zip(&scales.species).map(|(species, scales)| {
+        species.charge * scales.populations.iter().map(thinnest).sum::<f64>()
+    });
+    (has_ends(&deck.boundaries, 0) && least.sum::<f64>() / net < LEAST_FILLING).then(|| {
+        format!(
+            "a uniform background of charge density {} fills the box, even where the plasma is \
+             thin; to keep it give that number as fields.background, and to have none \
+             set fields.background=0",
+            brief(-net)
+        )
+    })
+}
+
+fn unequal_charges(deck: &Deck, scales: &Scales, net: f64) -> Option<String> {
     // Without a species of the opposite sign, the background is plainly meant.
     let (own, part, is_f) = (deck.species.iter().zip(&scales.species))
-        .filter(|(species, _)| species.charge * charge.net < 0.0)
+        .filter(|(species, _)| species.charge * net < 0.0)
         .flat_map(|(species, scales)| {
             let parts = scales.populations.iter().enumerate();
             parts.map(|(index, part)| {
@@ -118,10 +150,10 @@ pub fn net_charge(deck: &Deck, scales: &Scales) -> Option<String> {
     Some(format!(
         "the species leave a mean charge density of {}, which a fixed background will cancel; \
          to make them neutral, multiply {}{} by {}",
-        brief(charge.net),
+        brief(net),
         part.key,
         if is_f { "" } else { ".density" },
-        brief(1.0 + charge.net.abs() / own)
+        brief(1.0 + net.abs() / own)
     ))
 }
 

@@ -1,12 +1,10 @@
-//! Whether the profiles fit the grid and the step.
+//! Whether the profiles fit the grid.
 
-use crate::deck::defaults::round_down;
 use crate::deck::expression::{Expression, Place, Variable};
-use crate::deck::keys::COMPONENTS;
 use crate::deck::limits;
 use crate::deck::model::{Axis, Deck, has_ends};
 use crate::deck::sampling::{affordable, indices, instant, positions};
-use crate::deck::scales::Scales;
+use crate::deck::scales::{self, Scales};
 use crate::deck::wording::{brief, exact};
 
 /// Between the two ends, as a fraction of the profile's range.
@@ -22,36 +20,11 @@ const LINES: usize = 32;
 
 pub fn rough_profiles(deck: &Deck, scales: &Scales) -> Vec<String> {
     let mut profiles = Vec::new();
-    let mut add = |key: String, expression, v| {
+    for given in scales::profiles(deck, &scales.species) {
         for (index, axis) in deck.grid.iter().enumerate() {
-            let profile = Profile::new(&key, expression, v, Variable::SPACE[index], axis, deck);
+            let along = Variable::SPACE[index];
+            let profile = Profile::new(&given.key, given.expression, given.v, along, axis, deck);
             profiles.extend(profile.map(|profile| (profile, index)));
-        }
-    };
-    let fields = deck.fields.electric.iter().chain(&deck.fields.magnetic);
-    for (name, field) in COMPONENTS.into_iter().zip(fields) {
-        add(format!("fields.{name}"), field, [0.0; 3]);
-    }
-    for (key, field) in external_fields(deck) {
-        add(key, field, [0.0; 3]);
-    }
-    for (species, scales) in deck.species.iter().zip(&scales.species) {
-        for (part, population) in species.maxwellians.iter().zip(&scales.populations) {
-            let density = std::slice::from_ref(&part.density);
-            for (name, list) in
-                [("density", density), ("temperature", &part.temperature), ("drift", &part.drift)]
-            {
-                for expression in list {
-                    add(format!("{}.{name}", population.key), expression, [0.0; 3]);
-                }
-            }
-        }
-        if let (Some(f), Some(population)) = (&species.f, scales.populations.last())
-            && let Some(sample) = population.occupied().next()
-        {
-            // A little off the peak, where a varying drift or width changes f too.
-            let v = [0, 1, 2].map(|axis| sample.peak[axis] + sample.sigma[axis] / 2.0);
-            add(population.key.clone(), f, v);
         }
     }
     let mut warnings = Vec::new();
@@ -68,25 +41,7 @@ pub fn rough_profiles(deck: &Deck, scales: &Scales) -> Vec<String> {
     warnings
 }
 
-pub fn fast_drivers(deck: &Deck) -> Vec<String> {
-    let steps =
-        Axis { lower: 0.0, upper: deck.time.end, cells: deck.time.steps_from(0.0).max(1) as usize };
-    let warning = |(key, field): (String, &Expression)| {
-        let profile = Profile::new(&key, field, [0.0; 3], Variable::T, &steps, deck)?;
-        // A field that is switched on at once is meant to be, and no step would resolve it.
-        let enough = profile.cells_needed(&steps, &profile.rough_survey(&steps)?)?;
-        let dt = brief(round_down(steps.length() / enough as f64 / 2.0));
-        Some(format!("{key} changes too much within a step; set time.dt={dt}"))
-    };
-    external_fields(deck).filter_map(warning).collect()
-}
-
-fn external_fields(deck: &Deck) -> impl Iterator<Item = (String, &Expression)> {
-    let keys = COMPONENTS.map(|name| format!("fields.external.{name}"));
-    keys.into_iter().zip(deck.fields.external.iter().flatten())
-}
-
-/// An expression along one line in space or time.
+/// An expression along one line in space.
 struct Profile<'a> {
     key: String,
     expression: &'a Expression,

@@ -3,8 +3,10 @@
 use super::Builder;
 use crate::deck::divergence::{self, Divergence};
 use crate::deck::expression::{Expression, Variable};
+use crate::deck::imbalance::net_charge;
 use crate::deck::keys::Bounds;
-use crate::deck::model::{Axis, FieldModel, Fields};
+use crate::deck::model::{Axis, Deck, FieldModel, Fields, has_ends};
+use crate::deck::scales::Scales;
 use crate::deck::tree::{Meaning, Node, child_key, item_key};
 use crate::deck::wording::brief;
 
@@ -27,7 +29,12 @@ impl Builder<'_, '_> {
             None => None,
         };
         let neutralise_current = self.neutralise_current(table.get("neutralise_current")?);
+        let background = table.get("background").and_then(|node| match node.meaning {
+            Some(Meaning::Word(_)) => Some(None),
+            _ => self.profile(node, "fields.background", Bounds::Any, grid, &[]).map(Some),
+        });
         Some(Fields {
+            background: background?,
             external: external.filter(|all| !all.iter().all(Expression::is_zero)),
             model: model?,
             light_speed: meaning!(table.get("c"), Number)?,
@@ -35,6 +42,24 @@ impl Builder<'_, '_> {
             magnetic: magnetic?,
             neutralise_current: neutralise_current?,
         })
+    }
+
+    /// Gauss's law has no periodic solution for a net charge.
+    pub(super) fn check_neutrality(&mut self, deck: &Deck) -> Option<()> {
+        let is_periodic = !deck.grid.is_empty() && !has_ends(&deck.boundaries, 0);
+        let matters = is_periodic && deck.fields.model != FieldModel::Prescribed;
+        deck.fields.background.as_ref().filter(|_| matters)?;
+        let net = brief(net_charge(deck, &Scales::of(deck))?);
+        let problem =
+            format!("leaves a mean charge density of {net}, which a periodic box cannot hold");
+        let cure =
+            "make it cancel the charge of the species, write \"uniform\", or give grid.x ends";
+        self.refuse(
+            self.root.get("fields")?.get("background")?,
+            "fields.background",
+            &problem,
+            cure,
+        )
     }
 
     fn neutralise_current(&mut self, node: &Node) -> Option<bool> {

@@ -9,6 +9,7 @@ use super::keys::Bounds;
 use super::model::*;
 use super::profiles::Domain;
 use super::rates::Rates;
+use super::scales::Scales;
 use super::tree::{Meaning, Node};
 use super::wording::{brief, exact};
 use super::{defaults, limits, profiles};
@@ -38,18 +39,22 @@ pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Deck> {
     let species = builder.all_species(grid.as_deref());
     let numerics = builder.numerics(grid.as_deref());
     let selection = builder.selection(grid.as_deref(), species.as_deref());
-    let (grid, fields, species) = (grid?, fields?, species?);
-    let time = builder.time(&grid, &fields, &species)?;
-    Some(Deck {
-        numerics: numerics?,
-        output: selection?.into_output(root.get("output")?, &time)?,
-        checkpoint: checkpoint(root.get("checkpoint")?)?,
+    let end = meaning!(root.get("time")?.get("end"), Number)?;
+    // The step is chosen from the rest of the deck, and the output's intervals from the step.
+    let mut deck = Deck {
+        grid: grid?,
         boundaries: boundaries?,
-        grid,
-        time,
-        fields,
-        species,
-    })
+        time: Time { end, dt: end, dt_is_default: true },
+        fields: fields?,
+        species: species?,
+        numerics: numerics?,
+        output: Output::default(),
+        checkpoint: checkpoint(root.get("checkpoint")?)?,
+    };
+    builder.check_neutrality(&deck);
+    deck.time = builder.time(&deck)?;
+    deck.output = selection?.into_output(root.get("output")?, &deck.time)?;
+    Some(deck)
 }
 
 struct Builder<'a, 'b> {
@@ -126,14 +131,13 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn time(&mut self, grid: &[Axis], fields: &Fields, species: &[Species]) -> Option<Time> {
-        let table = self.root.get("time")?;
-        let end = meaning!(table.get("end"), Number)?;
+    fn time(&mut self, deck: &Deck) -> Option<Time> {
+        let Deck { grid, fields, species, time: Time { end, .. }, .. } = deck;
+        let (table, end) = (self.root.get("time")?, *end);
         let given = table.get("dt");
         let dt = match given {
             Some(_) => meaning!(given, Number)?,
-            // At time 0, so that a run that is extended keeps its step.
-            None => defaults::time_step(&Rates::of(grid, fields, species, 0.0), end),
+            None => defaults::time_step(&Scales::of(deck).processes, end),
         };
         let time = Time { end, dt, dt_is_default: given.is_none() };
         let node = given.unwrap_or(table);

@@ -21,6 +21,7 @@ impl Builder<'_, '_> {
             },
             ring_filter: meaning!(table.get("ring_filter"), Flag)?,
             positivity: positivity?,
+            stop_on_growth: meaning!(table.get("stop_on_growth"), Flag)?,
             seed: meaning!(table.get("seed"), Whole)? as u64,
         })
     }

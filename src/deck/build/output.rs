@@ -136,6 +136,7 @@ impl Builder<'_, '_> {
         let spans: Vec<[usize; 2]> = spans.into_iter().collect::<Option<_>>()?;
         let windows = spans.into_iter().zip(strides?).map(|([first, last], stride)| Window {
             first,
+            last,
             count: (last - first) / stride + 1,
             stride,
         });

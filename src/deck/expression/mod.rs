@@ -3,6 +3,8 @@
 mod lexer;
 mod operation;
 mod parser;
+mod span;
+mod time;
 
 use std::fmt;
 use std::ops::Range;
@@ -26,10 +28,10 @@ pub enum Variable {
 impl Variable {
     pub(super) const ALL: [Self; 6] = [Self::X, Self::Y, Self::Vx, Self::Vy, Self::Vz, Self::T];
     /// By axis number.
-    pub(super) const SPACE: [Self; 2] = [Self::X, Self::Y];
-    pub(super) const VELOCITY: [Self; 3] = [Self::Vx, Self::Vy, Self::Vz];
+    pub const SPACE: [Self; 2] = [Self::X, Self::Y];
+    pub const VELOCITY: [Self; 3] = [Self::Vx, Self::Vy, Self::Vz];
 
-    pub(super) fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Self::X => "x",
             Self::Y => "y",
@@ -123,7 +125,7 @@ impl Expression {
         self.steps.contains(&Step::Variable(variable))
     }
 
-    pub(super) fn varies_in_space(&self) -> bool {
+    pub fn varies_in_space(&self) -> bool {
         Variable::SPACE.into_iter().any(|axis| self.uses(axis))
     }
 

@@ -12,15 +12,20 @@ pub fn assert_warns(text: &str, settings: &[&str], expected: &str) {
     assert!(found.iter().any(|w| w.contains(expected)), "{found:#?}");
 }
 
-/// Applies the settings that the warnings propose, which must then be gone.
+/// Applies the settings that the warnings propose, which must cure this one. A grid that resolves
+/// a profile may show that it draws others, and their cures must then leave none.
 #[track_caller]
 pub fn assert_cured(text: &str, settings: &[&str], expected: &str) {
     assert_warns(text, settings, expected);
-    let found = warnings(text, settings);
-    let words = found.iter().flat_map(|warning| warning.split(' '));
-    let cures = words.filter(|word| word.contains('='));
-    let cured: Vec<&str> = settings.iter().copied().chain(cures).collect();
-    assert_eq!(warnings(text, &cured), [""; 0], "after {cured:?}");
+    let mut cured: Vec<String> = settings.iter().map(|&setting| setting.into()).collect();
+    let mut found = warnings(text, settings);
+    for _ in 0..3 {
+        let words = found.iter().flat_map(|warning| warning.split(' '));
+        cured.extend(words.filter(|word| word.find('=') > Some(0)).map(Into::into));
+        found = warnings(text, &Vec::from_iter(cured.iter().map(String::as_str)));
+        assert!(!found.iter().any(|warning| warning.contains(expected)), "after {cured:?}");
+    }
+    assert_eq!(found, [""; 0], "after {cured:?}");
 }
 
 #[test]
@@ -36,7 +41,7 @@ fn each_warning_proposes_settings_that_cure_it() {
         ("species.electron.vy.cells=20", "σ spans only 1.667 cells"),
         ("species.electron.vx.upper=0.3", "part of the distribution"),
         ("fields.Ey=0.1", "gyration circle"),
-        ("time.dt=1", "plasma frequency"),
+        ("time.dt=1", "plasma oscillation"),
         ("fields.Bz=5", "gyroradii"),
         ("grid.x.upper=11", "density is not periodic"),
         ("fields.Bz=0.1*sin(x/4)", "Bz is not periodic"),
@@ -53,6 +58,61 @@ fn a_heavy_species_in_a_light_one_s_box_is_told_of_its_density() {
     for mass in ["1e4", "1e160"] {
         assert_warns(PLASMA, &[&format!("species.electron.mass={mass}")], "the wrong density");
     }
+}
+
+#[test]
+fn a_charge_or_mass_beyond_any_units_is_named() {
+    assert_warns(PLASMA, &["species.electron.mass=1e160"], "electron.mass is 1e160");
+    assert_warns(PLASMA, &["species.electron.charge=-1e-60"], "electron.charge is -1e-60");
+}
+
+#[test]
+fn a_drift_near_the_speed_of_light_is_named() {
+    let beam = [
+        "species.electron.maxwellian.0.drift=[0.4, 0]",
+        "fields.Bz=0",
+        "fields.neutralise_current=true",
+    ];
+    assert_cured(PLASMA, &beam, "the drift of electron is 0.4 c");
+}
+
+#[test]
+fn a_wave_that_streaming_would_damp_gets_the_quartic_or_more_cells() {
+    let long = ["time.end=2000", "grid.x.cells=12"];
+    assert_cured(PLASMA, &long, "set numerics.space_scheme=quartic");
+    assert_cured(PLASMA, &[long[0], "grid.x.cells=5"], "quartic grid.x.cells=");
+    assert_eq!(
+        warnings(PLASMA, &[long[0], long[1], "species.electron.maxwellian.0.density=1"]),
+        [""; 0]
+    );
+}
+
+#[test]
+fn recurrence_is_foretold_only_where_it_can_show() {
+    let warm = ["constants.k=4", "time.end=60", "fields.Bz=0"];
+    assert_cured(PLASMA, &warm, "recurrence near t = 41.8");
+    for change in [
+        "time.end=40",
+        "fields.Bz=0.5",
+        "species.electron.collisions={model=\"dougherty\", frequency=0.01}",
+        "species.electron.collisions={model=\"bgk\", frequency=0.2}",
+        "species.electron.maxwellian.0.temperature=[0.007, 0.014]",
+    ] {
+        assert_eq!(warnings(PLASMA, &[&warm[..], &[change]].concat()), [""; 0], "{change}");
+    }
+}
+
+#[test]
+fn only_a_state_out_of_balance_pays_for_light() {
+    let step = |settings: &[&str]| {
+        parse(PLASMA, &[&["time={end=1}", "grid.x.cells=32"], settings].concat()).deck.time.dt
+    };
+    let field = "fields.Bz=0.5 + 1e-3 * sin(4*x)";
+    assert_eq!(step(&[]), 0.1);
+    assert_eq!(step(&[field]), 0.02);
+    assert_eq!(step(&[field, "species.electron.maxwellian.0.drift=[0, \"4e-3 * cos(4*x)\"]"]), 0.1);
+    let as_f = "species.electron.f=exp(-(vx^2 + (vy - 4e-3 * cos(4*x))^2) / (2*T)) / (2*pi*T)";
+    assert_eq!(step(&[field, "species.electron.maxwellian=[]", as_f]), 0.1);
 }
 
 #[test]
@@ -81,7 +141,7 @@ fn charges_of_both_signs_should_cancel_on_any_size_of_grid() {
         assert_warns(&with_ions("0.5"), &[cells], cure);
     }
     let rippled = with_ions("1 + 0.9*cos(1e5*x)");
-    assert_eq!(warnings(&rippled, &["grid.x.cells=1e8"]), [""; 0]);
+    assert_eq!(warnings(&rippled, &["grid.x.cells=1e8", "time={end=1e-5}"]), [""; 0]);
 }
 
 #[test]
@@ -101,6 +161,7 @@ fn scales_match_their_formulas() {
         "gyration frequency 0.125",
         "cells per σ 2.667, 2.667",
         "box reach in σ 6, 6",
+        "gyration of electron 0.125 0.03125 8.1e-5 in the E×B drift",
         "steps 80",
         "Courant number 0.7639",
         "recurrence time 335.1",

@@ -29,7 +29,7 @@ fn what_ends_cannot_do_is_refused() {
     let lopsided = "species.beams.vx.upper=6";
     assert_refused(BEAMS, &[WALL, lopsided], "symmetric");
     parse(BEAMS, &[OPEN, lopsided]);
-    assert_refused(BEAMS, &[OPEN, "time.dt=2.6"], "only 8 between");
+    assert_refused(BEAMS, &[OPEN, "time.dt=2.6"], "only 20 between");
     parse(BEAMS, &[OPEN, "time.dt=2.5"]);
     parse(BEAMS, &["time.dt=2.6"]);
 }

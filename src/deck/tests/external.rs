@@ -35,11 +35,44 @@ fn external_fields_need_their_axes_and_stay_finite() {
 }
 
 #[test]
-fn the_default_step_sees_only_the_start_but_the_scales_see_the_run() {
-    let ramped = |time| parse(PLASMA, &["fields.external.Bz=9.5 + t", time]).deck;
-    let [short, long] = ["time={ end = 1 }", "time={ end = 90 }"].map(ramped);
-    assert_eq!([short.time.dt, long.time.dt], [0.01; 2]);
+fn the_default_step_and_the_scales_see_the_whole_run() {
+    let ramped = |time| parse(PLASMA, &["fields.external.Bz=8.5 + t", time]).deck;
+    let [short, long] = ["time={ end = 1 }", "time={ end = 91 }"].map(ramped);
+    assert_eq!([short.time.dt, long.time.dt], [0.01, 0.001]);
     assert_eq!(Scales::of(&long).species[0].gyration_frequency, 100.0);
+}
+
+#[test]
+fn the_rate_of_a_driver_is_that_of_its_shortest_pulse() {
+    use std::f64::consts::PI;
+    for (field, expected) in [
+        ("sin(3*t)", 3.0),
+        ("sin(3000*t) * cos(x)", 3000.0),
+        ("sin(t) + 0.5 * (t > 400.1) * (t < 400.101)", PI / 1e-3),
+        ("if(abs(t - 77) < 0.01, -1, 0)", PI / 0.02),
+        ("exp(-((t - 300) / 0.01)^2)", PI / 0.01665),
+        ("1 / (1 + (100 * (t - 30))^2)", PI / 0.02),
+        ("tanh(1e3 * (t - 5)) + (t > 9) + sqrt(t)", 10.0 / 500.0),
+    ] {
+        let scales = Scales::of(&parse(BEAMS, &[&format!("fields.external.Ex={field}")]).deck);
+        let rate = scales.processes.last().unwrap().rate;
+        assert!((rate / expected - 1.0).abs() < 0.05, "{field}: {rate}");
+    }
+}
+
+#[test]
+fn the_mean_over_a_time_is_the_integral_of_the_formula() {
+    for (field, integral) in [
+        ("t^3 + cos(40*t)", 4.0 + 80_f64.sin() / 40.0),
+        ("(t > 0.3) * (t <= 0.3001) + min(t, 1)", 1.5001),
+        ("sech(1e4 * (t - 0.77))^2", 2e-4),
+        ("sqrt(t) + abs(t - 0.5)", 8_f64.sqrt() / 1.5 + 1.25),
+    ] {
+        let deck =
+            parse(BEAMS, &[&format!("fields.external.Ex={field}"), "time={end=2, dt=1}"]).deck;
+        let mean = deck.fields.external.unwrap()[0].mean(&Place::default(), [0.0, 2.0]);
+        assert!((2.0 * mean / integral - 1.0).abs() < 1e-6, "{field}: {mean}");
+    }
 }
 
 #[test]
@@ -50,7 +83,7 @@ fn a_driver_must_fit_the_grid_and_the_step() {
     }
     for (driver, expected) in [
         ("1e-3*sin(t)*cos(0.4*x)", "external.Ex is not periodic"),
-        ("1e-3*sin(k*x)*sin(50*t)", "within a step"),
+        ("1e-3*sin(k*x)*sin(50*t)", "too long for fields.external.Ex"),
     ] {
         let driver = format!("fields.external.Ex={driver}");
         let uniform = "species.electron.maxwellian.0.density=1";

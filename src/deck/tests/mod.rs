@@ -52,8 +52,9 @@ modes = [1, 2]
 
 /// Two beams given by a formula, with the step left out.
 const BEAMS: &str = r#"
-grid.x = { lower = 0, upper = "4*pi", cells = 8 }
+grid.x = { lower = 0, upper = "4*pi", cells = 20 }
 time.end = 500
+numerics.space_scheme = "quartic"
 fields.model = "poisson"
 
 [[species]]

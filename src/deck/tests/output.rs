@@ -3,8 +3,8 @@
 use super::{BEAMS, PLASMA, assert_refused, assert_round_trip, parse, plane};
 use crate::deck::{View, Window};
 
-fn window(first: usize, count: usize, stride: usize) -> Window {
-    Window { first, count, stride }
+fn window([first, last]: [usize; 2], count: usize, stride: usize) -> Window {
+    Window { first, last, count, stride }
 }
 
 #[test]
@@ -12,7 +12,7 @@ fn everything_is_written_by_default() {
     let parsed = parse(PLASMA, &[]);
     let output = &parsed.deck.output;
     assert_eq!(output.species, [0]);
-    assert_eq!(output.windows, [window(0, 128, 1)]);
+    assert_eq!(output.windows, [window([0, 127], 128, 1)]);
     assert_eq!(output.views, [View::Full]);
     let stated = parse(PLASMA, &["output.stride=[1]", "output.views=Full"]);
     assert_eq!(stated.differences(&parsed), []);
@@ -21,14 +21,14 @@ fn everything_is_written_by_default() {
 #[test]
 fn a_window_holds_the_points_between_its_ends() {
     for (ends, expected) in [
-        ("[-1, 1]", window(16, 5, 2)),
-        ("[-0.9, 0.9]", window(17, 4, 2)),
-        ("[0, 0]", window(20, 1, 2)),
-        ("[-1e300, 1e300]", window(0, 20, 2)),
+        ("[-1, 1]", window([16, 24], 5, 2)),
+        ("[-0.9, 0.9]", window([17, 23], 4, 2)),
+        ("[0, 0]", window([20, 20], 1, 2)),
+        ("[-1e300, 1e300]", window([0, 39], 20, 2)),
     ] {
         let setting = format!("output.window.y={ends}");
         let parsed = parse(plane(), &[&setting, "output.stride=[3, 2]"]);
-        assert_eq!(parsed.deck.output.windows, [window(0, 43, 3), expected]);
+        assert_eq!(parsed.deck.output.windows, [window([0, 127], 43, 3), expected]);
         assert_round_trip(&parsed);
     }
 }

@@ -49,7 +49,7 @@ fn advice_names_the_axis_at_fault() {
     assert_eq!(warnings(&plane(), &[]), [""; 0]);
     for (setting, expected) in [
         ("fields.Bz=0.1*cos(k*x + y/2)", "grid.y.upper"),
-        ("fields.Bz=0.1*sin(k*x) * sin(1.8*pi*y)", "grid.y.cells"),
+        ("fields.Bz=0.1*sin(k*x) * sin(1.8*pi*y)", "a cell; set grid.y.cells"),
         ("grid.y.cells=4", "gyroradii"),
     ] {
         assert_cured(&plane(), &[setting], expected);

@@ -64,11 +64,11 @@ fn the_deck_as_run_keeps_formulas_and_states_defaults() {
 fn the_default_step_follows_the_fastest_time_scale() {
     let dt = |deck: &str, settings: &[&str]| parse(deck, settings).deck.time.dt;
     assert_eq!(dt(BEAMS, &[]), 0.1);
-    assert_eq!(dt(BEAMS, &["time.end=0.01"]), 0.1);
+    assert_eq!(dt(BEAMS, &["time.end=0.01"]), 0.01);
     assert_eq!(dt(BEAMS, &["species.beams.mass=0.01"]), 0.01);
     assert_eq!(dt(BEAMS, &["grid.x.cells=100"]), 0.02);
     assert_eq!(dt(PLASMA, &["time={ end = 1 }", "fields.Bz=20"]), 0.005);
-    assert_eq!(dt(BEAMS, &["species=[]", "fields.model=maxwell"]), 1.0);
+    assert_eq!(dt(BEAMS, &["species=[]", "fields.model=maxwell", "fields.Ey=cos(2*x)"]), 0.05);
     assert_eq!(dt(BEAMS, &["species=[]"]), 5.0);
 }
 

@@ -103,6 +103,9 @@ pub fn write_species(
         write(writer, group, "escaped", Rows::by_point(space, &[]), |point, row| {
             row[0] = species.points[point].escaped_density
         })?;
+        write(writer, group, "escaped_energy", Rows::by_point(space, &[]), |point, row| {
+            row[0] = species.points[point].escaped_energy
+        })?;
     }
     write(writer, group, "work", Rows::by_point(space, &[]), |point, row| {
         row[0] = species.points[point].work
@@ -113,7 +116,7 @@ pub fn write_species(
     })
 }
 
-pub fn read_state(file: &File, simulation: &mut Simulation) -> Loaded {
+pub fn read_state(file: &File, version: u32, simulation: &mut Simulation) -> Loaded {
     let (world, space) = (simulation.world, &simulation.space);
     for (name, values) in simulation.fields.state_mut() {
         read(world, file, &format!("fields/{name}"), Rows::by_point(space, &[]), |point, row| {
@@ -161,6 +164,15 @@ pub fn read_state(file: &File, simulation: &mut Simulation) -> Loaded {
             read(world, file, &name("escaped"), Rows::by_point(space, &[]), |point, row| {
                 points[point].escaped_density = row[0]
             })?;
+        }
+        if space.has_ends() && version > 1 {
+            read(
+                world,
+                file,
+                &name("escaped_energy"),
+                Rows::by_point(space, &[]),
+                |point, row| points[point].escaped_energy = row[0],
+            )?;
         }
         if file.link_exists(&name("work")) {
             read(world, file, &name("work"), Rows::by_point(space, &[]), |point, row| {

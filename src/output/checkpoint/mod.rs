@@ -2,6 +2,7 @@
 //! the format; every later release must read what this one writes.
 
 mod arrays;
+mod migration;
 
 use std::path::Path;
 
@@ -14,7 +15,7 @@ use crate::error::{Error, FileContext, Result};
 use crate::parallel::World;
 use crate::simulation::{Clock, Simulation};
 
-const FORMAT_VERSION: u32 = 1;
+const FORMAT_VERSION: u32 = 2;
 
 /// All that a checkpoint holds beside its arrays.
 #[derive(Clone, Debug)]
@@ -44,6 +45,7 @@ pub fn write(simulation: &Simulation, header: &Header, path: &Path) -> Result<()
             let group = all_species.create_group(&index.to_string())?;
             set_number(&group, "initial_number", header.baseline.numbers[index])?;
             set_number(&group, "initial_peak", header.baseline.peaks[index])?;
+            set_number(&group, "initial_l2", header.baseline.squares[index])?;
             arrays::write_species(writer, &group, simulation, species)?;
         }
         Ok(())
@@ -68,6 +70,7 @@ fn write_header(writer: &mut Writer, root: &Group, header: &Header) -> hdf5::Res
         ("energy_error", worst.energy_error),
         ("gauss_error", worst.gauss_error),
         ("lost_share", worst.lost_share),
+        ("lost_energy_share", worst.lost_energy_share),
     ] {
         set_number(root, name, value)?;
     }
@@ -87,6 +90,7 @@ fn whole<T>(world: &World, read: hdf5::Result<T>) -> std::result::Result<T, Unre
 
 pub struct Checkpoint {
     file: File,
+    version: u32,
     pub header: Header,
 }
 
@@ -105,20 +109,23 @@ impl Checkpoint {
                 path.display()
             ))));
         }
-        let header = whole(world, read_header(&file))?;
-        Ok(Self { file, header })
+        let header = whole(world, read_header(&file, version))?;
+        Ok(Self { file, version, header })
     }
 
     /// Fills a simulation that was built from the same deck.
-    pub fn load(&self, simulation: &mut Simulation) -> std::result::Result<(), Unreadable> {
-        arrays::read_state(&self.file, simulation)?;
+    pub fn load(&mut self, simulation: &mut Simulation) -> std::result::Result<(), Unreadable> {
+        arrays::read_state(&self.file, self.version, simulation)?;
         (simulation.clock, simulation.background) = (self.header.clock, self.header.background);
         simulation.refresh();
+        if self.version == 1 {
+            migration::from_version_1(simulation, &mut self.header.baseline);
+        }
         Ok(())
     }
 }
 
-fn read_header(file: &File) -> hdf5::Result<Header> {
+fn read_header(file: &File, version: u32) -> hdf5::Result<Header> {
     let dataset = file.dataset("deck")?;
     let deck = dataset.read_raw::<u8>()?;
     if u64::from(crc32fast::hash(&deck)) != number::<u64>(&dataset, "checksum")? {
@@ -142,11 +149,17 @@ fn read_header(file: &File) -> hdf5::Result<Header> {
             energy: number(file, "initial_energy")?,
             numbers: of_species("initial_number")?,
             peaks: of_species("initial_peak")?,
+            squares: if version > 1 { of_species("initial_l2")? } else { Vec::new() },
             worst: Errors {
                 number_error: number(file, "number_error")?,
                 energy_error: number(file, "energy_error")?,
                 gauss_error: number(file, "gauss_error")?,
                 lost_share: number(file, "lost_share")?,
+                lost_energy_share: if version > 1 {
+                    number(file, "lost_energy_share")?
+                } else {
+                    0.0
+                },
             },
         },
     };

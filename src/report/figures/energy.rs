@@ -35,8 +35,8 @@ const PANELS: [Panel; 6] = [
         title: "Energy error",
         label: "relative error",
         is_logarithmic: true,
-        quantities: &[Quantity::EnergyError],
-        caption: "The change in total plus lost energy, less any external work, as a share of its first value.",
+        quantities: &[Quantity::EnergyError, Quantity::LostEnergyShare],
+        caption: "The change in total plus lost energy, less any external work, as a share of its first value. The lost energy, from a velocity box or an end, is not part of that error.",
     },
     Panel {
         name: "conservation",

@@ -1,0 +1,107 @@
+//! Interval arithmetic: what an expression can be over a stretch of time, and whether it is smooth
+//! there. Samples alone would step over a short pulse.
+
+use super::operation::{Binary, Operation, Unary};
+
+/// A function's argument may change by this much, or by this share, within a smooth stretch.
+const MOST_CHANGE: f64 = 0.25;
+/// A function that changes by less has saturated, as tanh and exp do.
+const FLAT: f64 = 1e-17;
+
+#[derive(Clone, Copy)]
+pub struct Span {
+    low: f64,
+    high: f64,
+    /// It may jump or bend sharply.
+    pub is_rough: bool,
+}
+
+impl Span {
+    pub fn between(a: f64, b: f64) -> Self {
+        Self { low: a.min(b), high: a.max(b), is_rough: false }
+    }
+
+    fn width(self) -> f64 {
+        self.high - self.low
+    }
+
+    fn is_zero(self) -> bool {
+        self.low == 0.0 && self.high == 0.0
+    }
+
+    fn changes_sign(self) -> bool {
+        self.low < 0.0 && self.high > 0.0
+    }
+
+    /// Beside its distance from zero.
+    fn is_wide(self) -> bool {
+        self.width() > MOST_CHANGE * self.low.abs().min(self.high.abs())
+    }
+
+    fn including(self, value: f64) -> Self {
+        Self { low: self.low.min(value), high: self.high.max(value), ..self }
+    }
+
+    fn rough_if(self, is_rough: bool) -> Self {
+        Self { is_rough: self.is_rough || is_rough, ..self }
+    }
+
+    pub fn apply(operation: Operation, arguments: &mut [Self]) -> Self {
+        let first = arguments[0];
+        match operation {
+            Operation::Unary(unary) => first.map(unary).rough_if(first.is_rough),
+            Operation::Binary(binary) => first.combine(binary, arguments[1]),
+            Operation::If if first.is_zero() => arguments[2],
+            Operation::If if first.low > 0.0 || first.high < 0.0 => arguments[1],
+            Operation::If => {
+                arguments[1].including(arguments[2].low).including(arguments[2].high).rough_if(true)
+            }
+        }
+    }
+
+    fn map(self, function: Unary) -> Self {
+        use Unary::*;
+        let ends = Self::between(function.apply(self.low), function.apply(self.high));
+        let all = if self.changes_sign() { ends.including(function.apply(0.0)) } else { ends };
+        let is_long = self.width() > MOST_CHANGE;
+        match function {
+            Negate | Square => all,
+            Abs => all.rough_if(self.changes_sign()),
+            Sqrt | Log => all.rough_if(self.is_wide()),
+            Exp | Sinh | Cosh | Tanh | Sech | Erf => all.rough_if(is_long && all.width() > FLAT),
+            Sin | Cos if is_long => Self::between(-1.0, 1.0).rough_if(true),
+            // A crest may lie between the ends.
+            Sin | Cos => {
+                let bulge = self.width().powi(2) / 8.0;
+                all.including((all.low - bulge).max(-1.0)).including((all.high + bulge).min(1.0))
+            }
+            Tan => all.rough_if(is_long || all.width() > MOST_CHANGE),
+        }
+    }
+
+    fn combine(self, operator: Binary, other: Self) -> Self {
+        use Binary::*;
+        let with =
+            |a: f64| Self::between(operator.apply(a, other.low), operator.apply(a, other.high));
+        let (low, high) = (with(self.low), with(self.high));
+        let corners = low.including(high.low).including(high.high);
+        let all = corners.rough_if(self.is_rough || other.is_rough);
+        let may_cross =
+            self.low <= other.high && other.low <= self.high && self.width() + other.width() > 0.0;
+        match operator {
+            Multiply if self.is_zero() || other.is_zero() => corners,
+            Add | Subtract | Multiply => all,
+            Divide if other.changes_sign() => Self::between(f64::MIN, f64::MAX).rough_if(true),
+            Divide => all.rough_if(other.is_wide()),
+            Power if other.width() > 0.0 => all.rough_if(all.is_wide() && all.width() > FLAT),
+            Power => {
+                let at_zero = if self.changes_sign() { 0_f64.powf(other.low) } else { all.low };
+                let is_polynomial = other.low.fract() == 0.0 && (0.0..=5.0).contains(&other.low);
+                all.including(at_zero).rough_if(self.is_wide() && !is_polynomial)
+            }
+            Min | Max => all.rough_if(may_cross),
+            _ if may_cross => Self::between(0.0, 1.0).rough_if(true),
+            Less | AtMost | Greater | AtLeast | Equal | Unequal => corners,
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! Whether a run has blown up while its values are still finite.
+
+use super::Baseline;
+use crate::deck::Boundary;
+use crate::error::{Error, Result};
+use crate::simulation::Simulation;
+
+/// The flow keeps ∫f², the schemes lower it, and collisions raise it by a tenth at most.
+const MOST_GROWTH: f64 = 3.0;
+
+/// Fails on every rank if ∫f² of a species has grown beyond what its inflow explains.
+pub fn check_growth(simulation: &mut Simulation, baseline: &Baseline) -> Result<()> {
+    simulation.survey();
+    let Simulation { world, space, species, clock, .. } = &*simulation;
+    let integrals = species.iter().flat_map(|species| {
+        let points = || species.points.iter();
+        [
+            space.integral(points().map(|point| point.survey.l2)),
+            space.integral(points().map(|point| point.moments.density)),
+        ]
+    });
+    let totals = world.totals(&mut integrals.collect::<Vec<_>>());
+    let is_fed = space.lines.iter().any(|line| line.ends.contains(&Boundary::Open));
+    for (index, (species, totals)) in species.iter().zip(totals.chunks(2)).enumerate() {
+        // What comes in is never above the first peak of f, so its ∫f² is under peak × number.
+        let fed = if is_fed { baseline.peaks[index] * totals[1].max(0.0) } else { 0.0 };
+        let explained = baseline.squares[index] + fed;
+        if explained > 0.0 && totals[0] > MOST_GROWTH * explained {
+            return Err(Error::Failure(format!(
+                "the run has blown up: by step {} (t = {:.6}), ∫f² of {} has grown to {:.1e} times \
+                 what its start and its inflow explain. Heed the warnings of `vlamma check`, and \
+                 try a shorter time.dt or finer grids. numerics.stop_on_growth=false lets it run on",
+                clock.step,
+                clock.time(),
+                species.kind.name,
+                totals[0] / explained,
+            )));
+        }
+    }
+    Ok(())
+}
