@@ -1,29 +1,31 @@
-//! vlamma, a kinetic plasma simulator. It is used through its command line: see the README.
+//! vlamma, a kinetic plasma simulator. Most people use it through its command line: see the README.
 //!
-//! Data flows one way: `deck` → `simulation` → `diagnostics` → `output`, driven by `run`.
-//! `report` draws what `output` wrote. `docs/development.md` has the map.
+//! From Rust, read a [`Deck`], make a [`Simulation`] of it, and step that. `examples/` has whole
+//! programs, and `docs/development.md` the map of the code.
 
+#![warn(missing_docs)]
+
+mod advice;
+mod base;
 mod cli;
 mod converge;
-mod cost;
 mod deck;
 mod diagnostics;
-mod error;
 mod fields;
-mod legendre;
-mod machine;
+mod kernels;
+mod model;
+mod operators;
 mod output;
 mod parallel;
-mod particles;
-mod random;
 mod report;
 mod run;
-mod simd;
 mod simulation;
-mod space;
-mod storage;
-mod strided;
-mod units;
-mod velocity;
+mod species;
+mod state;
+mod time;
 
+pub use base::error::Error;
 pub use cli::main;
+pub use deck::Deck;
+pub use model::Component;
+pub use simulation::Simulation;

@@ -8,7 +8,8 @@ use std::time::Duration;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 use clap_complete::Shell;
 
-use crate::{deck, output, parallel, run, simd};
+use crate::kernels::simd;
+use crate::{deck, output, parallel, run};
 
 static VERSION: LazyLock<String> = LazyLock::new(|| {
     format!(

@@ -2,24 +2,24 @@
 
 use super::arguments::CheckArguments;
 use super::print;
-use crate::deck::{self, Scales};
-use crate::error::{Error, Result};
-use crate::machine::{Threads, check_memory};
-use crate::parallel::World;
-use crate::units::{bytes, counted, duration};
-use crate::{cost, run, simd};
+use crate::advice::{Scales, cost};
+use crate::base::error::{Error, Result};
+use crate::base::wording::{bytes, counted, duration};
+use crate::kernels::simd;
+use crate::parallel::{Threads, World, check_memory};
+use crate::run;
 
 pub fn check(arguments: &CheckArguments) -> Result<()> {
     let (world, ranks, given) = (World::alone(), arguments.ranks.get(), &arguments.deck);
-    let parsed = run::read_deck(&world, &given.path, &given.settings)?;
-    let (grid, deck) =
-        (run::layout::choose(&parsed, ranks, given.process_grid.as_deref())?, parsed.deck);
-    let scales = Scales::of(&deck);
-    let mut warnings = deck::advice(&deck, &scales);
+    let deck = run::read_deck(&world, &given.path, &given.settings)?;
+    let grid = crate::advice::layout::choose(&deck.model, ranks, given.process_grid.as_deref());
+    let (grid, model) = (grid.map_err(|unfit| deck.refuse(unfit))?, &deck.model);
+    let scales = Scales::of(model);
+    let mut warnings = crate::advice::warnings(model, &scales);
 
     // Several ranks may be meant for other nodes, of which nothing is known here.
     let threads = Threads::choose(&world, given.threads.or((ranks > 1).then_some(1)))?;
-    let memory = cost::memory_per_rank(&deck, &grid, threads.count);
+    let memory = cost::memory_per_rank(model, &grid, threads.count);
     if ranks == 1 {
         warnings.extend(threads.advice());
     }
@@ -27,9 +27,9 @@ pub fn check(arguments: &CheckArguments) -> Result<()> {
     let fit = if too_large { ", more than is free here; try --ranks" } else { "" };
 
     let level = simd::chosen_level().map_err(Error::Input)?.1;
-    let seconds = cost::wall_seconds(&deck, &scales, &grid, threads.count, level)?;
-    let (output, checkpoint) = cost::disk_bytes(&deck);
-    let keep = deck.checkpoint.keep;
+    let seconds = cost::wall_seconds(model, &scales, &grid, threads.count, level)?;
+    let (output, checkpoint) = cost::disk_bytes(model);
+    let keep = model.checkpoint.keep;
     let costs = [
         ("memory per rank", bytes(memory) + fit),
         (

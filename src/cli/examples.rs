@@ -1,6 +1,6 @@
 //! The decks of `inputs/`, built into the binary.
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 macro_rules! decks {
     ($($name:literal),*) => {

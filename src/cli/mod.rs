@@ -12,13 +12,14 @@ use std::time::Instant;
 use clap::Parser;
 
 use self::arguments::{Arguments, Command, ConvergeArguments, DeckArguments, PlotArguments};
+use crate::advice::cost;
+use crate::base::error::{Error, Result};
 use crate::converge::Study;
-use crate::deck::Parsed;
-use crate::error::{Error, Result};
-use crate::machine::Threads;
-use crate::parallel::World;
-use crate::run::Session;
-use crate::{cost, deck, report, run, simd};
+use crate::deck::{self, Deck};
+use crate::kernels::simd;
+use crate::parallel::{Threads, World};
+use crate::report;
+use crate::run::{self, Session};
 
 const NOT_CONVERGED: u8 = 3;
 
@@ -28,13 +29,13 @@ pub fn main() -> ExitCode {
     logging::start();
     let outcome = match Arguments::parse().command {
         Command::Run(arguments) => {
-            return on_all_ranks(&arguments.deck.clone(), |session, parsed| {
-                session.run(parsed, &arguments.into(), started).map(|_| ExitCode::SUCCESS)
+            return on_all_ranks(&arguments.deck.clone(), |session, deck| {
+                session.run(deck, &arguments.into(), started).map(|_| ExitCode::SUCCESS)
             });
         }
         Command::Converge(arguments) => {
-            return on_all_ranks(&arguments.deck, |session, parsed| {
-                converge(session, &parsed, &arguments)
+            return on_all_ranks(&arguments.deck, |session, deck| {
+                converge(session, &deck, &arguments)
             });
         }
         Command::Check(arguments) => check::check(&arguments),
@@ -48,11 +49,12 @@ pub fn main() -> ExitCode {
 }
 
 fn on_all_ranks(
-    deck: &DeckArguments,
-    command: impl FnOnce(&Session, Parsed) -> Result<ExitCode>,
+    arguments: &DeckArguments,
+    command: impl FnOnce(&Session, Deck) -> Result<ExitCode>,
 ) -> ExitCode {
     // Signals come first, so that one sent during MPI's start-up is not fatal.
-    let joined = run::Signals::catch().and_then(|signals| Ok((signals, World::join()?)));
+    let joined =
+        run::Signals::catch().and_then(|signals| Ok((signals, std::rc::Rc::new(World::join()?))));
     let (signals, world) = match joined {
         Ok(joined) => joined,
         Err(error) => return exit_code(Err(error), true),
@@ -61,22 +63,22 @@ fn on_all_ranks(
         logging::keep_to_errors();
     }
     let outcome = world.check_launcher().and_then(|()| {
-        let parsed = run::read_deck(&world, &deck.path, &deck.settings)?;
-        command(&Session::start(&world, deck.threads, signals)?, parsed)
+        let deck = run::read_deck(&world, &arguments.path, &arguments.settings)?;
+        command(&Session::start(&world, arguments.threads, signals)?, deck)
     });
     exit_code(outcome, world.is_root())
 }
 
-fn converge(session: &Session, parsed: &Parsed, arguments: &ConvergeArguments) -> Result<ExitCode> {
-    let ConvergeArguments { deck, tolerance, output } = arguments;
-    let mut named = deck.path.file_stem().unwrap_or_default().to_owned();
+fn converge(session: &Session, deck: &Deck, arguments: &ConvergeArguments) -> Result<ExitCode> {
+    let ConvergeArguments { deck: given, tolerance, output } = arguments;
+    let mut named = given.path.file_stem().unwrap_or_default().to_owned();
     named.push("_converge");
     let study = Study {
         folder: output.clone().unwrap_or(named.into()),
         tolerance: *tolerance,
-        process_grid: deck.process_grid.clone(),
+        process_grid: given.process_grid.clone(),
     };
-    let is_met = study.carry_out(session, parsed, print)?;
+    let is_met = study.carry_out(session, deck, print)?;
     Ok(ExitCode::from(if is_met { 0 } else { NOT_CONVERGED }))
 }
 

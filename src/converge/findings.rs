@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::aspect::{self, Aspect};
 use super::history::Change;
-use crate::deck::Deck;
+use crate::model::Model;
 
 /// Beyond this the runs have little in common, so the change is only a bound on the error.
 const SATURATED: f64 = 0.3;
@@ -16,19 +16,19 @@ struct Finding {
 }
 
 pub struct Findings<'a> {
-    deck: &'a Deck,
+    model: &'a Model,
     all: Vec<Finding>,
     tolerance: f64,
 }
 
 impl<'a> Findings<'a> {
-    pub fn new(deck: &'a Deck, aspects: &[Aspect], changes: Vec<Change>, tolerance: f64) -> Self {
+    pub fn new(model: &'a Model, aspects: &[Aspect], changes: Vec<Change>, tolerance: f64) -> Self {
         let finding = |(&aspect, change): (&Aspect, Change)| Finding {
             aspect,
-            error: aspect.error(deck, change.size),
+            error: aspect.error(model, change.size),
             change,
         };
-        Self { deck, all: aspects.iter().zip(changes).map(finding).collect(), tolerance }
+        Self { model, all: aspects.iter().zip(changes).map(finding).collect(), tolerance }
     }
 
     fn error(&self) -> f64 {
@@ -53,10 +53,10 @@ impl<'a> Findings<'a> {
         }
         let target = self.tolerance / 4.0 / coarse.len() as f64;
         let factor =
-            |one: &&Finding| (one.aspect, one.aspect.factor_for(self.deck, one.error, target));
+            |one: &&Finding| (one.aspect, one.aspect.factor_for(self.model, one.error, target));
         let factors: Vec<_> =
             coarse.iter().map(factor).filter(|(_, factor)| *factor > 1.0).collect();
-        aspect::settings(self.deck, &factors)
+        aspect::settings(self.model, &factors)
     }
 }
 
@@ -64,7 +64,7 @@ impl fmt::Display for Findings<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "{:<18}{:<8}{:<10}{:<10}largest in", "refined", "by", "change", "error")?;
         for Finding { aspect, change: Change { size, quantity }, error } in &self.all {
-            let (name, factor) = (aspect.name(), aspect.trial_factor(self.deck));
+            let (name, factor) = (aspect.name(), aspect.trial_factor(self.model));
             let line = format!("{name:<18}{factor:<8}{size:<10.1e}{error:<10.1e}{quantity}");
             writeln!(out, "{}", line.trim_end())?;
         }
@@ -84,7 +84,7 @@ impl fmt::Display for Findings<'_> {
         if worst.change.size > SATURATED {
             writeln!(out, "So large a change makes that a guess; test the refined deck again.")?;
         }
-        let mut parts = self.deck.species.iter().flat_map(|species| &species.maxwellians);
+        let mut parts = self.model.species.iter().flat_map(|species| &species.maxwellians);
         if matches!(worst.aspect, Aspect::Space(_)) && parts.any(|part| part.noise > 0.0) {
             writeln!(
                 out,

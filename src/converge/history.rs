@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use crate::deck::{Deck, Variable};
-use crate::error::{Error, FileContext, Result};
+use crate::base::error::{Error, FileContext, Result};
+use crate::model::{Model, Variable};
 
 /// A field weaker than this, beside one that held all of the energy, is judged as if it were
 /// this strong. That leaves out round-off, and keeps a wave of amplitude 1e-6.
@@ -50,7 +50,7 @@ impl History {
     }
 
     /// All but the ledger, `min_f` and the errors, which need not converge to anything but zero.
-    fn quantities(&self, deck: &Deck) -> Vec<Quantity> {
+    fn quantities(&self, model: &Model) -> Vec<Quantity> {
         let peak = |name: &str| self.column(name).map_or(0.0, |column| self.peak(&[column]));
         let mut all = Vec::new();
         let mut add = |name: String, parts: &[&str], floor: f64| {
@@ -61,12 +61,12 @@ impl History {
         let faint_energy = FAINTEST_FIELD.powi(2) * peak("total_energy");
         add("electric_energy".into(), &[""], faint_energy);
         add("magnetic_energy".into(), &[""], faint_energy);
-        let volume: f64 = deck.grid.iter().map(|axis| axis.length()).product();
+        let volume: f64 = model.grid.iter().map(|axis| axis.length()).product();
         for mode in self.names.iter().filter_map(|name| name.strip_suffix("_re")) {
-            let unit = if mode.starts_with('B') { deck.fields.light_speed } else { 1.0 };
+            let unit = if mode.starts_with('B') { model.fields.light_speed } else { 1.0 };
             add(mode.into(), &["_re", "_im"], (2.0 * faint_energy / volume).sqrt() / unit);
         }
-        for species in &deck.species {
+        for species in &model.species {
             let own = |what: &str| format!("{}_{what}", species.name);
             let thermal = (2.0 * species.mass * peak(&own("number")) * peak(&own("energy"))).sqrt();
             ["number", "energy", "l2"].into_iter().for_each(|what| add(own(what), &[""], 0.0));
@@ -79,7 +79,7 @@ impl History {
     }
 
     /// The largest distance at any time, over the largest size of that quantity at any time.
-    pub fn largest_change(&self, fine: &Self, deck: &Deck) -> Result<Change> {
+    pub fn largest_change(&self, fine: &Self, model: &Model) -> Result<Change> {
         if self.names != fine.names || self.rows.len() != fine.rows.len() {
             return Err(Error::Failure("the runs' histories do not have the same rows".into()));
         }
@@ -91,7 +91,7 @@ impl History {
             let scale = self.peak(&columns).max(fine.peak(&columns)).max(floor);
             (distance > 0.0).then(|| Change { size: distance / scale, quantity: name })
         };
-        let changes = self.quantities(deck).into_iter().filter_map(change);
+        let changes = self.quantities(model).into_iter().filter_map(change);
         Ok(changes.max_by(|a, b| a.size.total_cmp(&b.size)).unwrap_or_default())
     }
 }

@@ -11,12 +11,13 @@ use std::time::Instant;
 use self::aspect::Aspect;
 use self::findings::Findings;
 use self::history::History;
-use crate::deck::{self, Parsed, Scales};
-use crate::error::{Error, FileContext, Result};
+use crate::advice::{Scales, cost};
+use crate::base::error::{Error, FileContext, Result};
+use crate::base::wording::{counted, duration};
+use crate::deck::Deck;
 use crate::output::{Folder, write_whole};
+use crate::report;
 use crate::run::{Options, Session};
-use crate::units::{counted, duration};
-use crate::{cost, report};
 
 /// It holds the findings, and its first line marks the runs beside it as ours to replace.
 const FINDINGS: &str = "converge.txt";
@@ -32,7 +33,7 @@ pub struct Study {
 
 struct Trial {
     name: String,
-    parsed: Parsed,
+    deck: Deck,
     seconds: f64,
 }
 
@@ -41,20 +42,20 @@ impl Study {
     pub fn carry_out(
         &self,
         session: &Session,
-        given: &Parsed,
+        given: &Deck,
         print: impl Fn(String) -> Result<()>,
     ) -> Result<bool> {
-        let (world, aspects) = (session.world, Aspect::all_of(&given.deck));
+        let (world, aspects) = (session.world, Aspect::all_of(&given.model));
         let base = comparable(given)?;
         let mut trials = vec![self.plan(session, AS_GIVEN.into(), base.clone())?];
         for &aspect in &aspects {
             let refined =
-                aspect::settings(&base.deck, &[(aspect, aspect.trial_factor(&base.deck))]);
+                aspect::settings(&base.model, &[(aspect, aspect.trial_factor(&base.model))]);
             trials.push(self.plan(session, aspect.folder_name(), base.with(&refined)?)?);
         }
         world.on_root(|| self.claim_folder(&trials))?;
         if world.is_root() {
-            let advice = deck::advice(&given.deck, &Scales::of(&given.deck));
+            let advice = crate::advice::warnings(&given.model, &Scales::of(&given.model));
             advice.iter().for_each(|warning| log::warn!("{warning}"));
         }
         log::info!(
@@ -76,9 +77,9 @@ impl Study {
             let read = |path: &PathBuf| History::read(&Folder { path: path.clone() }.history());
             let coarse = read(&folders[0])?;
             let changes =
-                folders[1..].iter().map(|fine| coarse.largest_change(&read(fine)?, &base.deck));
+                folders[1..].iter().map(|fine| coarse.largest_change(&read(fine)?, &base.model));
             let changes = changes.collect::<Result<Vec<_>>>()?;
-            let findings = Findings::new(&base.deck, &aspects, changes, self.tolerance);
+            let findings = Findings::new(&base.model, &aspects, changes, self.tolerance);
             let text = findings.to_string();
             print(text.clone())?;
             self.write_findings(&text)?;
@@ -90,11 +91,11 @@ impl Study {
     }
 
     /// Fails now, and not after the runs before it, if a run will not fit.
-    fn plan(&self, session: &Session, name: String, parsed: Parsed) -> Result<Trial> {
-        let ranks = session.lay_out(&parsed, self.process_grid.as_deref())?;
-        let (deck, threads, level) = (&parsed.deck, session.threads.count, session.simd.1);
-        let estimate = || cost::wall_seconds(deck, &Scales::of(deck), &ranks, threads, level);
-        Ok(Trial { name, seconds: session.world.on_root(estimate)?, parsed })
+    fn plan(&self, session: &Session, name: String, deck: Deck) -> Result<Trial> {
+        let ranks = session.lay_out(&deck, self.process_grid.as_deref())?;
+        let (model, threads, level) = (&deck.model, session.threads.count, session.simd.1);
+        let estimate = || cost::wall_seconds(model, &Scales::of(model), &ranks, threads, level);
+        Ok(Trial { name, seconds: session.world.on_root(estimate)?, deck })
     }
 
     fn claim_folder(&self, trials: &[Trial]) -> Result<()> {
@@ -131,7 +132,7 @@ impl Study {
             is_quiet: true,
             ..Options::default()
         };
-        let problem = match session.run(trial.parsed.clone(), &options, Instant::now()) {
+        let problem = match session.run(trial.deck.clone(), &options, Instant::now()) {
             Ok(None) => return Ok(()),
             Ok(Some(reason)) => format!("was interrupted by {}", reason.name()),
             Err(Error::Failure(why)) => format!("failed: {why}"),
@@ -145,8 +146,8 @@ impl Study {
 }
 
 /// The deck with its step, its end and the times of its rows fixed, and with no other output.
-fn comparable(given: &Parsed) -> Result<Parsed> {
-    let (time, output) = (&given.deck.time, &given.deck.output);
+fn comparable(given: &Deck) -> Result<Deck> {
+    let (time, output) = (&given.model.time, &given.model.output);
     let steps = time.steps_from(0.0);
     let stride = time.stride(output.history_interval).unwrap_or(steps / ROWS_IF_NONE);
     // An interval as long as the run would leave a single instant to compare.

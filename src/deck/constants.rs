@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::error::Mistakes;
-use super::expression::{Constants, RESERVED_NAMES, is_name, names_in};
 use super::keys::Bounds;
+use super::lexer::{is_name, names_in};
 use super::limits;
+use super::parser::{Constants, RESERVED_NAMES};
 use super::tree::{Entry, Node, Value};
 use super::values::Checker;
 use super::wording::{nearest, shortened};

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::tree::{Meaning, Node, Value, child_key, item_key};
-use super::wording::exact;
+use crate::base::wording::exact;
 
 /// A dotted key, as in `--set`, and its value in each of two decks.
 #[derive(Clone, Debug, PartialEq, Eq)]

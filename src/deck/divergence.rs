@@ -1,8 +1,7 @@
 //! Looks for a divergence in a given field.
 
-use super::expression::{Expression, Place, Variable};
-use super::model::Axis;
-use super::sampling::{affordable, positions};
+use crate::model::sampling::{affordable, positions};
+use crate::model::{Axis, Expression, Place, Variable};
 
 /// Of the largest term of the divergence. Less comes from differencing, or from rounded constants.
 const TOLERANCE: f64 = 1e-3;
@@ -31,8 +30,8 @@ fn in_plane(field: &[Expression; 3], grid: &[Axis]) -> Option<Divergence> {
     let cost = 2 * (field[0].cost() + field[1].cost());
     let (mut worst, mut excess, mut largest_term) = (None, 0.0, 0.0_f64);
     for mut at in positions(grid, affordable(cost)) {
-        at.x += OFFSETS[0] * grid[0].cell_width();
-        at.y += OFFSETS[1] * grid[1].cell_width();
+        at.r[0] += OFFSETS[0] * grid[0].cell_width();
+        at.r[1] += OFFSETS[1] * grid[1].cell_width();
         let [(along_x, doubt_x), (along_y, doubt_y)] =
             [0, 1].map(|axis| slope(&field[axis], at, Variable::SPACE[axis], &grid[axis]));
         largest_term = largest_term.max(along_x.abs()).max(along_y.abs());

@@ -7,6 +7,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::limits;
 use super::wording::shortened;
+use crate::base::error::Error;
 
 /// The deck, or one `--set` option.
 #[derive(Clone, Debug)]
@@ -139,3 +140,10 @@ impl fmt::Display for DeckError {
 }
 
 impl std::error::Error for DeckError {}
+
+impl From<DeckError> for Error {
+    fn from(error: DeckError) -> Self {
+        let text = error.to_string();
+        Self::Input(text.strip_prefix("error: ").unwrap_or(&text).to_owned())
+    }
+}

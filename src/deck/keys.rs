@@ -1,7 +1,8 @@
 //! Every key of a deck. The reader, the JSON Schema and the test of the reference all use this.
 
-use super::expression::Variable;
 use super::limits;
+use crate::model::Variable;
+use crate::model::{Boundary, Closure, CollisionModel, FieldModel, Method, SpaceScheme, Word};
 
 pub struct Key {
     pub name: &'static str,
@@ -80,8 +81,6 @@ const fn key(name: &'static str, kind: Kind, presence: Presence, about: &'static
     Key { name, kind, presence, about }
 }
 
-pub const COMPONENTS: [&str; 6] = ["Ex", "Ey", "Ez", "Bx", "By", "Bz"];
-
 const SPACE: &[Variable] = &Variable::SPACE;
 const SPACE_AND_TIME: &[Variable] = &[Variable::X, Variable::Y, Variable::T];
 const PHASE_SPACE: &[Variable] =
@@ -105,7 +104,7 @@ const GRID: &[Key] = &[
     key("y", Table(SPACE_AXIS), Optional, "The y axis"),
 ];
 
-const BOUNDARY: Kind = Choice(&["periodic", "wall", "absorbing", "open"]);
+const BOUNDARY: Kind = Choice(Boundary::WORDS);
 
 #[rustfmt::skip]
 const SPACE_AXIS: &[Key] = &[
@@ -123,7 +122,7 @@ const TIME: &[Key] = &[
 
 #[rustfmt::skip]
 const FIELDS: &[Key] = &[
-    key("model", Choice(&["poisson", "maxwell", "prescribed"]), Required("\"poisson\""), "How the fields evolve"),
+    key("model", Choice(FieldModel::WORDS), Required("\"poisson\""), "How the fields evolve"),
     key("c", Number(Positive), Default("1"), "The speed of light"),
     key("Ex", Profile(Any, SPACE), Default("0"), "The initial Ex, besides the field of the initial charge"),
     key("Ey", Profile(Any, SPACE), Default("0"), "The initial Ey"),
@@ -161,7 +160,7 @@ const SPECIES: &[Key] = &[
 
 #[rustfmt::skip]
 const COLLISIONS: &[Key] = &[
-    key("model", Choice(&["bgk", "dougherty"]), Required("\"dougherty\""), "The collision operator"),
+    key("model", Choice(CollisionModel::WORDS), Required("\"dougherty\""), "The collision operator"),
     key("frequency", Number(NotNegative), Required("0.1"), "The collision frequency"),
 ];
 
@@ -182,9 +181,9 @@ const MAXWELLIAN: &[Key] = &[
 
 #[rustfmt::skip]
 const NUMERICS: &[Key] = &[
-    key("velocity_scheme", Choice(&["mma", "csl2", "pfc", "pic"]), Default("\"mma\""), "The scheme in velocity space"),
-    key("space_scheme", Choice(&["csl2", "quartic"]), Default("\"csl2\""), "The scheme for streaming in space"),
-    key("closure", Choice(&["gauss", "midpoint"]), Default("\"gauss\""), "The speeds at which a velocity cell's moments stream"),
+    key("velocity_scheme", Choice(Method::WORDS), Default("\"mma\""), "The scheme in velocity space"),
+    key("space_scheme", Choice(SpaceScheme::WORDS), Default("\"csl2\""), "The scheme for streaming in space"),
+    key("closure", Choice(Closure::WORDS), Default("\"gauss\""), "The speeds at which a velocity cell's moments stream"),
     key("ring_filter", Flag, Default("true"), "Damp the slow instability of the magnetic rotation"),
     key("positivity", Flag, Default("false"), "Limit f so that it does not go negative"),
     key("stop_on_growth", Flag, Default("true"), "End a run whose integral of f squared grows without cause"),

@@ -9,7 +9,7 @@ pub const SPECIES: usize = 64;
 pub const MAXWELLIANS: usize = 64;
 pub const MODES: usize = 4096;
 /// Along one axis, and in the whole grid.
-pub const SPACE_CELLS: i64 = 1_000_000_000;
+pub const SPACE_CELLS: i64 = crate::model::Axis::MOST_CELLS as i64;
 pub const VELOCITY_CELLS: i64 = 1_000_000;
 pub const PARTICLES_PER_CELL: i64 = 100_000_000;
 /// For one species. The bytes of all species together then fit in 63 bits.

@@ -1,11 +1,10 @@
 //! Looks for a place where a profile has a value that its key forbids.
 
-use super::expression::{Expression, Place, Variable};
 use super::keys::Bounds;
-use super::model::Axis;
-use super::sampling::{self, PhaseSpace};
 use super::values::NOT_FINITE_CURE;
-use super::wording::brief;
+use crate::base::wording::brief;
+use crate::model::sampling::{self, PhaseSpace};
+use crate::model::{Axis, Expression, Place, Variable};
 
 /// Where and when a profile is used.
 pub struct Domain<'a> {

@@ -2,9 +2,9 @@
 
 use serde_json::{Map, Value, json};
 
-use super::expression::Variable;
 use super::keys::{self, Bounds, Key, Kind, Presence};
 use super::limits;
+use crate::model::Variable;
 
 /// It describes the usual spelling only: the reader also takes keys and choices in any case.
 pub fn json_schema() -> String {

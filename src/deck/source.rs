@@ -7,10 +7,12 @@ use std::path::Path;
 use super::differences::{self, Difference};
 use super::error::{DeckError, Document, Mistakes, Origin};
 use super::keys::{self, Kind};
-use super::model::Deck;
 use super::tree::Node;
 use super::values::Checker;
 use super::{build, constants, defaults, limits, settings, syntax, text, write};
+use crate::advice::layout::Unfit;
+use crate::base::error::Error;
+use crate::model::Model;
 
 /// A deck's text and the settings to apply to it.
 pub struct Source {
@@ -51,17 +53,17 @@ impl Source {
         Self { documents, is_too_long }
     }
 
-    pub fn parse(self) -> Result<Parsed, DeckError> {
+    pub fn parse(self) -> Result<Deck, DeckError> {
         let mut mistakes = Mistakes::new(&self.documents);
         match self.check(&mut mistakes) {
-            Some((deck, tree)) if mistakes.count() == 0 => {
-                Ok(Parsed { deck, tree, documents: self.documents })
+            Some((model, tree)) if mistakes.count() == 0 => {
+                Ok(Deck { model, tree, documents: self.documents })
             }
             _ => Err(mistakes.into_error()),
         }
     }
 
-    fn check(&self, mistakes: &mut Mistakes) -> Option<(Deck, Node)> {
+    fn check(&self, mistakes: &mut Mistakes) -> Option<(Model, Node)> {
         if self.is_too_long {
             mistakes.add(&Origin::default(), "", &too_long(), "");
             return None;
@@ -72,12 +74,12 @@ impl Source {
         }
         let constants = constants::evaluate(&tree, mistakes);
         Checker::new(&constants, mistakes).check(&mut tree, "", &Kind::Table(keys::DECK));
-        let deck = build::build(&tree, mistakes).filter(|_| mistakes.count() == 0)?;
+        let model = build::build(&tree, mistakes).filter(|_| mistakes.count() == 0)?;
         constants::refuse_unused_additions(&tree, mistakes);
         // The second check gives the added defaults their meaning and their place in the order.
-        defaults::record(&mut tree, &deck);
+        defaults::record(&mut tree, &model);
         Checker::new(&constants, mistakes).check(&mut tree, "", &Kind::Table(keys::DECK));
-        Some((deck, tree))
+        Some((model, tree))
     }
 }
 
@@ -86,35 +88,59 @@ fn too_long() -> String {
     format!("the file is longer than the limit of {limit} MiB for a deck")
 }
 
-/// A checked deck that still knows how and where it was written.
+/// A checked description of a run, which knows how and where it was written.
+///
+/// ```
+/// let landau = vlamma::Deck::read("inputs/landau.toml")?;
+/// let longer = landau.with(&["constants.k=0.4", "time.end=60"])?;
+/// assert!(longer.with(&["grid.x.cells=0"]).is_err());
+/// # Ok::<(), vlamma::Error>(())
+/// ```
 #[derive(Clone, Debug)]
-pub struct Parsed {
-    pub deck: Deck,
+pub struct Deck {
+    pub(crate) model: Model,
     tree: Node,
     documents: Vec<Document>,
 }
 
-impl Parsed {
-    /// The same deck with more `--set` options.
-    pub fn with(&self, settings: &[String]) -> Result<Self, DeckError> {
-        let mut source = Source::new("", &[], settings);
+impl Deck {
+    /// Reads a TOML file. The error is the report that `vlamma check` gives.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        Ok(Source::new(&path.to_string_lossy(), &Source::read(path)?, &[]).parse()?)
+    }
+
+    /// Reads the text of a deck.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        Ok(Source::new("deck", text.as_bytes(), &[]).parse()?)
+    }
+
+    /// The same deck with these changes, each a `KEY=VALUE` as for `--set`.
+    pub fn with(&self, settings: &[impl AsRef<str>]) -> Result<Self, Error> {
+        let settings = Vec::from_iter(settings.iter().map(|setting| setting.as_ref().to_owned()));
+        let mut source = Source::new("", &[], &settings);
         source.documents.splice(..1, self.documents.iter().cloned());
-        source.parse()
+        Ok(source.parse()?)
     }
 
     /// The deck as run, with settings and defaults filled in. It parses to the same numbers.
-    pub fn to_toml(&self) -> String {
+    pub(crate) fn to_toml(&self) -> String {
         write::to_toml(&self.tree)
     }
 
     /// The keys whose values differ, in alphabetical order. Constants count only through the keys
     /// that use them, and the key `species` stands for the names and their order.
-    pub fn differences(&self, other: &Parsed) -> Vec<Difference> {
+    pub(crate) fn differences(&self, other: &Deck) -> Vec<Difference> {
         differences::between(&self.tree, &other.tree)
     }
 
+    /// The error for a layout that does not fit.
+    pub(crate) fn refuse(&self, (key, message): Unfit) -> Error {
+        key.map_or_else(|| Error::Input(message.clone()), |key| self.mistake(key, &message).into())
+    }
+
     /// An error that points at the dotted `key`, or else at the nearest table around it.
-    pub fn mistake(&self, key: &str, message: &str) -> DeckError {
+    pub(crate) fn mistake(&self, key: &str, message: &str) -> DeckError {
         let mut mistakes = Mistakes::new(&self.documents);
         mistakes.add(self.tree.locate(key), key, message, "");
         mistakes.into_error()

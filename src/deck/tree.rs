@@ -6,7 +6,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::error::Origin;
-use super::expression::Expression;
+use crate::model::Expression;
 
 #[derive(Clone, Debug)]
 pub enum Value {

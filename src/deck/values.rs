@@ -3,12 +3,16 @@
 use toml::de::DeValue;
 
 use super::error::{Mistakes, Origin};
-use super::expression::{self, Constants, Expression, Flaw, Variable};
 use super::keys::{self, Bounds, Key, Kind, Presence};
+use super::lexer::Flaw;
+use super::parser::Constants;
 use super::tree::{Entry, Meaning, Node, Value, child_key, item_key};
 use super::wall_time::parse_wall_time;
-use super::wording::{brief, exact, listed, nearest, quoted, suggestion};
+use super::wording::{listed, nearest, quoted, suggestion};
+use super::{lexer, parser};
 use super::{limits, names, views};
+use crate::base::wording::{brief, exact};
+use crate::model::{Expression, Variable};
 
 pub struct Checker<'a, 'b> {
     constants: &'a Constants,
@@ -154,8 +158,8 @@ impl<'a, 'b> Checker<'a, 'b> {
     }
 
     fn is_stray_word(&self, text: &str) -> bool {
-        let parsed = expression::parse(text, self.constants, &Variable::SPACE);
-        expression::is_name(text.trim()) && matches!(parsed, Err(Flaw::At { .. }))
+        let parsed = parser::parse(text, self.constants, &Variable::SPACE);
+        lexer::is_name(text.trim()) && matches!(parsed, Err(Flaw::At { .. }))
     }
 
     fn choice(&mut self, node: &Node, key: &str, text: &str, choices: &[&str]) -> Option<Meaning> {
@@ -205,7 +209,7 @@ impl<'a, 'b> Checker<'a, 'b> {
             _ if self.mistakes.is_full() => return None,
             Value::Integer(whole) => Expression::constant(*whole as f64),
             Value::Float(value) => Expression::constant(*value),
-            Value::Text(text) => match expression::parse(text, self.constants, variables) {
+            Value::Text(text) => match parser::parse(text, self.constants, variables) {
                 Ok(expression) => expression,
                 Err(Flaw::Inherited) => return None,
                 Err(Flaw::At { span, problem, cure }) => {

@@ -1,8 +1,7 @@
 //! The names of the views in distribution files, such as `x-vx`.
 
-use super::expression::Variable;
-use super::model::View;
 use super::wording::quoted;
+use crate::model::{Variable, View};
 
 pub const CURE: &str = "write \"full\", or the axes to keep, as in \"x-vx\" or \"vx-vy\"";
 
@@ -31,17 +30,4 @@ pub fn parse(text: &str) -> Result<View, String> {
         return Err(format!("{} keeps no velocity axis", quoted(text)));
     }
     Ok(View::Reduced { space, velocity })
-}
-
-impl View {
-    /// As a deck writes it: `full`, or the axes in order, such as `x-vx`.
-    pub fn name(&self) -> String {
-        let Self::Reduced { space, velocity } = self else {
-            return "full".to_owned();
-        };
-        let space = space.iter().map(|&axis| Variable::SPACE[axis]);
-        let velocity = velocity.iter().map(|&axis| Variable::VELOCITY[axis]);
-        let names: Vec<&str> = space.chain(velocity).map(Variable::name).collect();
-        names.join("-")
-    }
 }

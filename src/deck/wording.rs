@@ -40,19 +40,3 @@ pub fn suggestion(word: &str, candidates: &[&str]) -> String {
         None => format!("write one of {}", listed(candidates.iter().copied())),
     }
 }
-
-/// A number to four significant digits.
-pub fn brief(value: f64) -> String {
-    exact(format!("{value:.3e}").parse().unwrap_or(value))
-}
-
-/// The shortest text that reads back as the same number.
-pub fn exact(value: f64) -> String {
-    if value == 0.0 {
-        "0".to_owned()
-    } else if (1e-3..1e6).contains(&value.abs()) {
-        format!("{value}")
-    } else {
-        format!("{value:e}")
-    }
-}

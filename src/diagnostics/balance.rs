@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 
 use super::Totals;
-use crate::deck::{Axis, Deck, Variable};
-use crate::simulation::Simulation;
+use crate::model::{Axis, Model, Variable};
+use crate::state::State;
 
 /// The share of a species that may leave its velocity box without a warning.
 pub const LOST_SHARE: f64 = 1e-3;
@@ -43,9 +43,9 @@ fn unknown() -> f64 {
 }
 
 impl Baseline {
-    pub fn of(simulation: &Simulation, totals: &Totals) -> Self {
+    pub fn of(state: &State, totals: &Totals) -> Self {
         let peaks =
-            simulation.species.iter().map(|species| species.peak(simulation.world)).collect();
+            state.species.iter().map(|species| super::synchronised::peak(state, species)).collect();
         Self {
             energy: totals.total_energy(),
             numbers: totals.species.iter().map(|species| species.number).collect(),
@@ -72,20 +72,20 @@ fn share(part: f64, whole: f64) -> f64 {
 }
 
 impl Health {
-    pub fn new(deck: &Deck, baseline: Baseline) -> Self {
+    pub fn new(model: &Model, baseline: Baseline) -> Self {
         let doubled = |table: &str, names: &[Variable], axes: &[Axis]| -> String {
             let pair = |(name, axis): (&Variable, &Axis)| {
                 format!(" {table}.{}.cells={}", name.name(), 2 * axis.cells)
             };
             names.iter().zip(axes).map(pair).collect()
         };
-        let velocities = deck.species.iter().map(|species| {
+        let velocities = model.species.iter().map(|species| {
             doubled(&format!("species.{}", species.name), &Variable::VELOCITY, &species.velocity)
         });
         Self {
             baseline,
-            shorter_step: format!(" time.dt={}", deck.time.dt / 2.0),
-            finer_grid: doubled("grid", &Variable::SPACE, &deck.grid),
+            shorter_step: format!(" time.dt={}", model.time.dt / 2.0),
+            finer_grid: doubled("grid", &Variable::SPACE, &model.grid),
             finer_velocities: velocities.collect(),
             warned: HashSet::new(),
         }

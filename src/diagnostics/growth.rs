@@ -1,22 +1,25 @@
 //! Whether a run has blown up while its values are still finite.
 
 use super::Baseline;
-use crate::deck::Boundary;
-use crate::error::{Error, Result};
-use crate::simulation::Simulation;
+use crate::base::error::{Error, Result};
+use crate::model::Boundary;
+use crate::model::Method;
+use crate::state::State;
 
 /// The flow keeps ∫f², the schemes lower it, and collisions raise it by a tenth at most.
 const MOST_GROWTH: f64 = 3.0;
 
 /// Fails on every rank if ∫f² of a species has grown beyond what its inflow explains.
-pub fn check_growth(simulation: &mut Simulation, baseline: &Baseline) -> Result<()> {
-    simulation.survey();
-    let Simulation { world, space, species, clock, .. } = &*simulation;
+pub fn check_growth(state: &State, baseline: &Baseline) -> Result<()> {
+    // The ∫f² of particles is that of their noise.
+    if !state.model.numerics.stop_on_growth || state.model.numerics.method == Method::Pic {
+        return Ok(());
+    }
+    let State { world, space, species, clock, .. } = state;
     let integrals = species.iter().flat_map(|species| {
-        let points = || species.points.iter();
         [
-            space.integral(points().map(|point| point.survey.l2)),
-            space.integral(points().map(|point| point.moments.density)),
+            space.integral(species.distribution.statistics().iter().map(|point| point.l2)),
+            space.integral(species.points.iter().map(|point| point.moments.density)),
         ]
     });
     let totals = world.totals(&mut integrals.collect::<Vec<_>>());
@@ -32,7 +35,7 @@ pub fn check_growth(simulation: &mut Simulation, baseline: &Baseline) -> Result<
                  try a shorter time.dt or finer grids. numerics.stop_on_growth=false lets it run on",
                 clock.step,
                 clock.time(),
-                species.kind.name,
+                species.model.name,
                 totals[0] / explained,
             )));
         }

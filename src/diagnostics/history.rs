@@ -2,11 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use super::AXIS_NAMES;
-use crate::parallel::ExactSum;
-use crate::simulation::{Point, Simulation, Species};
-use crate::space::Line;
-use crate::velocity::Moments;
+use super::synchronised;
+use crate::model::Direction;
+use crate::parallel::{ExactSum, Line};
+use crate::species::Point;
+use crate::state::State;
 
 pub struct SpeciesTotals {
     pub name: String,
@@ -91,14 +91,17 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    pub fn new(simulation: &Simulation, modes: &[Vec<i64>]) -> Self {
+    pub fn new(state: &State, modes: &[Vec<i64>]) -> Self {
         let energies = ["electric", "magnetic", "kinetic", "total", "lost"];
         let mut columns = vec!["time".to_owned()];
         columns.extend(energies.map(|kind| format!("{kind}_energy")));
         columns.push("gauss_error".into());
-        columns.extend(optional(simulation, ["div_b_error", "external_work"]).map(String::from));
-        for Species { kind, .. } in &simulation.species {
-            let (name, axes) = (&kind.name, &AXIS_NAMES[..kind.axes.len()]);
+        columns.extend(optional(state, ["div_b_error", "external_work"]).map(String::from));
+        for kind in &state.model.species {
+            let (name, axes) = (
+                &kind.name,
+                Vec::from_iter(Direction::first(kind.velocity.len()).map(Direction::name)),
+            );
             columns.push(format!("{name}_number"));
             columns.extend(axes.iter().map(|axis| format!("{name}_momentum_{axis}")));
             columns.push(format!("{name}_energy"));
@@ -106,11 +109,11 @@ impl Recorder {
             columns.extend(["l2", "min_f", "lost_number"].map(|what| format!("{name}_{what}")));
         }
 
-        let space = &simulation.space;
+        let space = &state.space;
         let mut waves = Vec::new();
         for mode in modes {
             let name = Vec::from_iter(mode.iter().map(i64::to_string)).join("_");
-            for (field, _) in simulation.fields.components() {
+            for field in state.fields.components.iter().map(|one| one.name()) {
                 columns.extend(["re", "im"].map(|part| format!("{field}_{name}_{part}")));
             }
             let turns = |point: usize| -> f64 {
@@ -129,22 +132,22 @@ impl Recorder {
         Self { columns, waves }
     }
 
-    pub fn measure(&self, simulation: &mut Simulation) -> Totals {
-        simulation.survey();
-        let Simulation { world, space, fields, .. } = &*simulation;
+    pub fn measure(&self, state: &State) -> Totals {
+        let State { world, space, fields, .. } = state;
         let mut sums: Vec<ExactSum> = fields.energies().into();
         sums.push(space.integral(fields.radiated.iter().copied()));
-        let mut extremes = fields.divergence_errors(world, simulation.charge()).to_vec();
-        let force = simulation.catching_up();
-        for species in &simulation.species {
+        let mut extremes =
+            fields.divergence_errors(world, &state.model, &state.sources.charge).to_vec();
+        let force = state.synchronising_force();
+        for species in &state.species {
             let points = || species.points.iter();
-            let moments: Vec<Moments> = (0..species.points.len())
-                .map(|index| species.moments_after(force.as_ref(), index))
-                .collect();
+            let statistics = species.distribution.statistics();
+            let moments = synchronised::moments(species, &statistics, force.as_ref());
             let work = |(index, point): (usize, &Point)| {
+                let force = force.as_ref().filter(|force| force.does_work());
                 point.work
                     + force.map_or(0.0, |force| {
-                        force.work(&species.kind, index, &point.moments, &point.moments)
+                        force.work(&species.model, index, &point.moments, &point.moments)
                     })
             };
             sums.extend([
@@ -154,15 +157,15 @@ impl Recorder {
                 space.integral(points().enumerate().map(work)),
                 space.integral(points().map(|point| point.lost_energy)),
                 space.integral(points().map(|point| point.escaped_energy)),
-                space.integral(points().map(|point| point.survey.l2)),
+                space.integral(statistics.iter().map(|point| point.l2)),
             ]);
-            let axes = || 0..species.kind.axes.len();
+            let axes = || 0..species.model.velocity.len();
             sums.extend(axes().map(|i| space.integral(moments.iter().map(|m| m.first[i]))));
             sums.extend(axes().map(|i| space.integral(moments.iter().map(|m| m.second[i][i]))));
-            extremes.push(points().map(|point| -point.survey.min_f).fold(f64::MIN, f64::max));
+            extremes.push(statistics.iter().map(|point| -point.min_f).fold(f64::MIN, f64::max));
         }
         for wave in &self.waves {
-            for (_, field) in fields.components() {
+            for field in fields.components.iter().map(|&one| &fields.at_points[one]) {
                 let product =
                     |part: &Vec<f64>| space.integral(field.iter().zip(part).map(|(f, w)| f * w));
                 sums.extend(wave.iter().map(product));
@@ -173,8 +176,8 @@ impl Recorder {
         let mut totals = world.totals(&mut sums).into_iter();
         let mut next = || totals.next().unwrap_or(f64::NAN);
         let (electric_energy, magnetic_energy, radiated_energy) = (next(), next(), next());
-        let species = simulation.species.iter().zip(&extremes[2..]);
-        let species = species.map(|(Species { kind, .. }, deepest)| SpeciesTotals {
+        let species = state.model.species.iter().zip(&extremes[2..]);
+        let species = species.map(|(kind, deepest)| SpeciesTotals {
             name: kind.name.clone(),
             number: next(),
             lost_number: next(),
@@ -185,16 +188,16 @@ impl Recorder {
             l2: next(),
             // Adding zero gives −0 and 0, which compare equal, one form.
             min_f: -deepest + 0.0,
-            momentum: kind.axes.iter().map(|_| kind.mass * next()).collect(),
-            energy: kind.axes.iter().map(|_| kind.mass / 2.0 * next()).collect(),
+            momentum: kind.velocity.iter().map(|_| kind.mass * next()).collect(),
+            energy: kind.velocity.iter().map(|_| kind.mass / 2.0 * next()).collect(),
         });
         let species: Vec<_> = species.collect();
         let external_work = species.iter().fold(0.0, |sum, species| sum + species.work);
         Totals {
             radiated_energy,
             external_work,
-            optional: optional(simulation, [extremes[1], external_work]).collect(),
-            time: simulation.clock.time(),
+            optional: optional(state, [extremes[1], external_work]).collect(),
+            time: state.clock.time(),
             electric_energy,
             magnetic_energy,
             gauss_error: extremes[0],
@@ -205,7 +208,8 @@ impl Recorder {
 }
 
 /// Of the error in div B and the external work, those that the run has.
-fn optional<T>(simulation: &Simulation, both: [T; 2]) -> impl Iterator<Item = T> + use<T> {
-    let wanted = [simulation.fields.has_all_six, simulation.is_driven()];
+fn optional<T>(state: &State, both: [T; 2]) -> impl Iterator<Item = T> + use<T> {
+    let is_driven = state.model.fields.external.is_some() || state.fields.held.is_some();
+    let wanted = [state.fields.components.len() == 6, is_driven];
     both.into_iter().zip(wanted).filter_map(|(item, wanted)| wanted.then_some(item))
 }

@@ -4,11 +4,10 @@ mod balance;
 mod growth;
 mod history;
 mod profiles;
+pub mod synchronised;
 pub mod views;
 
 pub use balance::{Baseline, ENERGY_DRIFT, Errors, Health, LOST_SHARE};
 pub use growth::check_growth;
 pub use history::{Recorder, Totals};
 pub use profiles::{Mesh, meshes};
-
-pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];

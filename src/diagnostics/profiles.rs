@@ -1,9 +1,9 @@
 //! Fields and fluid moments at each of this rank's points.
 
-use super::AXIS_NAMES;
-use crate::deck::Axis;
-use crate::simulation::Simulation;
-use crate::velocity::{Moments, Velocity};
+use super::synchronised;
+use crate::kernels::velocity::{Moments, Velocity};
+use crate::model::{Axis, Direction};
+use crate::state::State;
 
 /// Powers of length, mass, time and current.
 type Dimension = [f64; 4];
@@ -15,32 +15,32 @@ pub struct Mesh {
     pub components: Vec<(String, Vec<f64>)>,
 }
 
-pub fn meshes(simulation: &mut Simulation) -> Vec<Mesh> {
-    simulation.survey();
-    let fields = &simulation.fields;
+pub fn meshes(state: &State) -> Vec<Mesh> {
+    let fields = &state.fields;
     let mesh = |name: String, dimension, components| Mesh { name, dimension, components };
     let vector = |name: &str, dimension| {
-        let components = fields
-            .components()
-            .filter_map(|(full, values)| Some((full.strip_prefix(name)?.into(), values.to_vec())));
+        let components = fields.components.iter().filter_map(|&one| {
+            Some((one.name().strip_prefix(name)?.into(), fields.at_points[one].clone()))
+        });
         mesh(name.into(), dimension, components.collect())
     };
     let mut meshes = vec![vector("E", [1.0, 1.0, -3.0, -1.0]), vector("B", [0.0, 1.0, -2.0, -1.0])];
 
-    let force = simulation.catching_up();
-    for species in &simulation.species {
-        let (name, mass, axes) = (&species.kind.name, species.kind.mass, species.kind.axes.len());
-        let moments: Vec<Moments> = (0..species.points.len())
-            .map(|index| species.moments_after(force.as_ref(), index))
-            .collect();
+    let force = state.synchronising_force();
+    for species in &state.species {
+        let (name, mass, axes) =
+            (&species.model.name, species.model.mass, species.model.velocity.len());
+        let moments =
+            synchronised::moments(species, &species.distribution.statistics(), force.as_ref());
         let profile = |value: &dyn Fn(&Moments) -> f64| moments.iter().map(value).collect();
         let density = vec![(String::new(), profile(&|moments| moments.density))];
-        let bulk = |moments: &Moments| bulk_velocity(moments, &species.kind.axes);
-        let velocity = (0..axes).map(|i| (AXIS_NAMES[i].into(), profile(&|m| bulk(m)[i])));
+        let bulk = |moments: &Moments| bulk_velocity(moments, &species.model.velocity);
+        let velocity =
+            (0..axes).map(|i| (Direction::ALL[i].name().into(), profile(&|m| bulk(m)[i])));
         let pairs = (0..axes).flat_map(|i| (i..axes).map(move |j| (i, j)));
         let pressure = pairs.map(|(i, j)| {
             let about_bulk = |m: &Moments| mass * (m.second[i][j] - m.first[i] * bulk(m)[j]);
-            ([AXIS_NAMES[i], AXIS_NAMES[j]].concat(), profile(&about_bulk))
+            ([Direction::ALL[i].name(), Direction::ALL[j].name()].concat(), profile(&about_bulk))
         });
         meshes.extend([
             mesh(format!("{name}_density"), [-3.0, 0.0, 0.0, 0.0], density),

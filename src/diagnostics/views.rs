@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
-use crate::deck::Window;
-use crate::simulation::{Simulation, Species};
-use crate::space::Space;
+use super::synchronised;
+use crate::model::Window;
+use crate::parallel::Space;
+use crate::species::Species;
+use crate::state::State;
 
 /// Of the points that a window picks along an axis, those that this rank has.
 pub fn own_picks(space: &Space, axis: usize, window: &Window) -> Range<usize> {
@@ -34,12 +36,12 @@ fn pick(window: &Window, index: usize, stride: usize) -> Option<usize> {
 /// f on the kept axes of space and velocity, integrated over the others, on every rank. A dropped
 /// axis of space is integrated over every point in its window.
 pub fn reduced(
-    simulation: &Simulation,
+    state: &State,
     species: &Species,
     windows: &[Window],
     [kept_space, kept_velocity]: [&[usize]; 2],
 ) -> Vec<f64> {
-    let (world, space, axes) = (simulation.world, &simulation.space, &species.kind.axes);
+    let (world, space, axes) = (&state.world, &state.space, &species.model.velocity);
     let dropped =
         || (0..axes.len()).filter(|axis| !kept_velocity.contains(axis)).map(|axis| &axes[axis]);
     let cell_size: f64 = dropped().map(|axis| axis.cell_width()).product();
@@ -51,19 +53,18 @@ pub fn reduced(
         };
         kept_velocity.iter().fold(0, |bin, &axis| bin * axes[axis].cells + index(axis))
     };
-    let bin_of: Vec<usize> = (0..species.velocity_cells()).map(bin_of).collect();
+    let bin_of: Vec<usize> = (0..species.model.velocity_cells()).map(bin_of).collect();
 
     // Whole numbers add up alike in any order. Their unit leaves room for many times the peak.
     let across = (0..windows.len())
         .filter(|axis| !kept_space.contains(axis))
         .map(|axis| &space.lines[axis].axis);
     let size: f64 = dropped().chain(across).map(|axis| axis.length()).product();
-    let unit = (species.peak(world) * size / 2_f64.powi(58)).max(f64::MIN_POSITIVE);
+    let unit = (synchronised::peak(state, species) * size / 2_f64.powi(58)).max(f64::MIN_POSITIVE);
     let mut sums =
         vec![0_i64; bins * kept_space.iter().map(|&axis| windows[axis].count).product::<usize>()];
 
-    let (fill, mut means) =
-        (species.cell_means_after(world, simulation.catching_up()), vec![0.0; bin_of.len()]);
+    let (fill, mut means) = (synchronised::cell_means(state, species), vec![0.0; bin_of.len()]);
     for point in 0..space.len() {
         let placed = windows.iter().zip(space.indices(point)).enumerate().try_fold(
             (0, cell_size),

@@ -1,16 +1,98 @@
-//! Gauss's law: the part of a field that its divergence fixes.
+//! Gauss's law, div E = ρ: the part of E that the charge fixes.
 
-use super::helmholtz::{End, Helmholtz};
-use super::mesh::{Mesh, span};
-use super::operators::{Operator, Pair, Span};
-use super::spectrum::Spectrum;
-use crate::parallel::{ExactSum, Partition, World};
-use crate::space::Space;
+use super::mesh::Mesh;
+use super::projection::Projection;
+use super::solver::Sources;
+use super::values::Fields;
+use crate::kernels::elements::Operator;
+use crate::model::Boundary;
+use crate::model::Component::Ex;
+use crate::model::Direction::{X, Y};
+use crate::parallel::{Space, World};
+
+pub struct Gauss {
+    /// `None` on one axis, where the law is a running sum.
+    pub projection: Option<Projection>,
+    /// What `anchored_ex` is for the given field.
+    pub given_ex: f64,
+}
+
+impl Gauss {
+    pub fn new(world: &World, space: &Space, fields: &Fields) -> Self {
+        let projection = (space.lines.len() > 1).then(|| Projection::new(space));
+        Self { projection, given_ex: anchored_ex(world, space, fields) }
+    }
+
+    /// Adds the field of the initial charge.
+    pub fn start(&self, world: &World, space: &Space, fields: &mut Fields, charge: &[f64]) {
+        let Some(x) = space.lines.first() else { return };
+        if self.projection.is_none() {
+            integrate_charge(
+                world,
+                &fields.mesh,
+                x.axis.cell_width(),
+                charge,
+                &mut fields.stored[Ex],
+            );
+        }
+        self.restore(world, space, fields, charge);
+        self.anchor(world, space, fields);
+    }
+
+    /// Follows the charge through a step.
+    pub fn follow(&self, world: &World, space: &Space, fields: &mut Fields, sources: &Sources) {
+        if self.projection.is_none() {
+            // Taking the sweep's own fluxes keeps the law to round-off, with no Poisson solve.
+            let nodes = fields.stored[Ex].iter_mut().zip(&sources.crossed[0]).step_by(2);
+            nodes.for_each(|(node, crossed)| *node -= crossed);
+        }
+        self.restore(world, space, fields, &sources.charge);
+    }
+
+    fn restore(&self, world: &World, space: &Space, fields: &mut Fields, charge: &[f64]) {
+        let (mesh, h) = (&fields.mesh, space.lines[0].axis.cell_width());
+        match &self.projection {
+            Some(projection) => {
+                _ = projection.apply(world, mesh, &mut fields.stored.electric, charge)
+            }
+            None => complete_midpoints(world, mesh, h, charge, &mut fields.stored[Ex]),
+        }
+    }
+
+    /// Sets the constant in Ex, which the law leaves free.
+    pub fn anchor(&self, world: &World, space: &Space, fields: &mut Fields) {
+        let excess = anchored_ex(world, space, fields) - self.given_ex;
+        let step = if fields.linear[Ex].is_some() { 2 } else { 1 };
+        fields.stored[Ex][..space.len()]
+            .iter_mut()
+            .step_by(step)
+            .for_each(|value| *value -= excess);
+    }
+}
+
+/// The mean of Ex on the first wall, or else over the whole box.
+fn anchored_ex(world: &World, space: &Space, fields: &Fields) -> f64 {
+    let wall =
+        space.lines.first().and_then(|x| x.ends.iter().position(|&end| end == Boundary::Wall));
+    let points = wall.map_or(0..space.len(), |end| space.end_points(end));
+    // A field that is linear along y has its means in every other place.
+    let weight = |point: usize| match (fields.linear[Ex], space.indices(point)) {
+        (Some(_), indices) => {
+            space.lines[0].weight(indices[X]) * f64::from(indices[Y].is_multiple_of(2))
+        }
+        (None, _) => space.weights[point],
+    };
+    let sum = |value: &dyn Fn(usize) -> f64| {
+        points.clone().map(|point| weight(point) * value(point)).collect()
+    };
+    let totals = world.totals(&mut [sum(&|point| fields.stored[Ex][point]), sum(&|_| 1.0)]);
+    totals[0] / totals[1]
+}
 
 /// On one axis: sets the nodes of `ex` to the running sum of the charge, from 0 at the lower end.
-pub fn integrate_charge(world: &World, mesh: &Mesh, h: f64, charge: &[f64], ex: &mut [f64]) {
+fn integrate_charge(world: &World, mesh: &Mesh, h: f64, charge: &[f64], ex: &mut [f64]) {
     let [charge] = mesh.widen(world, [charge]);
-    let deposited = mesh.own(&mesh.apply(Operator::Deposit, 0, &charge));
+    let deposited = mesh.own(&mesh.apply(Operator::Deposit, X, &charge));
     let in_cells = || deposited.iter().step_by(2).map(|mean| h * mean);
     let mut below = world.total_below(in_cells().collect());
     for (node, charge) in ex.iter_mut().step_by(2).zip(in_cells()) {
@@ -21,108 +103,13 @@ pub fn integrate_charge(world: &World, mesh: &Mesh, h: f64, charge: &[f64], ex: 
 
 /// On one axis: sets the midpoints of `ex` so that its derivative rises across each cell as the
 /// charge does.
-pub fn complete_midpoints(world: &World, mesh: &Mesh, h: f64, charge: &[f64], ex: &mut [f64]) {
+fn complete_midpoints(world: &World, mesh: &Mesh, h: f64, charge: &[f64], ex: &mut [f64]) {
     let [charge, field] = mesh.widen(world, [charge, ex]);
-    let slope = mesh.own(&mesh.apply(Operator::Derivative, 0, &field));
-    let deposited = mesh.own(&mesh.apply(Operator::Deposit, 0, &charge));
+    let slope = mesh.own(&mesh.apply(Operator::Derivative, X, &field));
+    let deposited = mesh.own(&mesh.apply(Operator::Deposit, X, &charge));
     for (([node, mid], [slope, _]), [_, rise]) in
         ex.as_chunks_mut().0.iter_mut().zip(slope.as_chunks().0).zip(deposited.as_chunks().0)
     {
         *mid = *node + h / 2.0 * slope - h / 4.0 * rise;
-    }
-}
-
-/// On two axes: removes an error in the divergence by adding a gradient,
-/// (DxTx + DyTy) φ = −error, vx += Tx φ, vy += Ty φ. At an end, φ is zero.
-pub struct Projection {
-    spectrum: Spectrum,
-    span: Span,
-    slots: usize,
-    /// For each of this rank's lines: the eigenvalue λ along y, and the solver of λ + TD.
-    lines: Vec<Option<(f64, Helmholtz)>>,
-}
-
-impl Projection {
-    pub fn new(space: &Space) -> Self {
-        let (spectrum, x) = (Spectrum::new(space, true), &space.lines[0]);
-        let whole = Partition::whole(x.axis.cells, x.partition.has_ends);
-        let solver = |lambda| {
-            Helmholtz::new(
-                &World::alone(),
-                whole,
-                x.axis.cell_width(),
-                [lambda, 1.0],
-                [End::Damped(0.0); 2],
-            )
-        };
-        let lines = spectrum
-            .eigenvalues()
-            .into_iter()
-            .map(|lambda| (lambda > 0.0).then(|| (lambda, solver(lambda))));
-        Self {
-            lines: lines.collect(),
-            spectrum,
-            span: span(x, 0, whole.slots()),
-            slots: whole.slots(),
-        }
-    }
-
-    /// Returns the largest change on this rank.
-    pub fn apply(
-        &self,
-        world: &World,
-        mesh: &Mesh,
-        vector: [&mut [f64]; 2],
-        source: &[f64],
-    ) -> f64 {
-        let mut potential = self
-            .spectrum
-            .split(world, &mesh.divergence_error(world, [vector[0], vector[1]], source));
-        let mut along_x = Vec::new();
-        for (line, solver) in potential.as_chunks_mut().0.chunks_mut(self.slots).zip(&self.lines) {
-            along_x.extend(self.solve(line, solver.as_ref()).as_flattened());
-        }
-        let along_x = self.spectrum.join(world, &along_x);
-        let [potential] = mesh.widen(world, [&self.spectrum.join(world, &potential)]);
-        let along_y = mesh.own(&mesh.apply(Operator::MinusDerivative, 1, &potential));
-        let mut largest: f64 = 0.0;
-        for (values, change) in vector.into_iter().zip([along_x, along_y]) {
-            for (value, change) in values.iter_mut().zip(change) {
-                *value -= change;
-                largest = largest.max(change.abs());
-            }
-        }
-        largest
-    }
-
-    /// Replaces r by φ, and returns u = Tφ, where Du + λφ = r. Solving (λ + TD) u = Tr first makes
-    /// that hold to round-off.
-    fn solve(&self, line: &mut [Pair], solver: Option<&(f64, Helmholtz)>) -> Vec<Pair> {
-        let Some((lambda, solver)) = solver else {
-            let u = self.antiderivative(line);
-            line.fill([0.0; 2]);
-            return u;
-        };
-        let mut u = Operator::MinusDerivative.apply(&self.span, line);
-        solver.solve(&World::alone(), &mut u);
-        let slopes = Operator::Derivative.apply(&self.span, &u);
-        for (value, slope) in line.as_flattened_mut().iter_mut().zip(slopes.as_flattened()) {
-            *value = (*value - slope) / lambda;
-        }
-        u
-    }
-
-    /// With a mean of zero.
-    fn antiderivative(&self, line: &[Pair]) -> Vec<Pair> {
-        let (h, cells) = (self.span.h, self.span.ends[1].map_or(self.slots, |(last, _)| last));
-        let (mut below, mut total) = (ExactSum::default(), 0.0);
-        let integrate = |(slot, &[mean, rise]): (usize, &Pair)| {
-            let node = below.value();
-            below.add(h * mean);
-            total += if slot < cells { node + h * (mean / 2.0 - rise / 6.0) } else { 0.0 };
-            [node, node + h * (mean / 2.0 - rise / 4.0)]
-        };
-        let pairs: Vec<Pair> = line.iter().enumerate().map(integrate).collect();
-        pairs.into_iter().map(|pair| pair.map(|value| value - total / cells as f64)).collect()
     }
 }

@@ -1,8 +1,9 @@
 //! A field that the deck gives, as the grid holds it.
 
-use crate::deck::{Expression, Place};
-use crate::legendre::samples;
-use crate::space::{Line, Space};
+use crate::kernels::legendre::samples;
+use crate::model::Direction;
+use crate::model::{Expression, Place};
+use crate::parallel::{Line, Space};
 
 /// Places along an axis, with weights. They are applied to differences from the first, so that a
 /// uniform field stays exactly so.
@@ -61,19 +62,22 @@ impl Rule {
 pub fn project(
     field: &Expression,
     space: &Space,
-    shape: [usize; 2],
-    linear: Option<usize>,
+    shape: [usize; 3],
+    linear: Option<Direction>,
 ) -> Vec<f64> {
-    let [along_x, along_y] = [0, 1].map(|axis| {
-        let line = space.lines.get(axis);
+    let [along_x, along_y, along_z] = Direction::ALL.map(|axis| {
+        let line = space.lines.get(axis as usize);
         let form = linear.map_or(Form::Values, |linear| {
             if linear == axis { Form::Linear } else { Form::Integrals }
         });
         let first = line.map_or(0, |line| line.points.start);
         Vec::from_iter((first..first + shape[axis]).map(|index| rule(line, form, index)))
     });
-    let value = |x: &Rule, y: &Rule| {
-        x.apply(|x| y.apply(|y| field.eval(&Place { x, y, ..Place::default() })))
+    let value = |x: &Rule, y: &Rule, z: &Rule| {
+        x.apply(|x| {
+            y.apply(|y| z.apply(|z| field.eval(&Place { r: [x, y, z], ..Place::default() })))
+        })
     };
-    along_x.iter().flat_map(|x| along_y.iter().map(move |y| value(x, y))).collect()
+    let rows = along_x.iter().flat_map(|x| along_y.iter().map(move |y| (x, y)));
+    rows.flat_map(|(x, y)| along_z.iter().map(move |z| value(x, y, z))).collect()
 }

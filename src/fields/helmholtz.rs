@@ -6,7 +6,7 @@
 //! round-off after about log₂(37 √(a/s)/h) rounds of messages, where an iteration would need
 //! hundreds. There is no global sum, and every number is formed in the same way on any ranks.
 
-use super::operators::Pair;
+use crate::kernels::elements::Pair;
 use crate::parallel::{Partition, Transfer, World};
 
 /// What holds at an end of the axis.

@@ -1,17 +1,17 @@
 //! A rank's block of a field, widened by two of its neighbours' cells on each side, so that the
 //! operators along each axis can be applied with no more messages.
 
-use ndarray::{Array2, ArrayView2, Axis as Along, s};
+use ndarray::Array1;
 
-use super::operators::{Operator, Pair, Span};
-use crate::parallel::{ExactSum, Transfer, World};
-use crate::space::{Line, Space};
+use crate::kernels::elements::{Operator, Span};
+use crate::model::Direction;
+use crate::parallel::{ExactSum, Line, Space, Transfer, World};
 
 /// In numbers, of which a cell has two.
 const MARGIN: usize = 4;
 
-/// By x and y. An axis that the run lacks has length 1.
-pub type Patch = Array2<f64>;
+/// With the last axis running fastest.
+pub type Patch = Array1<f64>;
 
 struct Side {
     span: Span,
@@ -21,9 +21,9 @@ struct Side {
 pub struct Mesh {
     sides: Vec<Side>,
     /// Of this rank's own numbers. With ends, the last row is padding after the last node.
-    pub shape: [usize; 2],
-    /// For fields that are continuous along x and y, linear along x, and linear along y.
-    weights: [Vec<f64>; 3],
+    pub shape: [usize; 3],
+    /// For fields that are continuous along every axis, and then for those linear along each.
+    weights: Vec<Vec<f64>>,
 }
 
 /// The operators' view of `slots` pairs of a line from `first` on.
@@ -56,14 +56,20 @@ impl Mesh {
             };
             (2 * own.start..2 * own.end).map(weight).collect()
         };
-        let weights = [None, Some(0), Some(1)].map(|linear| {
-            let (x, y) = (along(0, linear == Some(0)), along(1, linear == Some(1)));
-            x.iter().flat_map(|x| y.iter().map(move |y| x * y)).collect()
-        });
+        let weights = |linear: Option<usize>| {
+            (0..3).fold(vec![1.0], |outer: Vec<f64>, axis| {
+                let inner = along(axis, linear == Some(axis));
+                outer.iter().flat_map(|a| inner.iter().map(move |b| a * b)).collect()
+            })
+        };
         Self {
             sides: space.lines.iter().map(side).collect(),
-            shape: [0, 1].map(|axis| along(axis, false).len()),
-            weights,
+            shape: [0, 1, 2].map(|axis| along(axis, false).len()),
+            weights: [None]
+                .into_iter()
+                .chain((0..space.lines.len()).map(Some))
+                .map(weights)
+                .collect(),
         }
     }
 
@@ -77,81 +83,102 @@ impl Mesh {
         sum: &mut ExactSum,
         scale: f64,
         values: &[f64],
-        linear: Option<usize>,
+        linear: Option<Direction>,
     ) {
-        for (weight, value) in self.weights[linear.map_or(0, |axis| axis + 1)].iter().zip(values) {
+        for (weight, value) in
+            self.weights[linear.map_or(0, |axis| axis as usize + 1)].iter().zip(values)
+        {
             sum.add(weight * (scale * value).powi(2) / 2.0);
         }
     }
 
     /// Widens several arrays with one message to each side. One that lacks the padding gets it.
     pub fn widen<const N: usize>(&self, world: &World, arrays: [&[f64]; N]) -> [Patch; N] {
-        let at = |(x, y): (usize, usize)| {
-            arrays.map(|array| array.get(x * self.shape[1] + y).copied().unwrap_or(0.0))
-        };
-        let mut all = Array2::from_shape_fn(self.shape, at);
-        for (axis, side) in self.sides.iter().enumerate() {
-            // With this axis first, a cell's numbers are together.
-            let turned = if axis == 0 { all } else { all.reversed_axes() };
-            let ((rows, width), own) = (turned.dim(), Vec::from_iter(turned.iter().copied()));
-            let mut fetched = vec![[0.0; N]; 2 * MARGIN * width];
-            side.margins.fetch(
-                world,
-                own.as_flattened(),
-                2 * width * N,
-                fetched.as_flattened_mut(),
-            );
-            let widened = Array2::from_shape_fn((rows + 2 * MARGIN, width), |(row, column)| {
-                match row.checked_sub(MARGIN) {
-                    None => fetched[row * width + column],
-                    Some(row) if row < rows => own[row * width + column],
-                    Some(_) => fetched[(row - rows) * width + column],
-                }
-            });
-            all = if axis == 0 { widened } else { widened.reversed_axes() };
+        let mut all = vec![0.0; N * self.weights[0].len()];
+        for (padded, array) in all.chunks_mut(self.weights[0].len()).zip(arrays) {
+            padded[..array.len()].copy_from_slice(array);
         }
-        std::array::from_fn(|index| all.map(|numbers| numbers[index]))
+        for (axis, side) in self.sides.iter().enumerate() {
+            let (len, inner) = (self.shape[axis], self.shape[axis + 1..].iter().product::<usize>());
+            let (lines, width) = (|| all.chunks(len * inner), all.len() / len);
+            // With this axis first, a cell's numbers are together.
+            let mut turned = Vec::with_capacity(all.len());
+            for row in 0..len {
+                lines().for_each(|line| turned.extend(&line[row * inner..][..inner]));
+            }
+            let mut fetched = vec![0.0; 2 * MARGIN * width];
+            side.margins.fetch(world, &turned, 2 * width, &mut fetched);
+            let mut widened = Vec::with_capacity(all.len() + fetched.len());
+            for (index, line) in lines().enumerate() {
+                let mut margins = fetched.chunks(width).map(|row| &row[index * inner..][..inner]);
+                margins.by_ref().take(MARGIN).for_each(|row| widened.extend(row));
+                widened.extend(line);
+                margins.for_each(|row| widened.extend(row));
+            }
+            all = widened;
+        }
+        std::array::from_fn(|index| all[index * all.len() / N..][..all.len() / N].to_vec().into())
     }
 
-    pub fn own_view<'a>(&self, patch: &'a Patch) -> ArrayView2<'a, f64> {
-        let [x, y] = [0, 1].map(|axis| if axis < self.axes() { MARGIN } else { 0 });
-        patch.slice(s![x..x + self.shape[0], y..y + self.shape[1]])
+    fn margin(&self, axis: usize) -> usize {
+        if axis < self.axes() { MARGIN } else { 0 }
+    }
+
+    fn wide_shape(&self) -> [usize; 3] {
+        [0, 1, 2].map(|axis| self.shape[axis] + 2 * self.margin(axis))
     }
 
     pub fn own(&self, patch: &Patch) -> Vec<f64> {
-        self.own_view(patch).iter().copied().collect()
+        let [x, y, z] =
+            [0, 1, 2].map(|axis| self.margin(axis)..self.margin(axis) + self.shape[axis]);
+        let ([_, ny, nz], mut own) = (self.wide_shape(), Vec::with_capacity(self.weights[0].len()));
+        for row in x.flat_map(|x| y.clone().map(move |y| x * ny + y)) {
+            own.extend(z.clone().map(|z| patch[row * nz + z]));
+        }
+        own
     }
 
-    /// Along an axis that the run lacks, nothing varies.
-    pub fn apply(&self, operator: Operator, axis: usize, patch: &Patch) -> Patch {
-        let mut result = patch.clone();
-        let Some(side) = self.sides.get(axis) else {
-            let differentiates =
-                matches!(operator, Operator::Derivative | Operator::MinusDerivative);
-            return if differentiates { result * 0.0 } else { result };
-        };
-        for mut lane in result.lanes_mut(Along(axis)) {
-            let cells: Vec<Pair> =
-                (0..lane.len() / 2).map(|cell| [lane[2 * cell], lane[2 * cell + 1]]).collect();
-            let mapped = operator.apply(&side.span, &cells);
-            lane.iter_mut().zip(mapped.as_flattened()).for_each(|(value, new)| *value = *new);
+    /// Along an axis that the run has.
+    pub fn apply(&self, operator: Operator, axis: Direction, patch: &Patch) -> Patch {
+        let (shape, mut result) = (self.wide_shape(), patch.clone());
+        let (len, inner) = (shape[axis], shape[axis as usize + 1..].iter().product::<usize>());
+        for line in 0..patch.len() / len {
+            let place = |index: usize| (line / inner * len + index) * inner + line % inner;
+            let cells = Vec::from_iter(
+                (0..len / 2).map(|cell| [patch[place(2 * cell)], patch[place(2 * cell + 1)]]),
+            );
+            let mapped = operator.apply(&self.sides[axis as usize].span, &cells);
+            mapped
+                .as_flattened()
+                .iter()
+                .enumerate()
+                .for_each(|(index, new)| result[place(index)] = *new);
         }
         result
     }
 
-    /// Dx vx + Dy vy − Px Py source, which is linear along both axes.
-    pub fn divergence_error(&self, world: &World, vector: [&[f64]; 2], source: &[f64]) -> Vec<f64> {
-        let [x, y, source] = self.widen(world, [vector[0], vector[1], source]);
-        let source = self.apply(Operator::Deposit, 0, &self.apply(Operator::Deposit, 1, &source));
-        self.own(
-            &(self.apply(Operator::Derivative, 0, &x) + self.apply(Operator::Derivative, 1, &y)
-                - source),
-        )
+    /// Σ Dᵢvᵢ − (Π Pᵢ) source, which is linear along every axis.
+    pub fn divergence_error(
+        &self,
+        world: &World,
+        [x, y, z]: &[Vec<f64>; 3],
+        source: &[f64],
+    ) -> Vec<f64> {
+        let ([vector @ .., source], axes) =
+            (self.widen(world, [x, y, z, source]), Direction::first(self.axes()));
+        let source = axes
+            .clone()
+            .rev()
+            .fold(source, |source, axis| self.apply(Operator::Deposit, axis, &source));
+        let slopes = axes.map(|axis| self.apply(Operator::Derivative, axis, &vector[axis]));
+        self.own(&(slopes.reduce(|sum, slope| sum + slope).unwrap_or_default() - source))
     }
 
-    /// The largest cell mean, in size, of this rank's part of a field that is linear along both axes.
+    /// The largest cell mean, in size, of this rank's part of a field that is linear along every axis.
     pub fn largest_mean(&self, values: &[f64]) -> f64 {
-        let means = values.chunks(self.shape[1]).step_by(2).flat_map(|row| row.iter().step_by(2));
-        means.fold(0.0, |largest, mean| largest.max(mean.abs()))
+        let [_, ny, nz] = self.shape;
+        let rows = values.chunks(ny * nz).step_by(2).flat_map(|slab| slab.chunks(nz).step_by(2));
+        rows.flat_map(|row| row.iter().step_by(2))
+            .fold(0.0, |largest, mean| largest.max(mean.abs()))
     }
 }

@@ -11,8 +11,7 @@ use std::sync::Arc;
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlannerScalar};
 
-use crate::parallel::{Partition, World, share};
-use crate::space::Space;
+use crate::parallel::{Partition, Space, World, share};
 
 /// The two eigenvectors of a wave number, over the pair of a cell, and their eigenvalues.
 type Block = [([Complex64; 2], f64); 2];

@@ -1,8 +1,8 @@
 use super::helmholtz::{End, Helmholtz};
-use super::operators::{Operator, Pair, Span};
-use crate::deck::Boundary::{self, Absorbing, Open, Periodic, Wall};
+use crate::base::random::uniform;
+use crate::kernels::elements::{Operator, Pair, Span};
+use crate::model::Boundary::{self, Absorbing, Open, Periodic, Wall};
 use crate::parallel::{Partition, World};
-use crate::random::uniform;
 
 const H: f64 = 0.3;
 const ENDS: [[Boundary; 2]; 4] = [[Periodic; 2], [Wall; 2], [Wall, Open], [Absorbing, Wall]];

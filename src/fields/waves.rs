@@ -17,12 +17,14 @@
 //! A wall is a perfect conductor. At other ends, light leaves and the initial wave comes in.
 
 use super::helmholtz::{End, Helmholtz};
-use super::mesh::{Mesh, Patch};
-use super::operators::Operator;
+use super::mesh::Patch;
 use super::spectrum::Spectrum;
-use crate::deck::Boundary;
-use crate::parallel::{Partition, World};
-use crate::space::Space;
+use super::values::Fields;
+use crate::kernels::elements::Operator;
+use crate::model::Boundary;
+use crate::model::Direction::{X, Y};
+use crate::model::{Component, Components, Direction, Model};
+use crate::parallel::{Partition, Space, World};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Polarisation {
@@ -38,35 +40,41 @@ enum Solver {
 }
 
 pub struct Waves {
-    pub polarisation: Polarisation,
+    polarisation: Polarisation,
     p: f64,
     q: f64,
-    dt: f64,
     light_speed: f64,
-    solver: Solver,
+    /// For each length of step that has been taken.
+    solvers: Vec<(f64, Solver)>,
     /// This rank's points on ends that light can pass, each with the wave that comes in there.
     inlets: Vec<(usize, f64)>,
-    /// cΔt/2 over the weight of an end's node.
-    damping: f64,
-}
-
-/// This rank's part of a polarisation.
-pub struct Wave<'a> {
-    pub u: &'a mut [f64],
-    pub a: [&'a mut [f64]; 2],
 }
 
 impl Waves {
-    /// `initial` gives u and ay at a point, at time zero.
-    pub fn new(
-        world: &World,
-        space: &Space,
-        polarisation: Polarisation,
-        [dt, c]: [f64; 2],
-        initial: impl Fn(usize) -> [f64; 2],
-    ) -> Self {
-        let (p, q) =
-            if polarisation == Polarisation::Magnetic { (c * c, 1.0) } else { (-1.0, -c * c) };
+    pub fn new(world: &World, space: &Space, polarisation: Polarisation, model: &Model) -> Self {
+        let (x, c) = (&space.lines[0], model.fields.light_speed);
+        let (p, q, u_and_ay) = match polarisation {
+            Polarisation::Magnetic => (c * c, 1.0, [Component::Bz, Component::Ey]),
+            Polarisation::Electric => (-1.0, -c * c, [Component::Ez, Component::By]),
+        };
+        let mut inlets = Vec::new();
+        for end in (0..2).filter(|&end| x.ends[end] != Boundary::Wall) {
+            inlets.extend(space.end_points(end).map(|point| {
+                let [u, ay] = u_and_ay.map(|one| model.fields.given[one].eval(&space.place(point)));
+                (point, if x.ends[end] == Boundary::Open { u + [q, -q][end] / c * ay } else { 0.0 })
+            }));
+        }
+        let mut waves = Self { polarisation, p, q, light_speed: c, solvers: Vec::new(), inlets };
+        waves.solver_for(world, space, model.time.dt);
+        waves
+    }
+
+    /// Its place in `solvers`.
+    fn solver_for(&mut self, world: &World, space: &Space, dt: f64) -> usize {
+        if let Some(known) = self.solvers.iter().position(|(length, _)| *length == dt) {
+            return known;
+        }
+        let (c, polarisation) = (self.light_speed, self.polarisation);
         let (x, a) = (&space.lines[0], (c * dt / 2.0).powi(2));
         let ends = x.ends.map(|end| match end {
             Boundary::Wall if polarisation == Polarisation::Electric => End::Zero,
@@ -90,67 +98,57 @@ impl Waves {
             let lines = spectrum.eigenvalues().into_iter().map(line).collect();
             Solver::TwoAxes(spectrum, lines)
         };
-        let mut inlets = Vec::new();
-        for end in (0..2).filter(|&end| x.ends[end] != Boundary::Wall) {
-            inlets.extend(space.end_points(end).map(|point| {
-                let [u, ay] = initial(point);
-                (point, if x.ends[end] == Boundary::Open { u + [q, -q][end] / c * ay } else { 0.0 })
-            }));
-        }
-        Self {
-            polarisation,
-            p,
-            q,
-            dt,
-            light_speed: c,
-            solver,
-            inlets,
-            damping: 3.0 * c * dt / x.axis.cell_width(),
-        }
+        self.solvers.push((dt, solver));
+        self.solvers.len() - 1
     }
 
     /// Advances a step under the current at each point. On one axis, ax is left alone. The energy
     /// that leaves through the ends is added to `radiated`, as a density at their points.
     pub fn advance(
-        &self,
+        &mut self,
         world: &World,
-        mesh: &Mesh,
-        wave: Wave,
+        space: &Space,
+        fields: &mut Fields,
         current: &[Vec<f64>; 3],
-        radiated: &mut [f64],
+        dt: f64,
     ) {
-        let (in_plane, along_z): ([&[f64]; 2], &[f64]) = match self.polarisation {
-            Polarisation::Magnetic => ([&current[0], &current[1]], &[]),
-            Polarisation::Electric => ([&[], &[]], &current[2]),
+        let solver = self.solver_for(world, space, dt);
+        let Fields { stored: Components { electric, magnetic }, mesh, radiated, .. } = fields;
+        let ([.., own_u], own_a, [jx, jy, jz]): (_, _, [&[f64]; 3]) = match self.polarisation {
+            Polarisation::Magnetic => (magnetic, electric, [&current[0], &current[1], &[]]),
+            Polarisation::Electric => (electric, magnetic, [&[], &[], &current[2]]),
         };
-        let [u, ax, ay, jx, jy] =
-            mesh.widen(world, [wave.u, wave.a[0], wave.a[1], in_plane[0], in_plane[1]]);
+        // cΔt/2 over the weight of an end's node.
+        let damping = 3.0 * self.light_speed * dt / space.lines[0].axis.cell_width();
+        let [u, ax, ay, jx, jy] = mesh.widen(world, [own_u, &own_a[X], &own_a[Y], jx, jy]);
         // Derivatives along an axis drive the part of a that lies across it.
-        let parts = [(1, -1.0, ay, jy), (0, 1.0, ax, jx)].into_iter().enumerate().take(mesh.axes());
+        let parts = [(X, Y, -1.0, ay, jy), (Y, X, 1.0, ax, jx)].into_iter().take(mesh.axes());
         let parts: Vec<_> = parts
-            .map(|(axis, (part, sign, a, j))| {
+            .map(|(axis, part, sign, a, j)| {
                 (axis, part, sign, a, mesh.apply(Operator::Deposit, axis, &j))
             })
             .collect();
-        let carried =
-            |(axis, _, sign, a, j): &(usize, usize, f64, Patch, Patch), u: &Patch, time: f64| {
-                (mesh.apply(Operator::Derivative, *axis, u) * (sign * self.p) - j) * time + a
-            };
+        let carried = |(axis, _, sign, a, j): &(Direction, Direction, f64, Patch, Patch),
+                       u: &Patch,
+                       time: f64| {
+            (mesh.apply(Operator::Derivative, *axis, u) * (sign * self.p) - j) * time + a
+        };
 
         let mut rate = Patch::zeros(u.dim());
         for part @ (axis, _, sign, ..) in &parts {
+            let halfway = carried(part, &u, dt / 2.0);
             rate.scaled_add(
                 -sign * self.q,
-                &mesh.apply(Operator::MinusDerivative, *axis, &carried(part, &u, self.dt / 2.0)),
+                &mesh.apply(Operator::MinusDerivative, *axis, &halfway),
             );
         }
         let mut change = mesh.own(&rate);
-        change.iter_mut().zip(along_z).for_each(|(rate, current)| *rate -= current);
-        change.iter_mut().for_each(|rate| *rate *= self.dt / 2.0);
+        change.iter_mut().zip(jz).for_each(|(rate, current)| *rate -= current);
+        change.iter_mut().for_each(|rate| *rate *= dt / 2.0);
         for &(point, incoming) in &self.inlets {
-            change[point] += self.damping * (incoming - wave.u[point]);
+            change[point] += damping * (incoming - own_u[point]);
         }
-        self.solve(world, &mut change);
+        self.solvers[solver].1.solve(world, &mut change);
 
         // The energy density of u is u²/2, times c² for a magnetic field.
         let scale = if self.polarisation == Polarisation::Magnetic {
@@ -159,19 +157,21 @@ impl Waves {
             1.0
         };
         for &(point, incoming) in &self.inlets {
-            let mean = wave.u[point] + change[point];
-            radiated[point] += 2.0 * self.damping * scale * (mean - incoming) * mean;
+            let mean = own_u[point] + change[point];
+            radiated[point] += 2.0 * damping * scale * (mean - incoming) * mean;
         }
-        wave.u.iter_mut().zip(&change).for_each(|(u, change)| *u += 2.0 * change);
+        own_u.iter_mut().zip(&change).for_each(|(u, change)| *u += 2.0 * change);
         let [change] = mesh.widen(world, [&change]);
         let mean = u + change;
         for part in &parts {
-            wave.a[part.1].copy_from_slice(&mesh.own(&carried(part, &mean, self.dt)));
+            own_a[part.1].copy_from_slice(&mesh.own(&carried(part, &mean, dt)));
         }
     }
+}
 
+impl Solver {
     fn solve(&self, world: &World, values: &mut Vec<f64>) {
-        match &self.solver {
+        match self {
             Solver::OneAxis(solver) => solver.solve(world, values.as_chunks_mut().0),
             Solver::TwoAxes(spectrum, solvers) => {
                 let mut lines = spectrum.split(world, values);

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use super::report_files;
-use crate::error::{Error, FileContext, Result};
+use crate::base::error::{Error, FileContext, Result};
 
 /// The first line of our `deck.toml`, which tells it from a user's file of that name.
 const DECK_MARK: &str = "# The deck as run, written by vlamma.\n";

@@ -14,9 +14,8 @@ use ndarray::ArrayView;
 use super::folder::{remove, sync, unfinished};
 use super::h5_parallel;
 use super::h5_reader::{self, reason};
-use super::rows::Rows;
-use crate::error::{Error, FileContext, Result};
-use crate::parallel::{self, World};
+use crate::base::error::{Error, FileContext, Result};
+use crate::parallel::{self, Rows, World};
 
 /// Room for a file's groups and attributes.
 const METADATA_BYTES: u64 = 1 << 16;
@@ -127,7 +126,7 @@ fn create(world: &World, path: &Path) -> hdf5::Result<File> {
 fn read_back(path: &Path, written: &[(String, Rows, u64)]) -> hdf5::Result<()> {
     let file = h5_reader::open(path)?;
     for (name, rows, checksum) in written {
-        if rows.read(&file.dataset(name)?, |_, _| ())? != *checksum {
+        if h5_reader::read_rows(rows, &file.dataset(name)?, |_, _| ())? != *checksum {
             return Err(format!("{name} reads back differently; is the disk full?").into());
         }
     }
@@ -149,7 +148,7 @@ impl Writer<'_> {
             values.resize(batch.len() * rows.row_len(), 0.0);
             fill(batch.clone(), &mut values);
             checksum += rows.checksum(&batch, &values);
-            let (slab, shape) = rows.slab(&batch);
+            let (slab, shape) = h5_reader::slab(&rows, &batch);
             if let Err(error) = dataset.write_slice(ArrayView::from_shape(shape, &values)?, slab) {
                 self.failure.get_or_insert(error);
                 break;

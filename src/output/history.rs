@@ -6,7 +6,7 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use super::folder::write_whole;
-use crate::error::{FileContext, Result};
+use crate::base::error::{FileContext, Result};
 
 pub struct History {
     path: PathBuf,

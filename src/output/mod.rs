@@ -8,7 +8,6 @@ mod h5_writer;
 mod history;
 pub mod openpmd;
 pub mod report_files;
-mod rows;
 mod snapshot;
 mod summary;
 

@@ -3,13 +3,14 @@
 use hdf5::{Group, Location};
 
 use super::h5_writer::{Care, Writer, set_number, set_numbers, set_text, set_texts, write_file};
-use super::rows::Rows;
 use super::{Folder, Series};
-use crate::deck::{Output, View, Window};
-use crate::diagnostics::{AXIS_NAMES, Mesh, views};
-use crate::error::Result;
-use crate::simulation::{Simulation, Species};
-use crate::space::Space;
+use crate::base::error::Result;
+use crate::diagnostics::synchronised;
+use crate::diagnostics::{Mesh, views};
+use crate::model::{Direction, Output, View, Window};
+use crate::parallel::{Rows, Space};
+use crate::species::Species;
+use crate::state::State;
 
 /// One axis of a mesh. Its values lie `position` of a spacing above the grid lines.
 #[derive(Clone, Copy)]
@@ -23,19 +24,19 @@ struct MeshAxis {
 fn space_axis(space: &Space, axis: usize, first: usize, stride: usize) -> MeshAxis {
     let line = space.lines.get(axis);
     MeshAxis {
-        label: AXIS_NAMES[axis],
+        label: Direction::ALL[axis].name(),
         offset: line.map_or(0.0, |line| line.axis.at(first as f64 / 2.0)),
         spacing: line.map_or(1.0, |line| line.axis.cell_width() / 2.0 * stride as f64),
         position: 0.0,
     }
 }
 
-pub fn write_fields(simulation: &Simulation, folder: &Folder, meshes: &[Mesh]) -> Result<()> {
-    let (space, rows) = (&simulation.space, Rows::by_point(&simulation.space, &[]));
+pub fn write_fields(state: &State, folder: &Folder, meshes: &[Mesh]) -> Result<()> {
+    let (space, rows) = (&state.space, Rows::by_point(&state.space, &[]));
     let axes = Vec::from_iter((0..rows.axes.len()).map(|axis| space_axis(space, axis, 0, 1)));
     let values =
         space.total_points() * meshes.iter().map(|mesh| mesh.components.len()).sum::<usize>();
-    write_step(simulation, folder, Series::Fields, values, |writer, parent| {
+    write_step(state, folder, Series::Fields, values, |writer, parent| {
         for mesh in meshes {
             let is_scalar = mesh.components[0].0.is_empty();
             let group = (!is_scalar).then(|| parent.create_group(&mesh.name)).transpose()?;
@@ -71,7 +72,7 @@ impl<'a> Part<'a> {
         let (suffix, kept) = match view {
             View::Full => (
                 String::new(),
-                [space_axes, species.kind.axes.len()].map(|count| (0..count).collect()),
+                [space_axes, species.model.velocity.len()].map(|count| (0..count).collect()),
             ),
             View::Reduced { space, velocity } => {
                 (format!("_{}", view.name().replace('-', "_")), [space.clone(), velocity.clone()])
@@ -79,25 +80,24 @@ impl<'a> Part<'a> {
         };
         Self {
             species,
-            name: format!("{}_f{suffix}", species.kind.name),
+            name: format!("{}_f{suffix}", species.model.name),
             kept,
             is_full: matches!(view, View::Full),
         }
     }
 
     fn row_shape(&self) -> Vec<usize> {
-        self.kept[1].iter().map(|&axis| self.species.kind.axes[axis].cells).collect()
+        self.kept[1].iter().map(|&axis| self.species.model.velocity[axis].cells).collect()
     }
 
     fn write(
         &self,
-        simulation: &Simulation,
+        state: &State,
         windows: &[Window],
         writer: &mut Writer,
         parent: &Group,
     ) -> hdf5::Result<()> {
-        let (world, space, velocity) =
-            (simulation.world, &simulation.space, &self.species.kind.axes);
+        let (world, space, velocity) = (&state.world, &state.space, &self.species.model.velocity);
         let dataset = if self.is_full {
             let axes = windows
                 .iter()
@@ -105,14 +105,14 @@ impl<'a> Part<'a> {
                 .map(|(axis, window)| (views::own_picks(space, axis, window), window.count));
             let (points, means) = (
                 views::picked_points(space, windows),
-                self.species.cell_means_after(world, simulation.catching_up()),
+                synchronised::cell_means(state, self.species),
             );
             let rows = Rows { axes: axes.collect(), row_shape: self.row_shape() };
             writer.dataset(parent, &self.name, rows, |batch, out| means(&points[batch], out))?
         } else {
             // Every rank has all of a reduced view, and the first writes it.
             let values =
-                views::reduced(simulation, self.species, windows, [&self.kept[0], &self.kept[1]]);
+                views::reduced(state, self.species, windows, [&self.kept[0], &self.kept[1]]);
             let mut shape = Vec::from_iter(
                 self.kept[0].iter().map(|&axis| windows[axis].count).chain(self.row_shape()),
             );
@@ -140,14 +140,11 @@ impl<'a> Part<'a> {
     }
 }
 
-pub fn write_distribution(simulation: &Simulation, folder: &Folder, output: &Output) -> Result<()> {
+pub fn write_distribution(state: &State, folder: &Folder, output: &Output) -> Result<()> {
     let (windows, mut parts) = (&output.windows, Vec::new());
     for &index in &output.species {
         parts.extend(
-            output
-                .views
-                .iter()
-                .map(|view| Part::new(&simulation.species[index], view, windows.len())),
+            output.views.iter().map(|view| Part::new(&state.species[index], view, windows.len())),
         );
     }
     let size = |part: &Part| {
@@ -158,24 +155,24 @@ pub fn write_distribution(simulation: &Simulation, folder: &Folder, output: &Out
             .product::<usize>()
     };
     write_step(
-        simulation,
+        state,
         folder,
         Series::Distribution,
         parts.iter().map(size).sum(),
         |writer, parent| {
-            parts.iter().try_for_each(|part| part.write(simulation, windows, writer, parent))
+            parts.iter().try_for_each(|part| part.write(state, windows, writer, parent))
         },
     )
 }
 
 fn write_step(
-    simulation: &Simulation,
+    state: &State,
     folder: &Folder,
     series: Series,
     values: usize,
     fill: impl FnOnce(&mut Writer, &Group) -> hdf5::Result<()>,
 ) -> Result<()> {
-    let (world, clock) = (simulation.world, &simulation.clock);
+    let (world, clock) = (&state.world, &state.clock);
     // Ranks must give an attribute the same value, and their clocks differ.
     let now = || jiff::Timestamp::now().strftime("%Y-%m-%d %H:%M:%S +0000").to_string();
     let date = world.ask_root(|| Ok(now().into_bytes()))?;

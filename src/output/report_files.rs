@@ -7,7 +7,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::folder::{remove, write_whole};
-use crate::error::{Error, FileContext, Result};
+use crate::base::error::{Error, FileContext, Result};
 
 const PAGE: &str = "report.html";
 

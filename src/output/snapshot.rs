@@ -8,7 +8,7 @@ use ndarray::{ArrayD, IxDyn};
 
 use super::h5_reader::{self, reason};
 use super::{Folder, Series};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// Evenly spaced points along one axis of a mesh: all of them, or a choice.
 #[derive(Clone, Debug, PartialEq)]

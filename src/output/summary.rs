@@ -6,8 +6,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::folder::write_whole;
+use crate::base::error::{FileContext, Result};
 use crate::diagnostics::Errors;
-use crate::error::{FileContext, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]

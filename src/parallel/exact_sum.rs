@@ -73,7 +73,7 @@ impl ExactSum {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::uniform;
+    use crate::base::random::uniform;
 
     fn sum(terms: &[f64]) -> f64 {
         terms.iter().copied().collect::<ExactSum>().value()

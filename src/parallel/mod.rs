@@ -1,13 +1,28 @@
-//! Everything that crosses ranks. No other module calls MPI.
+//! Ranks, their shares of space, and the machine they run on. No other module calls MPI.
 
 mod exact_sum;
 mod launcher;
+mod memory;
 mod partition;
+mod rows;
+mod space;
+mod stopwatch;
+mod threads;
 mod transfer;
 mod world;
 
 pub use exact_sum::ExactSum;
 pub use launcher::library_version;
+pub use memory::check_memory;
 pub use partition::{Partition, process_grid, share};
+pub use rows::Rows;
+pub use space::{Line, Space};
+pub use stopwatch::{Phase, Stopwatch};
+pub use threads::Threads;
 pub use transfer::Transfer;
 pub use world::{Traffic, World, abort};
+
+/// A number in the environment.
+fn variable(name: &str) -> Option<u64> {
+    std::env::var(name).ok()?.trim().parse().ok()
+}

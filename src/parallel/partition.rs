@@ -62,19 +62,26 @@ pub fn share(count: usize, parts: usize, index: usize) -> Range<usize> {
 
 /// The ranks along each axis that give the least halo, with at least `fewest` cells each.
 pub fn process_grid(cells: &[usize], fewest: &[usize], ranks: usize) -> Option<Vec<usize>> {
-    let along_x = (1..=ranks).rev().filter(|along_x| ranks.is_multiple_of(*along_x));
-    let grids = along_x.map(|along_x| [along_x, ranks / along_x]);
-    let fits = |grid: &[usize; 2]| {
-        let has_room =
-            |axis: usize| cells.get(axis).is_some_and(|cells| cells / grid[axis] >= fewest[axis]);
-        (0..2).all(|axis| grid[axis] == 1 || has_room(axis))
-    };
+    let mut grids = vec![(Vec::new(), ranks)];
+    for (&cells, &fewest) in cells.iter().zip(fewest) {
+        let split = |(grid, left): (Vec<usize>, usize)| {
+            let fits = move |count: &usize| {
+                left.is_multiple_of(*count) && (*count == 1 || cells / count >= fewest)
+            };
+            (1..=left)
+                .rev()
+                .filter(fits)
+                .map(move |count| ([&grid[..], &[count]].concat(), left / count))
+        };
+        grids = grids.into_iter().flat_map(split).collect();
+    }
     // An axis that is not split needs no halo at all.
-    let halo = |grid: &[usize; 2]| {
-        let width = |axis: usize| cells.get(axis).map_or(1, |cells| cells.div_ceil(grid[axis]));
-        (0..2).filter(|&axis| grid[axis] > 1).map(|axis| width(1 - axis)).sum::<usize>()
+    let halo = |grid: &Vec<usize>| -> usize {
+        let widths = || cells.iter().zip(grid).map(|(cells, &ranks)| cells.div_ceil(ranks));
+        let split = widths().zip(grid).filter(|(_, ranks)| **ranks > 1);
+        split.map(|(width, _)| widths().product::<usize>() / width).sum()
     };
-    grids.filter(fits).min_by_key(halo).map(|grid| grid[..cells.len()].to_vec())
+    grids.into_iter().filter_map(|(grid, left)| (left == 1).then_some(grid)).min_by_key(halo)
 }
 
 #[cfg(test)]
@@ -101,6 +108,7 @@ mod tests {
         assert_eq!(process_grid(&[64, 64], &[1, 1], 16), Some(vec![4, 4]));
         assert_eq!(process_grid(&[16, 256], &[1, 1], 8), Some(vec![1, 8]));
         assert_eq!(process_grid(&[3, 2], &[1, 1], 6), Some(vec![3, 2]));
+        assert_eq!(process_grid(&[32, 32, 64], &[1; 3], 16), Some(vec![2, 2, 4]));
         assert_eq!(process_grid(&[4, 4], &[1, 1], 5), None);
         assert_eq!(process_grid(&[9], &[3], 4), None);
         assert_eq!(process_grid(&[], &[], 1), Some(vec![]));

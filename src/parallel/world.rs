@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
@@ -9,8 +10,9 @@ use mpi::raw::AsRaw;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Equivalence, Root};
 
+use super::stopwatch::{Phase, Stopwatch};
 use super::{ExactSum, launcher};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 static OTHERS_ARE_WAITING: AtomicBool = AtomicBool::new(false);
 
@@ -18,7 +20,7 @@ static OTHERS_ARE_WAITING: AtomicBool = AtomicBool::new(false);
 pub fn abort() -> ! {
     if OTHERS_ARE_WAITING.load(Ordering::Relaxed) {
         // MPICH's launcher drops what it has not yet passed on, such as the reason for this.
-        std::thread::sleep(std::time::Duration::from_millis(500));
+        std::thread::sleep(Duration::from_millis(500));
         SimpleCommunicator::world().abort(1);
     }
     std::process::exit(1)
@@ -46,6 +48,8 @@ pub struct World {
     /// `None` on a single rank.
     pub(super) others: Option<SimpleCommunicator>,
     pub(super) traffic: Cell<Traffic>,
+    /// Whoever finishes a piece of work books it here, with `lap`.
+    pub stopwatch: Cell<Stopwatch>,
     pub rank: usize,
     pub size: usize,
     _mpi: Option<Universe>,
@@ -61,7 +65,8 @@ impl Drop for World {
 
 impl World {
     pub fn alone() -> Self {
-        Self { others: None, traffic: Cell::default(), rank: 0, size: 1, _mpi: None }
+        let stopwatch = Cell::new(Stopwatch::started_at(Instant::now()));
+        Self { others: None, traffic: Cell::default(), stopwatch, rank: 0, size: 1, _mpi: None }
     }
 
     /// Joins the other ranks, if a launcher started this process.
@@ -81,6 +86,7 @@ impl World {
         Ok(Self {
             others: (size > 1).then_some(all),
             traffic: Cell::default(),
+            stopwatch: Cell::new(Stopwatch::started_at(Instant::now())),
             rank,
             size,
             _mpi: Some(universe),
@@ -98,6 +104,14 @@ impl World {
 
     pub fn traffic(&self) -> Traffic {
         self.traffic.get()
+    }
+
+    /// Books the time since the last lap to `phase`, and returns it.
+    pub fn lap(&self, phase: Phase) -> Duration {
+        let mut stopwatch = self.stopwatch.get();
+        let spent = stopwatch.lap(phase);
+        self.stopwatch.set(stopwatch);
+        spent
     }
 
     /// For parallel HDF5.

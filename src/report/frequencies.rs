@@ -1,6 +1,7 @@
 //! The characteristic frequencies of a deck's initial plasma, at its peak density and field.
 
-use crate::deck::{Deck, FieldModel, Scales};
+use crate::advice::Scales;
+use crate::model::Model;
 
 pub struct Frequency {
     /// Of ω.
@@ -12,8 +13,8 @@ pub struct Frequency {
 const UNMAGNETISED: f64 = 1e-3;
 
 /// From the slowest to the fastest.
-pub fn characteristic(deck: &Deck, scales: &Scales) -> Vec<Frequency> {
-    let responds = f64::from(deck.fields.model != FieldModel::Prescribed);
+pub fn characteristic(model: &Model, scales: &Scales) -> Vec<Frequency> {
+    let responds = f64::from(model.fields.equations.is_self_consistent());
     let each = scales.species.iter();
     let pairs: Vec<[f64; 2]> =
         each.map(|one| [responds * one.plasma_frequency, one.gyration_frequency]).collect();
@@ -24,7 +25,7 @@ pub fn characteristic(deck: &Deck, scales: &Scales) -> Vec<Frequency> {
 
     let mut named = vec![("p".to_owned(), plasma)];
     if let Some(&fastest) = poles.first().filter(|&&pole| pole > UNMAGNETISED * plasma) {
-        let gyrations = deck.species.iter().zip(&pairs);
+        let gyrations = model.species.iter().zip(&pairs);
         named.extend(gyrations.map(|(species, pair)| (format!("c, {}", species.name), pair[1])));
         if plasma > 0.0 {
             let upper = hybrid(&pairs, [fastest, fastest.hypot(plasma)]);
@@ -62,8 +63,8 @@ mod tests {
     #[test]
     fn two_species_have_the_roots_of_the_cold_quartic() {
         let text = include_bytes!("../../inputs/perpendicular_waves.toml");
-        let deck = Source::new("deck", text, &[]).parse().unwrap().deck;
-        let found = characteristic(&deck, &Scales::of(&deck));
+        let model = Source::new("deck", text, &[]).parse().unwrap().model;
+        let found = characteristic(&model, &Scales::of(&model));
         let [electron, ion] = [0.25, 0.25 / 256.0_f64];
         let half_sum = (17.0 / 16.0 + electron + ion) / 2.0;
         let gap = (half_sum.powi(2) - (electron * ion + ion + electron / 16.0)).sqrt();

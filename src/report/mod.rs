@@ -17,7 +17,7 @@ mod verdict;
 use std::path::{Path, PathBuf};
 
 use self::run::Run;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::output::report_files;
 
 /// Writes the report on `folders` into `output`, and returns the path of its page. The page

@@ -9,11 +9,13 @@ use serde::Deserialize;
 
 use super::frequencies::{self, Frequency};
 use super::history::History;
-use crate::deck::{self, Deck, Scales, Source};
+use crate::advice::Scales;
+use crate::base::error::{Error, FileContext, Result};
+use crate::base::wording::counted;
+use crate::deck::Source;
 use crate::diagnostics::Errors;
-use crate::error::{Error, FileContext, Result};
+use crate::model::Model;
 use crate::output::{Component, Folder, Series, Snapshot, Status};
-use crate::units::counted;
 
 const MOST_PROBLEMS: usize = 10;
 
@@ -56,7 +58,7 @@ impl Problems {
 pub struct Run {
     pub name: String,
     pub folder: Folder,
-    pub deck: Option<Deck>,
+    pub model: Option<Model>,
     pub ending: Option<Ending>,
     pub is_running: bool,
     pub warnings: Vec<String>,
@@ -84,14 +86,14 @@ impl Run {
         // Asked first, so that a run that ends meanwhile is not taken for a killed one.
         let is_running = !folder.summary().exists() && folder.is_locked();
         let ending = problems.note(read_ending(&folder.summary())).flatten();
-        let deck = problems.note(read_deck(&folder.deck()));
-        let scaled = deck.as_ref().map(|deck| (deck, Scales::of(deck)));
+        let model = problems.note(read_deck(&folder.deck()));
+        let scaled = model.as_ref().map(|model| (model, Scales::of(model)));
         let warnings = match (&ending, &scaled) {
             (Some(ending), _) => ending.warnings.clone(),
-            (None, Some((deck, scales))) => deck::advice(deck, scales),
+            (None, Some((model, scales))) => crate::advice::warnings(model, scales),
             (None, None) => Vec::new(),
         };
-        let frequencies = scaled.map(|(deck, scales)| frequencies::characteristic(deck, &scales));
+        let frequencies = scaled.map(|(model, scales)| frequencies::characteristic(model, &scales));
         let path = folder.history();
         let history = problems.note(History::read(&path).cannot("read", &path));
         let history = history.unwrap_or_default();
@@ -104,7 +106,7 @@ impl Run {
         Self {
             name,
             folder,
-            deck,
+            model,
             ending,
             is_running,
             warnings,
@@ -167,8 +169,8 @@ fn read_ending(path: &Path) -> Result<Option<Ending>> {
     ending.map(Some).cannot("read", path)
 }
 
-fn read_deck(path: &Path) -> Result<Deck> {
+fn read_deck(path: &Path) -> Result<Model> {
     let source = Source::new(&path.to_string_lossy(), &Source::read(path)?, &[]);
-    let parsed = source.parse().map_err(|_| "`vlamma check` on it says why");
-    parsed.map(|parsed| parsed.deck).cannot("use", path)
+    let deck = source.parse().map_err(|_| "`vlamma check` on it says why");
+    deck.map(|deck| deck.model).cannot("use", path)
 }

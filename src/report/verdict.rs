@@ -3,10 +3,10 @@
 use super::history::Quantity;
 use super::run::{Ending, Run};
 use super::text::{escaped, rounded};
-use crate::deck::{Boundary, Deck};
+use crate::base::wording::{counted, duration};
 use crate::diagnostics::{ENERGY_DRIFT, Errors, LOST_SHARE};
+use crate::model::{Boundary, Model};
 use crate::output::Status;
-use crate::units::{counted, duration};
 
 /// Its text, and the style that colours it.
 type Cell = (String, &'static str);
@@ -52,7 +52,7 @@ fn column(run: &Run) -> [(&'static str, Option<Cell>); 12] {
     let number = error(|worst| worst.number_error, Quantity::NumberError, LOST_SHARE);
     let gauss = error(|worst| worst.gauss_error, Quantity::GaussError, f64::MAX);
     // The history adds the flow through the ends, which is no fault, to that of the velocity box.
-    let is_open = run.deck.as_ref().is_some_and(lets_particles_out);
+    let is_open = run.model.as_ref().is_some_and(lets_particles_out);
     let from_box = |recorded: fn(&Errors) -> f64, quantity| match ending {
         None if is_open => Some(("known when the run ends".into(), "plain")),
         Some(ending) if is_open && recorded(&ending.conservation).is_nan() => None,
@@ -91,8 +91,8 @@ fn scientific(value: f64) -> String {
     }
 }
 
-fn lets_particles_out(deck: &Deck) -> bool {
-    deck.boundaries.iter().flatten().copied().any(Boundary::leaks)
+fn lets_particles_out(model: &Model) -> bool {
+    model.boundaries.iter().flatten().copied().any(Boundary::leaks)
 }
 
 fn status(run: &Run) -> Cell {
@@ -111,9 +111,9 @@ fn reached(run: &Run) -> Option<String> {
     let ending = run.ending.as_ref();
     let recorded = ending.map(|ending| [ending.steps as f64, ending.time]);
     let [step, time] = recorded.or(run.history.reached)?;
-    let end = match &run.deck {
-        Some(deck) if deck.time.steps_from(time) > 0 => {
-            format!(" of {}", rounded(deck.time.end, 5))
+    let end = match &run.model {
+        Some(model) if model.time.steps_from(time) > 0 => {
+            format!(" of {}", rounded(model.time.end, 5))
         }
         _ => String::new(),
     };

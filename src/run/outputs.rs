@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::Job;
-use crate::deck::{Deck, Output};
-use crate::diagnostics::{self, Recorder, Totals};
-use crate::error::{Error, Result};
+use super::job::Job;
+use crate::base::error::{Error, Result};
+use crate::diagnostics::{self, Totals};
+use crate::model::{Model, Output};
 use crate::output::{self, Folder, History, Series, openpmd};
-use crate::simulation::{Clock, Simulation};
+use crate::simulation::Simulation;
+use crate::state::Clock;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Due {
@@ -18,15 +19,15 @@ pub struct Due {
 
 impl Due {
     /// At a step of `clock`. Whatever is on is also written at a run's `first_or_last` step.
-    pub fn under(deck: &Deck, clock: &Clock, first_or_last: bool) -> Self {
+    pub fn under(model: &Model, clock: &Clock, first_or_last: bool) -> Self {
         let due = |interval| {
-            let stride = deck.time.stride(interval);
+            let stride = model.time.stride(interval);
             stride.is_some_and(|stride| first_or_last || clock.steps_taken().is_multiple_of(stride))
         };
         Self {
-            history: due(deck.output.history_interval),
-            fields: due(deck.output.fields_interval),
-            distribution: due(deck.output.distribution_interval),
+            history: due(model.output.history_interval),
+            fields: due(model.output.fields_interval),
+            distribution: due(model.output.distribution_interval),
         }
     }
 
@@ -54,7 +55,6 @@ fn check_finite(columns: &[String], row: &[f64], step: u64) -> Result<()> {
 pub struct Outputs {
     folder: Folder,
     wanted: Output,
-    pub recorder: Recorder,
     /// On rank 0.
     history: Option<History>,
     /// Files that a power cut could still take.
@@ -62,39 +62,41 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    pub fn open(job: &Job, simulation: &Simulation) -> Result<Self> {
-        let recorder = Recorder::new(simulation, &job.parsed.deck.output.modes);
-        let (path, step) = (job.folder.history(), simulation.clock.step);
+    pub fn open(job: &Job, Simulation { state, recorder, .. }: &Simulation) -> Result<Self> {
+        let (path, step) = (job.folder.history(), state.clock.step);
         Ok(Self {
             folder: job.folder.clone(),
-            wanted: job.parsed.deck.output.clone(),
+            wanted: job.deck.model.output.clone(),
             history: job
                 .world
                 .on_root(|| History::continue_at(&path, &recorder.columns, step).map(Some))?,
-            recorder,
             unsynced: Vec::new(),
         })
     }
 
     /// Returns the totals, if the history took them.
-    pub fn write(&mut self, simulation: &mut Simulation, due: Due) -> Result<Option<Totals>> {
-        let step = simulation.clock.step;
-        let totals = due.history.then(|| self.recorder.measure(simulation));
+    pub fn write(
+        &mut self,
+        Simulation { state, recorder, .. }: &Simulation,
+        due: Due,
+    ) -> Result<Option<Totals>> {
+        let step = state.clock.step;
+        let totals = due.history.then(|| recorder.measure(state));
         if let Some(totals) = &totals {
             let appended = self.history.iter_mut().try_for_each(|history| {
                 let row = totals.row();
                 history.append(step, &row)?;
-                check_finite(&self.recorder.columns, &row, step)
+                check_finite(&recorder.columns, &row, step)
             });
-            simulation.world.agree(appended)?;
+            state.world.agree(appended)?;
         }
         if due.fields {
-            let meshes = diagnostics::meshes(simulation);
-            openpmd::write_fields(simulation, &self.folder, &meshes)?;
+            let meshes = diagnostics::meshes(state);
+            openpmd::write_fields(state, &self.folder, &meshes)?;
             self.unsynced.push(self.folder.file(Series::Fields, step));
         }
         if due.distribution && !self.wanted.species.is_empty() {
-            openpmd::write_distribution(simulation, &self.folder, &self.wanted)?;
+            openpmd::write_distribution(state, &self.folder, &self.wanted)?;
             self.unsynced.push(self.folder.file(Series::Distribution, step));
         }
         Ok(totals)

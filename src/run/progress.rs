@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::simulation::Clock;
-use crate::units::duration;
+use crate::base::wording::duration;
+use crate::state::Clock;
 
 const BAR_PERIOD: Duration = Duration::from_millis(100);
 /// Log lines start often, so a test run shows life, and thin out, so a long one stays readable.

@@ -2,19 +2,31 @@
 
 use std::path::Path;
 
-use super::runner::Runner;
+use super::job::Job;
 use super::stop::Reason;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::wording::{bytes, counted, duration};
 use crate::output::{Status, Summary};
-use crate::units::{bytes, counted, duration};
+use crate::parallel::Traffic;
+use crate::simulation::Simulation;
 
-pub fn announce(runner: &Runner) {
-    let (job, clock) = (runner.job, &runner.simulation.clock);
-    let time = &job.parsed.deck.time;
+/// The part of a run since it last resumed.
+pub struct Sitting {
+    pub first_step: u64,
+    /// The numbers that hold the species.
+    pub values: u64,
+    pub warnings: Vec<String>,
+    /// Sent within time steps.
+    pub traffic: Traffic,
+}
+
+pub fn announce(job: &Job, simulation: &Simulation, sitting: &Sitting) {
+    let clock = &simulation.state.clock;
+    let time = &job.deck.model.time;
     log::info!(
         "vlamma {}: {} of state on {} × {}, {}, writing to {}",
         env!("CARGO_PKG_VERSION"),
-        bytes(8.0 * runner.simulation.stored_values() as f64),
+        bytes(8.0 * sitting.values as f64),
         counted(job.world.size, "rank"),
         counted(job.threads, "thread"),
         job.simd.0,
@@ -23,26 +35,31 @@ pub fn announce(runner: &Runner) {
     if clock.step > 0 {
         log::info!("going on from the checkpoint at step {} (t = {:.4})", clock.step, clock.time());
     }
-    let steps = counted((runner.last_step - clock.step) as usize, "step");
+    let steps = counted((simulation.last_step() - clock.step) as usize, "step");
     let chosen = if time.dt_is_default { " (chosen from the deck's time scales)" } else { "" };
     log::info!("{steps} of dt = {}{chosen} to t = {}", time.dt, time.end);
-    if let Some(anchor) = job.parsed.deck.potential_at_ends() {
+    if let Some(anchor) = job.deck.model.potential_at_ends() {
         log::info!("the potential: {anchor}");
     }
-    runner.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+    sitting.warnings.iter().for_each(|warning| log::warn!("{warning}"));
 }
 
 /// Writes the summary, and says how the run went and what to do next.
-pub fn conclude(runner: &Runner, ending: &Result<Option<Reason>>) -> Result<()> {
-    let (job, clock) = (runner.job, &runner.simulation.clock);
+pub fn conclude(
+    job: &Job,
+    simulation: &Simulation,
+    sitting: &Sitting,
+    ending: &Result<Option<Reason>>,
+) -> Result<()> {
+    let (clock, stopwatch) = (&simulation.state.clock, job.world.stopwatch.get());
     let (status, stop_reason) = match ending {
         Ok(None) => (Status::Finished, "end_time".to_owned()),
         Ok(Some(reason)) => (Status::Interrupted, reason.name().to_owned()),
         Err(error) => (Status::Failed, error.to_string()),
     };
-    let (values, steps) =
-        (runner.simulation.stored_values(), (clock.step - runner.resumed_step).max(1) as f64);
-    let mut traffic = [runner.traffic.messages, runner.traffic.bytes, runner.traffic.collectives];
+    let (values, steps) = (sitting.values, (clock.step - sitting.first_step).max(1) as f64);
+    let mut traffic =
+        [sitting.traffic.messages, sitting.traffic.bytes, sitting.traffic.collectives];
     job.world.maximise(&mut traffic);
     let traffic = ["messages", "bytes", "collectives"].into_iter().zip(traffic);
     let summary = Summary {
@@ -57,23 +74,23 @@ pub fn conclude(runner: &Runner, ending: &Result<Option<Reason>>) -> Result<()> 
         simd: job.simd.0,
         values,
         ns_per_value_step: if values > 0 {
-            runner.stopwatch.stepping() * 1e9 / (values as f64 * steps)
+            stopwatch.stepping() * 1e9 / (values as f64 * steps)
         } else {
             0.0
         },
-        warnings: runner.warnings.clone(),
-        conservation: runner.health.baseline.worst,
-        phases: runner.stopwatch.seconds().collect(),
+        warnings: sitting.warnings.clone(),
+        conservation: simulation.health.baseline.worst,
+        phases: stopwatch.seconds().collect(),
         traffic_per_step: traffic.map(|(name, count)| (name, count as f64 / steps)).collect(),
     };
     job.world.on_root(|| summary.write(&job.folder.summary()))?;
     if status != Status::Failed && !job.options.is_quiet {
-        describe(runner, &summary);
+        describe(job, &summary);
     }
     Ok(())
 }
 
-fn describe(runner: &Runner, summary: &Summary) {
+fn describe(job: &Job, summary: &Summary) {
     let Summary { steps, time, conservation: errors, .. } = summary;
     let how = match summary.status {
         Status::Finished => "finished".to_owned(),
@@ -93,16 +110,16 @@ fn describe(runner: &Runner, summary: &Summary) {
         errors.lost_share,
         errors.lost_energy_share,
     );
-    let folder = &runner.job.folder;
+    let folder = &job.folder;
     let resume =
         format!("vlamma run {} --output {} --resume", quoted(&folder.deck()), quoted(&folder.path));
     log::info!("see the results:  vlamma plot {}", quoted(&folder.path));
     match summary.status {
         Status::Finished => {
-            if runner.job.parsed.deck.checkpoint.at_end {
+            if job.deck.model.checkpoint.at_end {
                 log::info!(
                     "run for longer:   {resume} --set time.end={}",
-                    2.0 * runner.job.parsed.deck.time.end
+                    2.0 * job.deck.model.time.end
                 );
             }
         }

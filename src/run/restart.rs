@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Job;
-use crate::deck::{Difference, Parsed, Source};
-use crate::error::{Error, Result};
-use crate::output::checkpoint::{Checkpoint, Header, Unreadable};
+use super::job::Job;
+use crate::base::error::{Error, Result};
+use crate::deck::{Deck, Difference, Source};
+use crate::output::checkpoint::{Checkpoint, Unreadable};
 use crate::output::{Folder, Series};
 use crate::parallel::World;
 use crate::simulation::Simulation;
+use crate::time;
 
 /// The keys, or tables of keys, that may change.
 const ON_RESUME: &[&str] = &["time.end", "output", "checkpoint", "numerics.stop_on_growth"];
@@ -28,11 +29,10 @@ const ON_BRANCH: &[&str] = &[
 /// A change of these needs velocities at a whole step.
 const ACTING_ACROSS_A_STEP: &[&str] = &["time.dt", "fields.external", "species.NAME.collisions"];
 
-pub struct Restored<'a> {
-    pub simulation: Simulation<'a>,
-    pub header: Header,
+pub struct Restored {
+    pub simulation: Simulation,
     /// The deck that the checkpoint was written under.
-    pub earlier: Parsed,
+    pub earlier: Deck,
 }
 
 fn is_within(key: &str, allowed: &[&str]) -> bool {
@@ -46,8 +46,8 @@ fn is_within(key: &str, allowed: &[&str]) -> bool {
     allowed.iter().any(inside)
 }
 
-fn check_changes(job: &Job, earlier: &Parsed, flag: &str, allowed: &[&str]) -> Result<()> {
-    let mut changes = job.parsed.differences(earlier);
+fn check_changes(job: &Job, earlier: &Deck, flag: &str, allowed: &[&str]) -> Result<()> {
+    let mut changes = job.deck.differences(earlier);
     changes.retain(|change| !is_within(&change.key, allowed));
     if changes.is_empty() {
         return Ok(());
@@ -66,7 +66,7 @@ fn check_changes(job: &Job, earlier: &Parsed, flag: &str, allowed: &[&str]) -> R
     )))
 }
 
-pub fn check_resume(job: &Job, earlier: &Parsed) -> Result<()> {
+pub fn check_resume(job: &Job, earlier: &Deck) -> Result<()> {
     check_changes(job, earlier, "--resume", ON_RESUME)
 }
 
@@ -79,28 +79,26 @@ pub fn earlier_step(world: &World, folder: &Folder) -> Result<Option<f64>> {
         return Ok(Some(checkpoint.header.clock.dt));
     }
     let text = world.ask_root(|| Ok(folder.earlier_deck().ok().flatten().unwrap_or_default()))?;
-    Ok(Source::new("", &text, &[]).parse().ok().map(|earlier| earlier.deck.time.dt))
+    Ok(Source::new("", &text, &[]).parse().ok().map(|earlier| earlier.model.time.dt))
 }
 
-fn restore<'a>(
-    job: &Job<'a>,
+fn restore(
+    job: &Job,
     path: &Path,
-    check: impl Fn(&Parsed) -> Result<()>,
-) -> std::result::Result<Restored<'a>, Unreadable> {
-    let mut checkpoint = Checkpoint::open(job.world, path)?;
-    let build = || {
-        let name = format!("the deck in {}", path.display());
-        let earlier = Source::new(&name, checkpoint.header.deck.as_bytes(), &[]).parse()?;
-        check(&earlier)?;
-        Ok((Simulation::empty(job.world, &job.parsed, &job.ranks, job.simd.1)?, earlier))
-    };
-    let (mut simulation, earlier) = build().map_err(Unreadable::Refused)?;
-    checkpoint.load(&mut simulation)?;
-    Ok(Restored { simulation, header: checkpoint.header, earlier })
+    check: impl Fn(&Deck) -> Result<()>,
+) -> std::result::Result<Restored, Unreadable> {
+    let checkpoint = Checkpoint::open(job.world, path)?;
+    let name = format!("the deck in {}", path.display());
+    let earlier =
+        Source::new(&name, checkpoint.header.deck.as_bytes(), &[]).parse().map_err(Error::from);
+    let earlier =
+        earlier.and_then(|deck| check(&deck).map(|()| deck)).map_err(Unreadable::Refused)?;
+    let simulation = Simulation::restore(job.world, &job.deck, &job.ranks, job.simd.1, checkpoint)?;
+    Ok(Restored { simulation, earlier })
 }
 
 /// The newest of the folder's checkpoints that is whole, and the steps of the damaged ones after it.
-pub fn newest_whole<'a>(job: &Job<'a>, steps: &[u64]) -> Result<(Restored<'a>, Vec<u64>)> {
+pub fn newest_whole(job: &Job, steps: &[u64]) -> Result<(Restored, Vec<u64>)> {
     let mut damaged = Vec::new();
     for &step in steps.iter().rev() {
         let path = job.folder.file(Series::Checkpoints, step);
@@ -119,7 +117,7 @@ pub fn newest_whole<'a>(job: &Job<'a>, steps: &[u64]) -> Result<(Restored<'a>, V
 }
 
 /// The state in another run's checkpoint, or in the newest of its folder, under this deck's step.
-pub fn branch<'a>(job: &Job<'a>, from: &Path) -> Result<Restored<'a>> {
+pub fn branch(job: &Job, from: &Path) -> Result<Restored> {
     let path = locate(job, from)?;
     let mut restored =
         match restore(job, &path, |earlier| check_changes(job, earlier, "--from", ON_BRANCH)) {
@@ -132,17 +130,18 @@ pub fn branch<'a>(job: &Job<'a>, from: &Path) -> Result<Restored<'a>> {
                 )));
             }
         };
-    let (simulation, time) = (&mut restored.simulation, &job.parsed.deck.time);
-    let changes = job.parsed.differences(&restored.earlier);
+    let simulation = &mut restored.simulation;
+    simulation.first_step = simulation.state.clock.step;
+    let changes = job.deck.differences(&restored.earlier);
     if changes.iter().any(|change| is_within(&change.key, ACTING_ACROSS_A_STEP)) {
-        simulation.start_anew(&restored.earlier.deck, time.dt);
+        time::start_anew(&mut simulation.state, &restored.earlier.model);
     }
-    if simulation.clock.last_step(time) <= simulation.clock.step {
+    if simulation.is_finished() {
         let message = format!(
             "the checkpoint is already at t = {}; the end must be later",
-            simulation.clock.time()
+            simulation.time()
         );
-        return Err(job.parsed.mistake("time.end", &message).into());
+        return Err(job.deck.mistake("time.end", &message).into());
     }
     Ok(restored)
 }

@@ -2,31 +2,24 @@
 
 use std::fs::File;
 
-use super::Job;
+use super::job::Job;
 use super::restart::{self, Restored};
+use crate::base::error::{Error, Result};
 use crate::deck::Source;
-use crate::error::{Error, Result};
-use crate::output::checkpoint::Header;
+use crate::model::Model;
 use crate::output::{Series, Summary};
 use crate::simulation::Simulation;
 
-pub enum Origin {
-    Fresh,
-    /// From another run's checkpoint.
-    Branch(Header),
-    /// From this folder's checkpoint, and the deck that wrote it.
-    Resumed(Header, Box<crate::deck::Deck>),
-}
-
-pub struct Start<'a> {
-    pub simulation: Simulation<'a>,
-    pub origin: Origin,
+pub struct Start {
+    pub simulation: Simulation,
+    /// What the run was, if it goes on from this folder's checkpoint.
+    pub resumed: Option<Model>,
     /// Held by rank 0 for as long as the run writes.
     pub lock: Option<File>,
 }
 
 /// `None` if there is nothing left to do.
-pub fn prepare<'a>(job: &Job<'a>) -> Result<Option<Start<'a>>> {
+pub fn prepare(job: &Job) -> Result<Option<Start>> {
     let (world, folder, options) = (job.world, &job.folder, job.options);
     let lock = || world.on_root(|| folder.lock().map(Some));
 
@@ -39,27 +32,24 @@ pub fn prepare<'a>(job: &Job<'a>) -> Result<Option<Start<'a>>> {
         let steps = world.ask_root(|| folder.steps(Series::Checkpoints))?;
         let earlier = earlier_run_is_this_one(job, steps.is_empty())?;
         let unsaved_end = finished.first().is_some_and(|last| !steps.contains(last));
-        if unsaved_end && earlier.is_some_and(|end| job.parsed.deck.time.end <= end) {
+        if unsaved_end && earlier.is_some_and(|end| job.deck.model.time.end <= end) {
             return nothing_to_do(job);
         }
         if !steps.is_empty() {
             let (restored, damaged) = restart::newest_whole(job, &steps)?;
-            let Restored { simulation, header, earlier } = restored;
-            let (step, last) = (header.clock.step, header.clock.last_step(&job.parsed.deck.time));
+            let Restored { simulation, earlier } = restored;
+            let (step, last) = (simulation.state.clock.step, simulation.last_step());
             if step > last || (step == last && finished == [last]) {
                 return nothing_to_do(job);
             }
             world.on_root(|| damaged.iter().try_for_each(|&step| folder.set_aside(step)))?;
-            return begin(job, simulation, Origin::Resumed(header, Box::new(earlier.deck)), held);
+            return begin(job, simulation, Some(earlier.model), held);
         }
     }
 
-    let (simulation, origin) = match &options.from {
-        Some(path) => {
-            let Restored { simulation, header, .. } = restart::branch(job, path)?;
-            (simulation, Origin::Branch(header))
-        }
-        None => (Simulation::initial(world, &job.parsed, &job.ranks, job.simd.1)?, Origin::Fresh),
+    let simulation = match &options.from {
+        Some(path) => restart::branch(job, path)?.simulation,
+        None => Simulation::start(world, &job.deck, &job.ranks, job.simd.1)?,
     };
     if !has_results {
         held = lock()?;
@@ -72,7 +62,7 @@ pub fn prepare<'a>(job: &Job<'a>) -> Result<Option<Start<'a>>> {
         })?;
     }
     world.on_root(|| folder.clear())?;
-    begin(job, simulation, origin, held)
+    begin(job, simulation, None, held)
 }
 
 /// Whether the folder holds results, which the flags must then allow.
@@ -108,27 +98,27 @@ fn earlier_run_is_this_one(job: &Job, must_be: bool) -> Result<Option<f64>> {
     let compared = Source::new(&job.folder.deck().to_string_lossy(), &text, &[])
         .parse()
         .map_err(Error::from)
-        .and_then(|earlier| restart::check_resume(job, &earlier).map(|()| earlier.deck.time.end));
+        .and_then(|earlier| restart::check_resume(job, &earlier).map(|()| earlier.model.time.end));
     if must_be { compared.map(Some) } else { Ok(compared.ok()) }
 }
 
-fn nothing_to_do<'a>(job: &Job) -> Result<Option<Start<'a>>> {
-    let (name, end) = (job.folder.path.display(), job.parsed.deck.time.end);
+fn nothing_to_do(job: &Job) -> Result<Option<Start>> {
+    let (name, end) = (job.folder.path.display(), job.deck.model.time.end);
     log::info!(
         "{name} has already reached t = {end}; there is nothing to do. To go on, raise time.end"
     );
     Ok(None)
 }
 
-fn begin<'a>(
+fn begin(
     job: &Job,
-    simulation: Simulation<'a>,
-    origin: Origin,
+    simulation: Simulation,
+    resumed: Option<Model>,
     lock: Option<File>,
-) -> Result<Option<Start<'a>>> {
+) -> Result<Option<Start>> {
     job.world.on_root(|| {
-        job.folder.rewind(simulation.clock.step)?;
-        job.folder.write_deck(&job.parsed.to_toml())
+        job.folder.rewind(simulation.state.clock.step)?;
+        job.folder.write_deck(&job.deck.to_toml())
     })?;
-    Ok(Some(Start { simulation, origin, lock }))
+    Ok(Some(Start { simulation, resumed, lock }))
 }

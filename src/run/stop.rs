@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
 use signal_hook::flag;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// If several come at once, the last in this order is reported: a user's wish outranks the
 /// reasons for which a job requeues itself.

@@ -1,291 +1,165 @@
-//! The state of a run, and the time step.
+//! A run in memory: the state, with all that is needed to judge and to save it.
 
-mod clock;
-mod distribution;
-mod driver;
-mod force;
-mod initial;
-mod phases;
-mod species;
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::rc::Rc;
 
 use fearless_simd::Level;
 
-pub use self::clock::Clock;
-use self::driver::Driver;
-use self::force::{Force, Stage};
-use self::initial::BadValue;
-pub use self::phases::{Phase, Stopwatch};
-use self::species::Kind;
-pub use self::species::{Body, Point, Species};
-use crate::deck::{COMPONENTS, Deck, Numerics, Parsed};
-use crate::error::{Error, Result};
-use crate::fields::{Fields, Sources};
-use crate::parallel::World;
-use crate::random;
-use crate::space::Space;
+use crate::base::error::{Error, Result};
+use crate::deck::Deck;
+use crate::diagnostics::{Baseline, Health, Recorder, check_growth};
+use crate::kernels::simd;
+use crate::model::Component;
+use crate::output::checkpoint::{self, Checkpoint, Header, Unreadable};
+use crate::parallel::{World, check_memory};
+use crate::species::BadValue;
+use crate::state::State;
+use crate::{advice, time};
 
-/// The ring filter acts once in this many steps.
-const FILTER_STRIDE: u64 = 8;
+/// A test for growth takes a pass over f, so it is made this seldom, and before f is saved.
+const GROWTH_STRIDE: u64 = 64;
 
-/// A leapfrog's state: f(xⁿ, vⁿ⁻¹ᐟ²), Eⁿ and Bⁿ.
-pub struct Simulation<'a> {
-    pub world: &'a World,
-    pub space: Space,
-    pub clock: Clock,
-    pub species: Vec<Species>,
-    pub fields: Fields,
-    pub driver: Option<Driver>,
-    /// The uniform charge density that makes the plasma and the deck's background neutral.
-    pub background: f64,
-    /// The deck's background at each point.
-    given_charge: Vec<f64>,
+/// A deck's plasma and fields, advanced a step at a time on rayon's threads. It writes no output
+/// of its own.
+///
+/// ```
+/// use vlamma::{Component, Deck, Simulation};
+///
+/// let mut run = Simulation::new(&Deck::read("inputs/landau.toml")?.with(&["time.end=5"])?)?;
+/// let first = run.history()["electric_energy"];
+/// while !run.is_finished() {
+///     run.step()?;
+/// }
+/// assert!(run.history()["electric_energy"] < first / 4.0);
+/// println!("at t = {}, Ex begins with {}", run.time(), run.field(Component::Ex)[0]);
+/// # Ok::<(), vlamma::Error>(())
+/// ```
+pub struct Simulation {
+    pub(crate) deck: Deck,
+    pub(crate) state: State,
+    pub(crate) recorder: Recorder,
+    pub(crate) health: Health,
+    /// The step at which its output begins: 0, or that of a branch.
+    pub(crate) first_step: u64,
     /// What setting up the state found worth saying.
-    pub warning: Option<String>,
-    numerics: Numerics,
-    /// Whether the points' surveys are of the present state.
-    surveyed: bool,
-    stored_values: u64,
-    sources: Sources,
+    warning: Option<String>,
 }
 
-impl<'a> Simulation<'a> {
-    /// The grids, the given fields and the inflow, with no plasma yet. `ranks` is for each axis.
-    pub fn empty(world: &'a World, parsed: &Parsed, ranks: &[usize], level: Level) -> Result<Self> {
-        let deck = &parsed.deck;
-        let space = Space::new(&deck.grid, &deck.boundaries, ranks, world.rank);
-        let species = deck.species.iter().zip(0..).map(|(given, index)| {
-            let mut species = Species::empty(&space, deck, given, level)?;
-            let seed = random::derive(deck.numerics.seed, index);
-            initial::fill_inflow(&mut species, given, &space, seed)
-                .map_err(|bad| bad.locate(parsed))?;
-            Ok(species)
-        });
-        let zeros = || vec![0.0; space.len()];
-        Ok(Self {
-            world,
-            clock: Clock::new(deck.time.dt),
-            species: world.agree(species.collect())?,
-            fields: Fields::new(world, &space, deck),
-            driver: deck.fields.external.as_ref().map(Driver::new),
-            background: 0.0,
-            given_charge: match &deck.fields.background {
-                Some(profile) => {
-                    (0..space.len()).map(|at| profile.eval(&space.place(at))).collect()
-                }
-                None => zeros(),
-            },
-            warning: None,
-            numerics: deck.numerics,
-            surveyed: false,
-            stored_values: 0,
-            sources: Sources {
-                charge: zeros(),
-                crossed: vec![zeros(); space.lines.len()],
-                current: [zeros(), zeros(), zeros()],
-            },
-            space,
-        })
+impl Simulation {
+    /// The state at time zero, in this process alone.
+    pub fn new(deck: &Deck) -> Result<Self> {
+        let ranks =
+            advice::layout::choose(&deck.model, 1, None).map_err(|unfit| deck.refuse(unfit))?;
+        let needed =
+            advice::cost::memory_per_rank(&deck.model, &ranks, rayon::current_num_threads()) as u64;
+        check_memory(needed, needed).map_err(Error::Input)?;
+        let (_, level) = simd::chosen_level().map_err(Error::Input)?;
+        Self::start(&Rc::new(World::alone()), deck, &ranks, level)
     }
 
-    /// The state at time zero.
-    pub fn initial(
-        world: &'a World,
-        parsed: &Parsed,
+    /// Takes one step, even past the deck's end. It fails if the run has blown up.
+    pub fn step(&mut self) -> Result<()> {
+        self.advance()?;
+        self.state.check_finite()?;
+        self.check_growth(false)
+    }
+
+    /// The simulated time.
+    pub fn time(&self) -> f64 {
+        self.state.clock.time()
+    }
+
+    /// Whether it has reached the deck's `time.end`.
+    pub fn is_finished(&self) -> bool {
+        self.state.clock.step >= self.last_step()
+    }
+
+    /// The present row of `history.csv`, by the names of its columns after `step`.
+    pub fn history(&self) -> BTreeMap<String, f64> {
+        self.recorder
+            .columns
+            .iter()
+            .cloned()
+            .zip(self.recorder.measure(&self.state).row())
+            .collect()
+    }
+
+    /// A component at each point, as in the field files: each cell's lower end and its midpoint,
+    /// with the last axis running fastest.
+    pub fn field(&self, component: Component) -> &[f64] {
+        &self.state.fields.at_points[component]
+    }
+
+    /// The warnings that `vlamma check` gives for its deck.
+    pub fn warnings(&self) -> Vec<String> {
+        let model = &self.deck.model;
+        let mut warnings = advice::warnings(model, &advice::Scales::of(model));
+        warnings.extend(self.warning.clone());
+        warnings
+    }
+
+    /// Writes the whole state, which `vlamma run DECK --from PATH` goes on from.
+    pub fn write_checkpoint(&self, path: impl AsRef<Path>) -> Result<()> {
+        let header = Header {
+            deck: self.deck.to_toml(),
+            clock: self.state.clock,
+            background: self.state.background,
+            first_step: self.first_step,
+            baseline: self.health.baseline.clone(),
+        };
+        checkpoint::write(&self.state, &header, path.as_ref())
+    }
+
+    /// The state at time zero, shared between the world's ranks.
+    pub(crate) fn start(
+        world: &Rc<World>,
+        deck: &Deck,
         ranks: &[usize],
         level: Level,
     ) -> Result<Self> {
-        let mut run = Self::empty(world, parsed, ranks, level)?;
-        world.agree(run.fill(parsed).map_err(|bad| bad.locate(parsed)))?;
-        run.refresh();
-        // Only a box with ends can hold a net charge.
-        if parsed.deck.fields.background.is_none() || !run.space.has_ends() {
-            run.background = -run.space.mean(world, run.charge());
-        }
-        run.collect_charge();
-        run.warning = run.fields.start(world, &run.space, &run.sources.charge);
-        Ok(run)
+        let mut state = State::empty(world, &deck.model, ranks, level, &locate(deck))?;
+        let warning = state.fill(&locate(deck))?;
+        let baseline = Baseline::of(&state, &Recorder::new(&state, &[]).measure(&state));
+        Ok(Self { warning, ..Self::around(deck, state, baseline, 0) })
     }
 
-    fn fill(&mut self, Parsed { deck, .. }: &Parsed) -> std::result::Result<(), BadValue> {
-        for ((species, given), index) in self.species.iter_mut().zip(&deck.species).zip(0..) {
-            let seed = random::derive(deck.numerics.seed, index);
-            initial::fill(species, given, &self.space, deck.numerics.particles_per_cell, seed)?;
-        }
-        let in_background = self.given_charge.iter().position(|charge| !charge.is_finite());
-        let in_background = in_background.map(|point| ("background", point));
-        let Some((name, point)) = first_not_finite(&self.fields.felt).or(in_background) else {
-            return Ok(());
-        };
-        let message = format!(
-            "{}, {name} is not a finite number",
-            self.space.describe(self.space.place(point))
-        );
-        Err(BadValue { key: format!("fields.{name}"), message })
+    /// The state in a checkpoint, under a deck that the caller has found to fit it.
+    pub(crate) fn restore(
+        world: &Rc<World>,
+        deck: &Deck,
+        ranks: &[usize],
+        level: Level,
+        mut checkpoint: Checkpoint,
+    ) -> std::result::Result<Self, Unreadable> {
+        let mut state = State::empty(world, &deck.model, ranks, level, &locate(deck))
+            .map_err(Unreadable::Refused)?;
+        checkpoint.load(&mut state)?;
+        Ok(Self::around(deck, state, checkpoint.header.baseline, checkpoint.header.first_step))
     }
 
-    /// Works out again all that follows from the stored state.
-    pub fn refresh(&mut self) {
-        self.species.iter_mut().for_each(|species| species.settle(self.world));
-        let mut count = [self.species.iter().map(Species::stored_values).sum::<usize>() as u64];
-        self.world.sum_counts(&mut count);
-        (self.stored_values, self.surveyed) = (count[0], false);
-        self.survey();
-        self.fields.gather(self.world);
-        self.collect_charge();
-        self.drive();
+    fn around(deck: &Deck, state: State, baseline: Baseline, first_step: u64) -> Self {
+        let (recorder, health) =
+            (Recorder::new(&state, &deck.model.output.modes), Health::new(&deck.model, baseline));
+        Self { deck: deck.clone(), state, recorder, health, first_step, warning: None }
     }
 
-    /// Advances one step. `survey` says that output will follow, which saves it a pass over f.
-    pub fn step(&mut self, survey: bool, watch: &mut Stopwatch) -> Result<()> {
-        let Self { world, space, clock, sources, numerics, .. } = self;
-        let stage = if clock.steps_taken() == 0 { Stage::Leave } else { Stage::Cross };
-        let mut force = force(space, &self.fields, &self.driver, clock.dt, stage);
-        if numerics.ring_filter && (clock.step + 1).is_multiple_of(FILTER_STRIDE) {
-            force.filter_steps = FILTER_STRIDE;
-        }
-        sources.crossed.iter_mut().chain(&mut sources.current).for_each(|values| values.fill(0.0));
-
-        for species in &mut self.species {
-            species.accelerate(world, &force);
-            species.collide(&force);
-            add_half_current(&mut sources.current, species);
-            watch.lap(Phase::Accelerate);
-
-            let exchanging = species.stream(world, space, &mut sources.crossed)?;
-            watch.set_aside(Phase::Halo, exchanging);
-            watch.lap(Phase::Stream);
-
-            species.measure_streamed(space, survey && !numerics.positivity);
-            add_half_current(&mut sources.current, species);
-            if numerics.positivity {
-                species.keep_positive(survey);
-            }
-            watch.lap(Phase::Moments);
-        }
-
-        self.collect_charge();
-        self.fields.advance(self.world, &self.space, &mut self.sources);
-        self.clock.step += 1;
-        self.drive();
-        self.surveyed = survey;
-        watch.lap(Phase::Fields);
-        Ok(())
+    /// A step with no checks, for a caller that must agree on them with other ranks.
+    pub(crate) fn advance(&mut self) -> Result<()> {
+        time::step(&mut self.state)
     }
 
-    fn drive(&mut self) {
-        if let Some(driver) = &mut self.driver {
-            driver.set_time(&self.space, &self.clock);
-        }
+    pub(crate) fn last_step(&self) -> u64 {
+        self.state.clock.last_step(&self.deck.model.time)
     }
 
-    pub fn survey(&mut self) {
-        if !std::mem::replace(&mut self.surveyed, true) {
-            self.species.iter_mut().for_each(|species| species.measure(true));
-        }
-    }
-
-    /// The half step that would bring velocities level with the fields, unless they are.
-    pub fn catching_up(&self) -> Option<Force<'_>> {
-        let force = force(&self.space, &self.fields, &self.driver, self.clock.dt, Stage::Arrive);
-        (self.clock.steps_taken() > 0).then_some(force)
-    }
-
-    /// Brings a state that was reached under the `earlier` deck to a whole step under that deck,
-    /// so that a new step length, external field or collision frequency acts from now on.
-    pub fn start_anew(&mut self, earlier: &Deck, dt: f64) {
-        let mut driver = earlier.fields.external.as_ref().map(Driver::new);
-        driver.iter_mut().for_each(|driver| driver.set_time(&self.space, &self.clock));
-        let force = force(&self.space, &self.fields, &driver, self.clock.dt, Stage::Arrive);
-        if self.clock.steps_taken() > 0 {
-            for (species, given) in self.species.iter_mut().zip(&earlier.species) {
-                let present = std::mem::replace(&mut species.kind, Kind::of(given));
-                species.accelerate(self.world, &force);
-                species.collide(&force);
-                species.kind = present;
-            }
-        }
-        self.clock = Clock {
-            dt,
-            origin_step: self.clock.step,
-            origin_time: self.clock.time(),
-            ..self.clock
-        };
-        self.refresh();
-    }
-
-    /// Whether anything does work that the run's own fields do not pay for.
-    pub fn is_driven(&self) -> bool {
-        self.driver.is_some() || self.fields.held.is_some()
-    }
-
-    /// The numbers that hold the species, on all ranks.
-    pub fn stored_values(&self) -> u64 {
-        self.stored_values
-    }
-
-    /// At each point, with the background and what has left the velocity boxes.
-    pub fn charge(&self) -> &[f64] {
-        &self.sources.charge
-    }
-
-    fn collect_charge(&mut self) {
-        for (charge, given) in self.sources.charge.iter_mut().zip(&self.given_charge) {
-            *charge = self.background + given;
-        }
-        for species in &self.species {
-            for (charge, point) in self.sources.charge.iter_mut().zip(&species.points) {
-                *charge += species.kind.charge * (point.moments.density + point.lost_density);
-            }
-        }
-    }
-
-    /// Fails, on this rank only, if a value is no longer finite.
-    pub fn check_finite(&self, goes_on: bool) -> Result<()> {
-        let in_species = self.species.iter().find_map(|species| {
-            let index = species.points.iter().position(|point| !point.moments.is_finite())?;
-            Some((format!("the distribution of {}", species.kind.name), index))
-        });
-        let in_fields =
-            || first_not_finite(&self.fields.felt).map(|(name, point)| (name.to_owned(), point));
-        let in_driver = || {
-            let (component, point) = self.driver.as_ref()?.first_not_finite(goes_on)?;
-            Some((format!("fields.external.{}", COMPONENTS[component]), point))
-        };
-        let Some((what, point)) = in_species.or_else(in_fields).or_else(in_driver) else {
-            return Ok(());
-        };
-        Err(Error::Failure(format!(
-            "{what} is not finite {} at step {} (t = {:.6}). A shorter time.dt or finer grids may \
-             help; `vlamma check` shows the scales that they must resolve",
-            self.space.describe(self.space.place(point)),
-            self.clock.step,
-            self.clock.time(),
-        )))
+    /// At every so many steps, or `now`.
+    pub(crate) fn check_growth(&self, now: bool) -> Result<()> {
+        let is_due = now || self.state.clock.step.is_multiple_of(GROWTH_STRIDE);
+        if is_due { check_growth(&self.state, &self.health.baseline) } else { Ok(()) }
     }
 }
 
-fn first_not_finite(components: &[Vec<f64>; 6]) -> Option<(&'static str, usize)> {
-    let mut named = COMPONENTS.into_iter().zip(components);
-    named.find_map(|(name, values)| {
-        Some((name, values.iter().position(|value| !value.is_finite())?))
-    })
-}
-
-fn force<'a>(
-    space: &'a Space,
-    fields: &'a Fields,
-    driver: &'a Option<Driver>,
-    dt: f64,
-    stage: Stage,
-) -> Force<'a> {
-    Force { space, fields, external: driver.as_ref(), dt, stage, filter_steps: 0 }
-}
-
-/// The current of a step is the mean of that before the sweep and that after it.
-fn add_half_current(current: &mut [Vec<f64>; 3], species: &Species) {
-    for (axis, current) in current.iter_mut().enumerate().take(species.kind.axes.len()) {
-        for (current, point) in current.iter_mut().zip(&species.points) {
-            *current += species.kind.charge / 2.0 * point.moments.first[axis];
-        }
-    }
+fn locate(deck: &Deck) -> impl Fn(BadValue) -> Error {
+    |bad| deck.mistake(&bad.key, &bad.message).into()
 }

@@ -1,11 +1,10 @@
 //! Builds the ends of the spatial axes, and checks what they demand of the rest of the deck.
 
 use super::Builder;
-use crate::deck::defaults::round_down;
-use crate::deck::expression::Variable;
-use crate::deck::model::{Axis, Boundary, Species, has_ends, has_wall};
-use crate::deck::tree::{Meaning, Node};
-use crate::deck::wording::{brief, exact};
+use crate::advice::round_down;
+use crate::base::wording::{brief, exact};
+use crate::deck::tree::Node;
+use crate::model::{Axis, Boundary, Species, Variable, has_ends, has_wall};
 
 impl Builder<'_, '_> {
     pub(super) fn read_boundaries(&mut self) -> Option<Vec<[Boundary; 2]>> {
@@ -20,14 +19,7 @@ impl Builder<'_, '_> {
     }
 
     fn ends(&mut self, node: &Node, axis: Variable) -> Option<[Boundary; 2]> {
-        let words = node.items().iter().map(|item| meaning!(Some(item), Word));
-        let words: Vec<String> = words.collect::<Option<_>>()?;
-        let ends = [words.first(), words.last()].map(|word| match word.map(String::as_str) {
-            Some("wall") => Boundary::Wall,
-            Some("absorbing") => Boundary::Absorbing,
-            Some("open") => Boundary::Open,
-            _ => Boundary::Periodic,
-        });
+        let ends = [super::choice(node.items().first())?, super::choice(node.items().last())?];
         let (problem, cure) = match ends.map(|end| end == Boundary::Periodic) {
             [true, true] => return Some(ends),
             _ if axis != Variable::X => (

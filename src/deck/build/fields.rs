@@ -1,29 +1,26 @@
 //! Builds the field model and the given fields.
 
 use super::Builder;
+use crate::advice::Scales;
+use crate::advice::imbalance::net_charge;
+use crate::base::wording::brief;
 use crate::deck::divergence::{self, Divergence};
-use crate::deck::expression::{Expression, Variable};
-use crate::deck::imbalance::net_charge;
 use crate::deck::keys::Bounds;
-use crate::deck::model::{Axis, Deck, FieldModel, Fields, has_ends};
-use crate::deck::scales::Scales;
 use crate::deck::tree::{Meaning, Node, child_key, item_key};
-use crate::deck::wording::brief;
+use crate::model::Component::{self, Bx, By, Bz, Ex, Ey, Ez};
+use crate::model::Components;
+use crate::model::{Axis, Expression, FieldModel, Fields, Model, Variable, has_ends};
 
 impl Builder<'_, '_> {
     pub(super) fn fields(&mut self, grid: Option<&[Axis]>) -> Option<Fields> {
         let table = self.root.get("fields")?;
-        let model = meaning!(table.get("model"), Word).map(|word| match word.as_str() {
-            "poisson" => FieldModel::Poisson,
-            "maxwell" => FieldModel::Maxwell,
-            _ => FieldModel::Prescribed,
-        });
-        let mut electric = self.vector(table, "fields", "E", grid);
-        if model.is_some_and(|model| model != FieldModel::Prescribed) {
-            electric = electric.and_then(|field| self.without_divergence(field, table, "E", grid));
+        let model: Option<FieldModel> = super::choice(table.get("model"));
+        let mut electric = self.vector(table, "fields", [Ex, Ey, Ez], grid);
+        if model.is_some_and(FieldModel::is_self_consistent) {
+            electric = electric.and_then(|field| self.without_divergence(field, table, Ex, grid));
         }
-        let magnetic = self.vector(table, "fields", "B", grid);
-        let magnetic = magnetic.and_then(|field| self.without_divergence(field, table, "B", grid));
+        let magnetic = self.vector(table, "fields", [Bx, By, Bz], grid);
+        let magnetic = magnetic.and_then(|field| self.without_divergence(field, table, Bx, grid));
         let external = match table.get("external") {
             Some(table) => Some(self.external(table, grid)?),
             None => None,
@@ -35,21 +32,20 @@ impl Builder<'_, '_> {
         });
         Some(Fields {
             background: background?,
-            external: external.filter(|all| !all.iter().all(Expression::is_zero)),
-            model: model?,
+            external: external.filter(|all| !all.iter().all(|(_, field)| field.is_zero())),
+            equations: model?,
             light_speed: meaning!(table.get("c"), Number)?,
-            electric: electric?,
-            magnetic: magnetic?,
+            given: Components { electric: electric?, magnetic: magnetic? },
             neutralise_current: neutralise_current?,
         })
     }
 
     /// Gauss's law has no periodic solution for a net charge.
-    pub(super) fn check_neutrality(&mut self, deck: &Deck) -> Option<()> {
-        let is_periodic = !deck.grid.is_empty() && !has_ends(&deck.boundaries, 0);
-        let matters = is_periodic && deck.fields.model != FieldModel::Prescribed;
-        deck.fields.background.as_ref().filter(|_| matters)?;
-        let net = brief(net_charge(deck, &Scales::of(deck))?);
+    pub(super) fn check_neutrality(&mut self, model: &Model) -> Option<()> {
+        let is_periodic = !model.grid.is_empty() && !has_ends(&model.boundaries, 0);
+        let matters = is_periodic && model.fields.equations.is_self_consistent();
+        model.fields.background.as_ref().filter(|_| matters)?;
+        let net = brief(net_charge(model, &Scales::of(model))?);
         let problem =
             format!("leaves a mean charge density of {net}, which a periodic box cannot hold");
         let cure =
@@ -74,40 +70,37 @@ impl Builder<'_, '_> {
         Some(is_on)
     }
 
-    fn external(&mut self, table: &Node, grid: Option<&[Axis]>) -> Option<[Expression; 6]> {
-        let [electric, magnetic] =
-            ["E", "B"].map(|letter| self.vector(table, "fields.external", letter, grid));
-        let ([ex, ey, ez], [bx, by, bz]) = (electric?, magnetic?);
-        Some([ex, ey, ez, bx, by, bz])
+    fn external(&mut self, table: &Node, grid: Option<&[Axis]>) -> Option<Components<Expression>> {
+        let [electric, magnetic] = [[Ex, Ey, Ez], [Bx, By, Bz]]
+            .map(|vector| self.vector(table, "fields.external", vector, grid));
+        Some(Components { electric: electric?, magnetic: magnetic? })
     }
 
     fn vector(
         &mut self,
         table: &Node,
         table_key: &str,
-        letter: &str,
+        vector: [Component; 3],
         grid: Option<&[Axis]>,
     ) -> Option<[Expression; 3]> {
-        let [x, y, z] = ["x", "y", "z"].map(|axis| {
-            let name = format!("{letter}{axis}");
-            self.component(table.get(&name)?, table_key, &name, grid)
-        });
+        let [x, y, z] = vector.map(|component| self.component(table, table_key, component, grid));
         Some([x?, y?, z?])
     }
 
     fn component(
         &mut self,
-        node: &Node,
+        table: &Node,
         table_key: &str,
-        name: &str,
+        component: Component,
         grid: Option<&[Axis]>,
     ) -> Option<Expression> {
-        let key = child_key(table_key, name);
+        let name = component.name();
+        let (node, key) = (table.get(name)?, child_key(table_key, name));
         let profile = self.profile(node, &key, Bounds::Any, grid, &[])?;
-        let axis = match name {
-            "Ex" => return Some(profile),
-            "Ey" | "Bz" => "vy",
-            _ => "vz",
+        let axis = match component {
+            Ex => return Some(profile),
+            Ey | Bz => "vy",
+            Ez | Bx | By => "vz",
         };
         match self.charged_species_without(axis) {
             Some(species) if !profile.is_zero() => {
@@ -134,12 +127,12 @@ impl Builder<'_, '_> {
         &mut self,
         field: [Expression; 3],
         table: &Node,
-        letter: &str,
+        first: Component,
         grid: Option<&[Axis]>,
     ) -> Option<[Expression; 3]> {
-        let grid = grid?;
-        let (article, law, cure) = match (letter, grid.len()) {
-            ("E", _) => {
+        let (grid, letter) = (grid?, &first.name()[..1]);
+        let (article, law, cure) = match (first, grid.len()) {
+            (Ex, _) => {
                 ("an", "Gauss's law", "perturb a density instead, or write model = \"prescribed\"")
             }
             (_, 1) => ("a", "div B = 0", "make Bx uniform"),
@@ -154,7 +147,7 @@ impl Builder<'_, '_> {
                 (name, problem)
             }
             Some(Divergence::At(place, size)) => {
-                let [size, x, y] = [size, place.x, place.y].map(brief);
+                let [size, x, y] = [size, place.r[0], place.r[1]].map(brief);
                 let problem = format!(
                     "{letter}x and {letter}y have a divergence of {size} at x = {x}, y = {y}, \
                      which would break {law}"

@@ -4,15 +4,14 @@
 //! that their mistakes appear in the same report.
 
 use super::error::Mistakes;
-use super::expression::Expression;
 use super::keys::Bounds;
-use super::model::*;
-use super::profiles::Domain;
-use super::rates::Rates;
-use super::scales::Scales;
+use super::limits;
+use super::profiles::{self, Domain};
 use super::tree::{Meaning, Node};
-use super::wording::{brief, exact};
-use super::{defaults, limits, profiles};
+use crate::advice::Scales;
+use crate::advice::rates::Rates;
+use crate::base::wording::{brief, exact};
+use crate::model::{Expression, *};
 
 /// The meaning of a node, if it has one of the given variant.
 macro_rules! meaning {
@@ -24,13 +23,18 @@ macro_rules! meaning {
     };
 }
 
+/// The value that a node's word stands for.
+fn choice<T: Word>(node: Option<&Node>) -> Option<T> {
+    T::from_word(&meaning!(node, Word)?)
+}
+
 mod boundaries;
 mod fields;
 mod numerics;
 mod output;
 mod species;
 
-pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Deck> {
+pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Model> {
     let mut builder = Builder { root, mistakes, boundaries: Vec::new() };
     let grid = builder.grid();
     let boundaries = builder.read_boundaries();
@@ -41,7 +45,7 @@ pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Deck> {
     let selection = builder.selection(grid.as_deref(), species.as_deref());
     let end = meaning!(root.get("time")?.get("end"), Number)?;
     // The step is chosen from the rest of the deck, and the output's intervals from the step.
-    let mut deck = Deck {
+    let mut model = Model {
         grid: grid?,
         boundaries: boundaries?,
         time: Time { end, dt: end, dt_is_default: true },
@@ -51,10 +55,10 @@ pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Deck> {
         output: Output::default(),
         checkpoint: checkpoint(root.get("checkpoint")?)?,
     };
-    builder.check_neutrality(&deck);
-    deck.time = builder.time(&deck)?;
-    deck.output = selection?.into_output(root.get("output")?, &deck.time)?;
-    Some(deck)
+    builder.check_neutrality(&model);
+    model.time = builder.time(&model)?;
+    model.output = selection?.into_output(root.get("output")?, &model.time)?;
+    Some(model)
 }
 
 struct Builder<'a, 'b> {
@@ -131,13 +135,13 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn time(&mut self, deck: &Deck) -> Option<Time> {
-        let Deck { grid, fields, species, time: Time { end, .. }, .. } = deck;
+    fn time(&mut self, model: &Model) -> Option<Time> {
+        let Model { grid, fields, species, time: Time { end, .. }, .. } = model;
         let (table, end) = (self.root.get("time")?, *end);
         let given = table.get("dt");
         let dt = match given {
             Some(_) => meaning!(given, Number)?,
-            None => defaults::time_step(&Scales::of(deck).processes, end),
+            None => crate::advice::time_step(&Scales::of(model).processes, end),
         };
         let time = Time { end, dt, dt_is_default: given.is_none() };
         let node = given.unwrap_or(table);

@@ -1,8 +1,10 @@
 //! Builds the choice of schemes, and refuses those that cannot run the deck.
 
 use super::Builder;
-use crate::deck::model::{Axis, Closure, Method, Numerics, SpaceScheme, has_ends};
+use super::choice;
 use crate::deck::tree::{Meaning, Node, item_key};
+use crate::model::Word;
+use crate::model::{Axis, Method, Numerics, has_ends};
 
 impl Builder<'_, '_> {
     pub(super) fn numerics(&mut self, grid: Option<&[Axis]>) -> Option<Numerics> {
@@ -11,14 +13,8 @@ impl Builder<'_, '_> {
         Some(Numerics {
             method: self.method(table.get("velocity_scheme")?, grid, positivity == Some(true))?,
             particles_per_cell: meaning!(table.get("particles_per_cell"), Whole)? as usize,
-            space_scheme: match meaning!(table.get("space_scheme"), Word)?.as_str() {
-                "quartic" => SpaceScheme::Quartic,
-                _ => SpaceScheme::Csl2,
-            },
-            closure: match meaning!(table.get("closure"), Word)?.as_str() {
-                "midpoint" => Closure::Midpoint,
-                _ => Closure::Gauss,
-            },
+            space_scheme: choice(table.get("space_scheme"))?,
+            closure: choice(table.get("closure"))?,
             ring_filter: meaning!(table.get("ring_filter"), Flag)?,
             positivity: positivity?,
             stop_on_growth: meaning!(table.get("stop_on_growth"), Flag)?,
@@ -28,12 +24,7 @@ impl Builder<'_, '_> {
 
     fn method(&mut self, node: &Node, grid: Option<&[Axis]>, positivity: bool) -> Option<Method> {
         let word = meaning!(Some(node), Word)?;
-        let method = match word.as_str() {
-            "csl2" => Method::Csl2,
-            "pfc" => Method::Pfc,
-            "pic" => Method::Pic,
-            _ => Method::Mma,
-        };
+        let method = Method::from_word(&word)?;
         let obstacle = match method {
             Method::Mma => return Some(method),
             _ if let Some(key) = self.first_species_key("vz") => key,

@@ -1,11 +1,11 @@
 //! Builds the choice of what is written.
 
 use super::Builder;
-use crate::deck::expression::Variable;
-use crate::deck::model::{Axis, Output, Species, Time, View, Window, has_ends};
+use crate::base::wording::brief;
 use crate::deck::tree::{Meaning, Node, Value};
-use crate::deck::wording::{brief, suggestion};
+use crate::deck::wording::suggestion;
 use crate::deck::{defaults, views};
+use crate::model::{Axis, Output, Species, Time, Variable, View, Window, has_ends};
 
 /// The part of the output that does not depend on the time step.
 pub(super) struct Selection {

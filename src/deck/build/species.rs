@@ -1,12 +1,11 @@
 //! Builds the species and their initial distributions.
 
 use super::Builder;
-use crate::deck::expression::Expression;
+use crate::base::wording::brief;
 use crate::deck::keys::Bounds;
-use crate::deck::model::{Axis, CollisionModel, Collisions, Maxwellian, Species};
 use crate::deck::tree::{Meaning, Node, Value, child_key, item_key};
-use crate::deck::wording::brief;
 use crate::deck::{limits, names};
+use crate::model::{Axis, Collisions, Expression, Maxwellian, Species};
 
 impl Builder<'_, '_> {
     pub(super) fn all_species(&mut self, grid: Option<&[Axis]>) -> Option<Vec<Species>> {
@@ -136,10 +135,7 @@ impl Builder<'_, '_> {
 
 fn collisions(table: &Node) -> Option<Collisions> {
     Some(Collisions {
-        model: match meaning!(table.get("model"), Word)?.as_str() {
-            "bgk" => CollisionModel::Bgk,
-            _ => CollisionModel::Dougherty,
-        },
+        model: super::choice(table.get("model"))?,
         frequency: meaning!(table.get("frequency"), Number)?,
     })
 }

@@ -1,9 +1,9 @@
 use super::{BEAMS, PLASMA, parse};
-use crate::deck::{Scales, advice};
+use crate::advice::Scales;
 
 pub fn warnings(text: &str, settings: &[&str]) -> Vec<String> {
-    let deck = parse(text, settings).deck;
-    advice(&deck, &Scales::of(&deck))
+    let deck = parse(text, settings).model;
+    crate::advice::warnings(&deck, &Scales::of(&deck))
 }
 
 #[track_caller]
@@ -105,7 +105,7 @@ fn recurrence_is_foretold_only_where_it_can_show() {
 #[test]
 fn only_a_state_out_of_balance_pays_for_light() {
     let step = |settings: &[&str]| {
-        parse(PLASMA, &[&["time={end=1}", "grid.x.cells=32"], settings].concat()).deck.time.dt
+        parse(PLASMA, &[&["time={end=1}", "grid.x.cells=32"], settings].concat()).model.time.dt
     };
     let field = "fields.Bz=0.5 + 1e-3 * sin(4*x)";
     assert_eq!(step(&[]), 0.1);
@@ -147,7 +147,7 @@ fn charges_of_both_signs_should_cancel_on_any_size_of_grid() {
 #[test]
 fn scales_match_their_formulas() {
     let settings = ["species.electron.mass=4", "constants.sigma=0.2", "time.dt=0.25"];
-    let scales = Scales::of(&parse(PLASMA, &settings).deck);
+    let scales = Scales::of(&parse(PLASMA, &settings).model);
     // 1/32 radian at 16 cells from the centre is half a cell.
     assert_eq!(scales.species[0].sub_steps, 3);
     assert_eq!(scales.courant, scales.species[0].courant);
@@ -176,7 +176,7 @@ fn a_formula_has_the_scales_of_the_equal_maxwellian() {
         "species.electron.maxwellian=[]",
         "species.electron.f=exp(-(vx^2 + vy^2) / (2*T)) / (2*pi*T)",
     ];
-    let scales = Scales::of(&parse(PLASMA, &formula).deck);
+    let scales = Scales::of(&parse(PLASMA, &formula).model);
     let electron = &scales.species[0];
     assert!((electron.plasma_frequency - 1.0).abs() < 0.01);
     assert!((electron.thermal_speed[1] - 0.1).abs() < 1e-6);

@@ -2,20 +2,21 @@
 
 use super::advice::{assert_cured, warnings};
 use super::{PLASMA, assert_refused, assert_round_trip, parse};
-use crate::deck::{CollisionModel, Collisions, Scales};
+use crate::advice::Scales;
+use crate::model::{CollisionModel, Collisions};
 
 const BGK: &str = "species.electron.collisions={ model = 'BGK', frequency = 'k' }";
 const LIMITER: &str = "numerics.positivity=true";
 
 #[test]
 fn both_are_off_until_asked_for() {
-    let plain = parse(PLASMA, &[]).deck;
+    let plain = parse(PLASMA, &[]).model;
     assert!(plain.species[0].collisions.is_none() && !plain.numerics.positivity);
     let parsed = parse(PLASMA, &[BGK, LIMITER]);
     let (model, frequency) = (CollisionModel::Bgk, 0.5);
-    assert_eq!(parsed.deck.species[0].collisions, Some(Collisions { model, frequency }));
-    assert!(parsed.deck.numerics.positivity);
-    assert!(Scales::of(&parsed.deck).to_string().contains("mean free path        0.2\n"));
+    assert_eq!(parsed.model.species[0].collisions, Some(Collisions { model, frequency }));
+    assert!(parsed.model.numerics.positivity);
+    assert!(Scales::of(&parsed.model).to_string().contains("mean free path        0.2\n"));
     assert_round_trip(&parsed);
 }
 

@@ -2,23 +2,23 @@
 
 use super::advice::{assert_cured, assert_warns, warnings};
 use super::{BEAMS, PLASMA, assert_refused, assert_round_trip, parse, plane};
-use crate::deck::Boundary::{Absorbing, Open, Periodic, Wall};
-use crate::deck::Scales;
+use crate::advice::Scales;
+use crate::model::Boundary::{Absorbing, Open, Periodic, Wall};
 
 const WALL: &str = "grid.x.boundary=wall";
 const OPEN: &str = "grid.x.boundary=open";
 
 #[test]
 fn ends_come_singly_or_in_pairs_and_add_a_point() {
-    assert_eq!(parse(PLASMA, &[]).deck.boundaries, [[Periodic; 2]]);
-    assert_eq!(parse(PLASMA, &[WALL]).deck.boundaries, [[Wall; 2]]);
+    assert_eq!(parse(PLASMA, &[]).model.boundaries, [[Periodic; 2]]);
+    assert_eq!(parse(PLASMA, &[WALL]).model.boundaries, [[Wall; 2]]);
     let parsed = parse(plane(), &["grid.x.boundary=['absorbing', 'Open']"]);
-    assert_eq!(parsed.deck.boundaries, [[Absorbing, Open], [Periodic; 2]]);
-    let windows = &parsed.deck.output.windows;
+    assert_eq!(parsed.model.boundaries, [[Absorbing, Open], [Periodic; 2]]);
+    let windows = &parsed.model.output.windows;
     assert_eq!([windows[0].count, windows[1].count], [129, 40]);
     assert_round_trip(&parsed);
     let last = "output.window.x=['4*pi', 20]";
-    assert_eq!(parse(PLASMA, &[OPEN, last]).deck.output.windows[0].first, 128);
+    assert_eq!(parse(PLASMA, &[OPEN, last]).model.output.windows[0].first, 128);
     assert_refused(PLASMA, &[last], "holds no point");
 }
 
@@ -72,7 +72,7 @@ fn a_wider_box_is_proposed_symmetric_at_a_wall() {
 #[test]
 fn waves_recur_later_between_walls_and_never_in_an_open_box() {
     for (ends, time) in [(WALL, "670.2"), (OPEN, "-")] {
-        let table = Scales::of(&parse(PLASMA, &[ends]).deck).to_string();
+        let table = Scales::of(&parse(PLASMA, &[ends]).model).to_string();
         assert!(table.trim_end().ends_with(time), "{table}");
     }
 }

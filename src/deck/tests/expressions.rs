@@ -1,11 +1,13 @@
 use std::f64::consts::{E, PI};
 
-use crate::deck::expression::{self, Constants, Flaw};
-use crate::deck::{Expression, Place, Variable, limits};
+use crate::deck::lexer::Flaw;
+use crate::deck::limits;
+use crate::deck::parser::Constants;
+use crate::model::{Expression, Place, Variable};
 
 pub fn compile(text: &str) -> Result<Expression, Flaw> {
     let constants = Constants::from([("k".to_owned(), Some(0.5))]);
-    expression::parse(text, &constants, &Variable::ALL)
+    crate::deck::parser::parse(text, &constants, &Variable::ALL)
 }
 
 fn problem(text: &str) -> String {
@@ -17,7 +19,7 @@ fn problem(text: &str) -> String {
 
 #[track_caller]
 fn assert_values(cases: &[(&str, f64)]) {
-    let place = Place { x: 3.0, y: 5.0, t: 0.0, v: [2.0, -1.0, 0.0] };
+    let place = Place { r: [3.0, 5.0, 0.0], t: 0.0, v: [2.0, -1.0, 0.0] };
     for (text, expected) in cases {
         let actual = compile(text).unwrap().eval(&place);
         assert!((actual - expected).abs() < 1e-14, "{text} gave {actual}");

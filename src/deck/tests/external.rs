@@ -2,12 +2,13 @@
 
 use super::advice::{assert_cured, warnings};
 use super::{BEAMS, PLASMA, assert_refused, assert_round_trip, parse};
-use crate::deck::{Place, Scales};
+use crate::advice::Scales;
+use crate::model::Place;
 
 #[test]
 fn zero_external_fields_are_the_same_as_none() {
     let zero = parse(PLASMA, &["fields.external.Ex=0*t"]);
-    assert!(zero.deck.fields.external.is_none());
+    assert!(zero.model.fields.external.is_none());
     assert_eq!(zero.differences(&parse(PLASMA, &[])), []);
     let driven = parse(PLASMA, &["fields.external.Ey=sin(t)"]);
     assert_eq!(driven.differences(&zero)[0].key, "fields.external.Ey");
@@ -17,10 +18,10 @@ fn zero_external_fields_are_the_same_as_none() {
 #[test]
 fn time_is_the_lower_case_letter_and_only_in_external_fields() {
     let settings = ["constants.t=7", "time.end=t", "fields.external.Bz=T*t + x"];
-    let deck = parse(PLASMA, &settings).deck;
+    let deck = parse(PLASMA, &settings).model;
     assert_eq!(deck.time.end, 7.0);
-    let at = Place { x: 1.0, t: 100.0, ..Place::default() };
-    assert!((deck.fields.external.unwrap()[5].eval(&at) - 2.0).abs() < 1e-12);
+    let at = Place { r: [1.0, 0.0, 0.0], t: 100.0, ..Place::default() };
+    assert!((deck.fields.external.unwrap().magnetic[2].eval(&at) - 2.0).abs() < 1e-12);
     assert_refused(BEAMS, &["fields.external.Ex=T"], "unknown name `T`");
     assert_refused(BEAMS, &["species.beams.f=t"], "only [fields.external]");
 }
@@ -36,7 +37,7 @@ fn external_fields_need_their_axes_and_stay_finite() {
 
 #[test]
 fn the_default_step_and_the_scales_see_the_whole_run() {
-    let ramped = |time| parse(PLASMA, &["fields.external.Bz=8.5 + t", time]).deck;
+    let ramped = |time| parse(PLASMA, &["fields.external.Bz=8.5 + t", time]).model;
     let [short, long] = ["time={ end = 1 }", "time={ end = 91 }"].map(ramped);
     assert_eq!([short.time.dt, long.time.dt], [0.01, 0.001]);
     assert_eq!(Scales::of(&long).species[0].gyration_frequency, 100.0);
@@ -54,7 +55,7 @@ fn the_rate_of_a_driver_is_that_of_its_shortest_pulse() {
         ("1 / (1 + (100 * (t - 30))^2)", PI / 0.02),
         ("tanh(1e3 * (t - 5)) + (t > 9) + sqrt(t)", 10.0 / 500.0),
     ] {
-        let scales = Scales::of(&parse(BEAMS, &[&format!("fields.external.Ex={field}")]).deck);
+        let scales = Scales::of(&parse(BEAMS, &[&format!("fields.external.Ex={field}")]).model);
         let rate = scales.processes.last().unwrap().rate;
         assert!((rate / expected - 1.0).abs() < 0.05, "{field}: {rate}");
     }
@@ -69,8 +70,8 @@ fn the_mean_over_a_time_is_the_integral_of_the_formula() {
         ("sqrt(t) + abs(t - 0.5)", 8_f64.sqrt() / 1.5 + 1.25),
     ] {
         let deck =
-            parse(BEAMS, &[&format!("fields.external.Ex={field}"), "time={end=2, dt=1}"]).deck;
-        let mean = deck.fields.external.unwrap()[0].mean(&Place::default(), [0.0, 2.0]);
+            parse(BEAMS, &[&format!("fields.external.Ex={field}"), "time={end=2, dt=1}"]).model;
+        let mean = deck.fields.external.unwrap().electric[0].mean(&Place::default(), [0.0, 2.0]);
         assert!((2.0 * mean / integral - 1.0).abs() < 1e-6, "{field}: {mean}");
     }
 }

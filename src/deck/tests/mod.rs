@@ -12,7 +12,7 @@ mod reference;
 mod spellings;
 mod three_velocities;
 
-use super::{DeckError, Parsed, Source};
+use super::{Deck, DeckError, Source};
 
 /// A magnetised plasma that draws no warning.
 const PLASMA: &str = r#"# A sample.
@@ -71,13 +71,13 @@ fn plane() -> String {
     PLASMA.replace("\n[time]", y).replace("[1, 2]", "[[1, 0], [2, -1]]")
 }
 
-fn try_parse(bytes: impl AsRef<[u8]>, settings: &[&str]) -> Result<Parsed, DeckError> {
+fn try_parse(bytes: impl AsRef<[u8]>, settings: &[&str]) -> Result<Deck, DeckError> {
     let settings: Vec<String> = settings.iter().map(|s| s.to_string()).collect();
     Source::new("deck.toml", bytes.as_ref(), &settings).parse()
 }
 
 #[track_caller]
-fn parse(bytes: impl AsRef<[u8]>, settings: &[&str]) -> Parsed {
+fn parse(bytes: impl AsRef<[u8]>, settings: &[&str]) -> Deck {
     try_parse(bytes, settings).unwrap_or_else(|error| panic!("{error}"))
 }
 
@@ -89,9 +89,9 @@ fn assert_refused(bytes: impl AsRef<[u8]>, settings: &[&str], expected: &str) {
 
 /// Debug output has every bit of every number.
 #[track_caller]
-fn assert_same_deck(this: &Parsed, other: &Parsed) {
+fn assert_same_deck(this: &Deck, other: &Deck) {
     let [this, other] = [this, other].map(|parsed| {
-        let mut deck = parsed.deck.clone();
+        let mut deck = parsed.model.clone();
         deck.time.dt_is_default = false;
         format!("{deck:?}")
     });
@@ -99,7 +99,7 @@ fn assert_same_deck(this: &Parsed, other: &Parsed) {
 }
 
 #[track_caller]
-fn assert_round_trip(parsed: &Parsed) {
+fn assert_round_trip(parsed: &Deck) {
     let again = parse(parsed.to_toml(), &[]);
     assert_same_deck(&again, parsed);
     assert_eq!(again.differences(parsed), []);

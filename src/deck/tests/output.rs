@@ -1,7 +1,7 @@
 //! The choice of what distribution files hold.
 
 use super::{BEAMS, PLASMA, assert_refused, assert_round_trip, parse, plane};
-use crate::deck::{View, Window};
+use crate::model::{View, Window};
 
 fn window([first, last]: [usize; 2], count: usize, stride: usize) -> Window {
     Window { first, last, count, stride }
@@ -10,7 +10,7 @@ fn window([first, last]: [usize; 2], count: usize, stride: usize) -> Window {
 #[test]
 fn everything_is_written_by_default() {
     let parsed = parse(PLASMA, &[]);
-    let output = &parsed.deck.output;
+    let output = &parsed.model.output;
     assert_eq!(output.species, [0]);
     assert_eq!(output.windows, [window([0, 127], 128, 1)]);
     assert_eq!(output.views, [View::Full]);
@@ -28,7 +28,7 @@ fn a_window_holds_the_points_between_its_ends() {
     ] {
         let setting = format!("output.window.y={ends}");
         let parsed = parse(plane(), &[&setting, "output.stride=[3, 2]"]);
-        assert_eq!(parsed.deck.output.windows, [window([0, 127], 43, 3), expected]);
+        assert_eq!(parsed.model.output.windows, [window([0, 127], 43, 3), expected]);
         assert_round_trip(&parsed);
     }
 }
@@ -42,8 +42,8 @@ fn views_need_their_axes_only_in_the_chosen_species() {
     let parsed = parse(PLASMA, &[gas, views, "output.species=electron"]);
     let (space, velocity) = (vec![0], vec![1]);
     let expected = [View::Reduced { space, velocity }, View::Full];
-    assert_eq!(parsed.deck.output.views, expected);
-    assert_eq!(parsed.deck.output.species, [0]);
+    assert_eq!(parsed.model.output.views, expected);
+    assert_eq!(parsed.model.output.species, [0]);
     assert_round_trip(&parsed);
 }
 

@@ -1,13 +1,14 @@
 //! Decks with two spatial axes.
 
 use super::advice::{assert_cured, warnings};
-use super::{PLASMA, assert_refused, assert_round_trip, parse, plane};
-use crate::deck::Scales;
+use super::plane;
+use super::{PLASMA, assert_refused, assert_round_trip, parse};
+use crate::advice::Scales;
 
 #[test]
 fn modes_are_pairs_of_either_sign() {
     let parsed = parse(plane(), &[]);
-    assert_eq!(parsed.deck.output.modes, [[1, 0], [2, -1]]);
+    assert_eq!(parsed.model.output.modes, [[1, 0], [2, -1]]);
     assert_round_trip(&parsed);
     let other = parse(plane(), &["output.modes=[[1, 1]]"]);
     assert_eq!(other.differences(&parsed)[0].this, "[[1, 1]]");
@@ -39,7 +40,7 @@ fn profiles_are_checked_along_both_axes_on_any_size_of_grid() {
 
 #[test]
 fn the_finer_axis_sets_the_step_and_the_courant_number() {
-    let deck = parse(plane(), &["time={ end = 1 }", "grid.y.cells=1000"]).deck;
+    let deck = parse(plane(), &["time={ end = 1 }", "grid.y.cells=1000"]).model;
     assert_eq!(deck.time.dt, 0.01);
     assert!((Scales::of(&deck).courant - 0.6).abs() < 1e-12);
 }

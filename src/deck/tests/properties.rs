@@ -2,8 +2,10 @@
 
 use super::expressions::compile;
 use super::{BEAMS, PLASMA, assert_round_trip, try_parse};
-use crate::deck::expression::Flaw;
-use crate::deck::{Place, Scales, Variable, advice, keys};
+use crate::advice::Scales;
+use crate::deck::keys;
+use crate::deck::lexer::Flaw;
+use crate::model::{Place, Variable};
 
 /// SplitMix64.
 struct Random(u64);
@@ -48,8 +50,9 @@ fn assert_handled(bytes: &[u8], settings: &[&str]) {
     match try_parse(bytes, settings) {
         Ok(parsed) => {
             assert_round_trip(&parsed);
-            let scales = Scales::of(&parsed.deck);
-            let printed = format!("{scales}{}", advice(&parsed.deck, &scales).concat());
+            let scales = Scales::of(&parsed.model);
+            let printed =
+                format!("{scales}{}", crate::advice::warnings(&parsed.model, &scales).concat());
             assert!(!printed.contains("warning:"));
         }
         Err(error) => {
@@ -139,7 +142,7 @@ fn formula(random: &mut Random, depth: usize) -> (String, f64) {
 
 #[test]
 fn every_way_of_evaluating_a_formula_agrees() {
-    let at = |x, vx, vy| Place { x, y: 0.0, t: 0.0, v: [vx, vy, 0.0] };
+    let at = |x, vx, vy| Place { r: [x, 0.0, 0.0], t: 0.0, v: [vx, vy, 0.0] };
     for mut random in cases() {
         let (text, expected) = formula(&mut random, 4);
         let expression = compile(&text).unwrap();

@@ -14,7 +14,7 @@ fn settings_replace_and_add_keys_and_the_last_wins() {
         "species.electron.maxwellian.0.drift=[0.1, \"k\"]",
         "species.electron.maxwellian.1={ density = 0.1, temperature = 2 }",
     ];
-    let deck = parse(PLASMA, &settings).deck;
+    let deck = parse(PLASMA, &settings).model;
     assert_eq!(deck.grid[0].cells, 17);
     assert_eq!(deck.grid[0].upper, std::f64::consts::TAU / 0.4);
     assert_eq!(deck.numerics.seed, i64::MAX as u64);
@@ -44,7 +44,7 @@ fn bad_settings_are_shown_with_a_cure() {
 
 #[test]
 fn a_setting_may_add_a_constant_that_is_used() {
-    let deck = parse(PLASMA, &["constants.n=3", "time.end=2*n"]).deck;
+    let deck = parse(PLASMA, &["constants.n=3", "time.end=2*n"]).model;
     assert_eq!(deck.time.end, 6.0);
 }
 
@@ -62,7 +62,7 @@ fn the_deck_as_run_keeps_formulas_and_states_defaults() {
 
 #[test]
 fn the_default_step_follows_the_fastest_time_scale() {
-    let dt = |deck: &str, settings: &[&str]| parse(deck, settings).deck.time.dt;
+    let dt = |deck: &str, settings: &[&str]| parse(deck, settings).model.time.dt;
     assert_eq!(dt(BEAMS, &[]), 0.1);
     assert_eq!(dt(BEAMS, &["time.end=0.01"]), 0.01);
     assert_eq!(dt(BEAMS, &["species.beams.mass=0.01"]), 0.01);
@@ -127,7 +127,7 @@ fn constants_may_form_a_chain_as_long_as_the_limit() {
         let links: String = (0..last).map(|i| format!("c{i} = \"c{} + 1\"\n", i + 1)).collect();
         format!("{BEAMS}[constants]\n{links}c{last} = 1")
     };
-    let deck = parse(chain(limits::CONSTANTS - 1), &["time.end=c0"]).deck;
+    let deck = parse(chain(limits::CONSTANTS - 1), &["time.end=c0"]).model;
     assert_eq!(deck.time.end, limits::CONSTANTS as f64);
     assert_refused(chain(limits::CONSTANTS), &[], "at most 1000 constants");
 }

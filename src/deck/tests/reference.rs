@@ -1,8 +1,9 @@
 //! Holds `docs/deck.md` and the JSON Schema against the table of keys.
 
 use super::{parse, project_path};
+use crate::advice::Scales;
 use crate::deck::keys::{self, Kind, Presence};
-use crate::deck::{Scales, advice, json_schema, limits};
+use crate::deck::{json_schema, limits};
 
 fn reference() -> String {
     std::fs::read_to_string(project_path("docs/deck.md")).unwrap()
@@ -69,8 +70,8 @@ fn the_reference_states_the_limits() {
 fn the_example_in_the_reference_is_sound() {
     let page = reference();
     let example = page.split("```").find_map(|block| block.strip_prefix("toml"));
-    let deck = parse(example.unwrap(), &[]).deck;
-    assert_eq!(advice(&deck, &Scales::of(&deck)), [""; 0]);
+    let deck = parse(example.unwrap(), &[]).model;
+    assert_eq!(crate::advice::warnings(&deck, &Scales::of(&deck)), [""; 0]);
 }
 
 #[test]

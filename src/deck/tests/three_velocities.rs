@@ -2,8 +2,9 @@
 
 use super::advice::{assert_cured, warnings};
 use super::{PLASMA, assert_refused, assert_round_trip, parse, plane};
-use crate::deck::sampling::PhaseSpace;
-use crate::deck::{Scales, View};
+use crate::advice::Scales;
+use crate::model::View;
+use crate::model::sampling::PhaseSpace;
 
 fn with_vz(deck: &str) -> String {
     let vz = "vz = { lower = -0.6, upper = 0.6, cells = 32 }\nvy =";
@@ -18,7 +19,7 @@ fn all_six_components_need_a_third_velocity() {
         parse(PLASMA, &[setting, "species.electron.charge=0"]);
     }
     assert_refused(PLASMA, &["species.electron.f=vz^2"], "no vz axis");
-    let deck = parse(with_vz(PLASMA), &["output.views=vz-vx"]).deck;
+    let deck = parse(with_vz(PLASMA), &["output.views=vz-vx"]).model;
     let (space, velocity) = (vec![], vec![0, 2]);
     assert_eq!(deck.output.views, [View::Reduced { space, velocity }]);
 }
@@ -37,7 +38,7 @@ fn a_magnetic_field_with_a_divergence_is_refused_under_every_model() {
 
 #[test]
 fn gyration_follows_the_whole_field_and_only_long_turns_are_split() {
-    let tilted = |time| parse(with_vz(PLASMA), &["fields.Bx=3", "fields.Bz=-4", time]).deck;
+    let tilted = |time| parse(with_vz(PLASMA), &["fields.Bx=3", "fields.Bz=-4", time]).model;
     assert_eq!(tilted("time={ end = 1 }").time.dt, 0.02);
     for (time, parts) in [("time.dt=0.09", 1), ("time.dt=0.11", 2), ("time.dt=0.45", 5)] {
         assert_eq!(Scales::of(&tilted(time)).species[0].sub_steps, parts);
@@ -87,7 +88,7 @@ fn a_formula_is_measured_within_the_budget_on_a_huge_grid() {
         "species.electron.vz.cells=1000",
         "grid.x.cells=1e5",
     ];
-    let deck = parse(with_vz(&plane()), &settings).deck;
+    let deck = parse(with_vz(&plane()), &settings).model;
     let species = &deck.species[0];
     let space = PhaseSpace::new(species.f.as_ref().unwrap(), &deck.grid, &species.velocity);
     let velocities: usize = space.speeds.iter().map(Vec::len).product();

@@ -2,30 +2,29 @@
 
 use hdf5::{File, Group};
 
-use super::{Unreadable, number, whole};
+use crate::base::error::{Error, Result};
+use crate::output::h5_reader::{self, number};
 use crate::output::h5_writer::{Writer, set_number};
-use crate::output::rows::Rows;
-use crate::parallel::World;
-use crate::particles::Cell;
-use crate::simulation::{Body, Simulation, Species};
-use crate::space::Space;
+use crate::parallel::{Rows, World};
+use crate::species::{Point, Species};
+use crate::state::State;
 
-type Loaded = Result<(), Unreadable>;
+/// The name of a species' ledger, the format that it came in, and the entries in each of its rows.
+type Ledger = (&'static str, u32, &'static [fn(&mut Point) -> &mut f64]);
 
-fn by_cell(space: &Space) -> Rows {
-    let cells =
-        space.lines.first().map_or((0..1, 1), |line| (line.partition.own_cells(), line.axis.cells));
-    Rows { axes: vec![cells], row_shape: Vec::new() }
+fn ledgers(state: &State) -> &'static [Ledger] {
+    const ALL: [Ledger; 4] = [
+        ("escaped", 1, &[|point| &mut point.escaped_density]),
+        ("escaped_energy", 2, &[|point| &mut point.escaped_energy]),
+        ("work", 1, &[|point| &mut point.work]),
+        ("lost", 1, &[|point| &mut point.lost_density, |point| &mut point.lost_energy]),
+    ];
+    &ALL[if state.space.has_ends() { 0 } else { 2 }..]
 }
 
-/// One row for each particle, of which this rank has `count`.
-fn by_particle(world: &World, count: usize) -> Rows {
-    let own = || [count as f64].into_iter().collect();
-    let first = world.total_below(own()).value() as usize;
-    Rows {
-        axes: vec![(first..first + count, world.totals(&mut [own()])[0] as usize)],
-        row_shape: vec![4],
-    }
+/// One number for each point needs no axis of its own.
+fn by_point(state: &State, numbers: usize) -> Rows {
+    Rows::by_point(&state.space, &[numbers][..usize::from(numbers > 1)])
 }
 
 /// `fill` is called for each of this rank's rows, in order.
@@ -34,7 +33,7 @@ fn write(
     group: &Group,
     name: &str,
     rows: Rows,
-    mut fill: impl FnMut(usize, &mut [f64]),
+    fill: &mut dyn FnMut(usize, &mut [f64]),
 ) -> hdf5::Result<()> {
     let row_len = rows.row_len();
     let dataset = writer.dataset(group, name, rows, |batch, values| {
@@ -43,36 +42,34 @@ fn write(
     set_number(&dataset, "checksum", writer.checksum())
 }
 
+/// Fails on every rank if any finds damage.
 fn read(
     world: &World,
     file: &File,
     name: &str,
     rows: Rows,
-    mut take: impl FnMut(usize, &[f64]),
-) -> Loaded {
+    take: &mut dyn FnMut(usize, &[f64]),
+) -> Result<()> {
     let read = file.dataset(name).and_then(|dataset| {
-        let found = rows.read(&dataset, |batch, values| {
+        let found = h5_reader::read_rows(&rows, &dataset, |batch, values| {
             batch.zip(values.chunks(rows.row_len())).for_each(|(index, row)| take(index, row));
         })?;
         Ok(([found], number::<u64>(&dataset, "checksum")?))
     });
-    let (mut found, expected) = whole(world, read)?;
+    let (mut found, expected) =
+        world.agree(read.map_err(|error| Error::Failure(h5_reader::reason(&error))))?;
     world.sum_counts(&mut found);
-    let wrong = || Unreadable::Damaged(format!("the checksum of {name} is wrong"));
-    (found == [expected]).then_some(()).ok_or_else(wrong)
+    (found == [expected])
+        .then_some(())
+        .ok_or_else(|| Error::Failure(format!("the checksum of {name} is wrong")))
 }
 
-pub fn write_fields(
-    writer: &mut Writer,
-    group: &Group,
-    simulation: &Simulation,
-) -> hdf5::Result<()> {
-    let radiated =
-        simulation.space.has_ends().then_some(("radiated", &simulation.fields.radiated[..]));
-    for (name, values) in simulation.fields.state().chain(radiated) {
-        write(writer, group, name, Rows::by_point(&simulation.space, &[]), |point, row| {
-            row[0] = values[point]
-        })?;
+pub fn write_fields(writer: &mut Writer, group: &Group, state: &State) -> hdf5::Result<()> {
+    let stored = state.fields.components.iter().map(|&one| (one.name(), &state.fields.stored[one]));
+    for (name, values) in
+        stored.chain(state.space.has_ends().then_some(("radiated", &state.fields.radiated)))
+    {
+        write(writer, group, name, by_point(state, 1), &mut |point, row| row[0] = values[point])?;
     }
     Ok(())
 }
@@ -80,109 +77,57 @@ pub fn write_fields(
 pub fn write_species(
     writer: &mut Writer,
     group: &Group,
-    simulation: &Simulation,
+    state: &State,
     species: &Species,
 ) -> hdf5::Result<()> {
-    let (world, space) = (simulation.world, &simulation.space);
-    match &species.body {
-        Body::Grids(grids) => {
-            let rows = Rows::by_point(space, &[grids.values_per_point()]);
-            write(writer, group, "values", rows, |point, row| grids.pack(point, row))?;
-        }
-        Body::Particles(swarm) => {
-            let count = |cell: usize, row: &mut [f64]| row[0] = swarm.cells[cell].len() as f64;
-            write(writer, group, "counts", by_cell(space), count)?;
-            let rows = by_particle(world, swarm.cells.iter().map(Cell::len).sum());
-            let mut particles = swarm.cells.iter().flat_map(Cell::iter);
-            write(writer, group, "particles", rows, |_, row| {
-                row.copy_from_slice(&particles.next().unwrap_or_default())
-            })?;
-        }
-    }
-    if space.has_ends() {
-        write(writer, group, "escaped", Rows::by_point(space, &[]), |point, row| {
-            row[0] = species.points[point].escaped_density
-        })?;
-        write(writer, group, "escaped_energy", Rows::by_point(space, &[]), |point, row| {
-            row[0] = species.points[point].escaped_energy
+    let mut outcome = Ok(());
+    species.distribution.save(&state.world, &state.space, &mut |name, rows, fill| {
+        outcome = outcome.clone().and_then(|()| write(writer, group, name, rows, fill));
+    });
+    outcome?;
+    for (name, _, entries) in ledgers(state) {
+        write(writer, group, name, by_point(state, entries.len()), &mut |index, row| {
+            let mut point = species.points[index];
+            row.iter_mut().zip(*entries).for_each(|(value, entry)| *value = *entry(&mut point));
         })?;
     }
-    write(writer, group, "work", Rows::by_point(space, &[]), |point, row| {
-        row[0] = species.points[point].work
-    })?;
-    write(writer, group, "lost", Rows::by_point(space, &[2]), |point, row| {
-        let point = &species.points[point];
-        row.copy_from_slice(&[point.lost_density, point.lost_energy]);
-    })
+    Ok(())
 }
 
-pub fn read_state(file: &File, version: u32, simulation: &mut Simulation) -> Loaded {
-    let (world, space) = (simulation.world, &simulation.space);
-    for (name, values) in simulation.fields.state_mut() {
-        read(world, file, &format!("fields/{name}"), Rows::by_point(space, &[]), |point, row| {
+pub fn read_state(file: &File, version: u32, state: &mut State) -> Result<()> {
+    let (world, rows) = (&state.world.clone(), by_point(state, 1));
+    let read_field = |name: &str, values: &mut [f64]| {
+        read(world, file, &format!("fields/{name}"), rows.clone(), &mut |point, row| {
             values[point] = row[0]
-        })?;
+        })
+    };
+    for &component in &state.fields.components {
+        read_field(component.name(), &mut state.fields.stored[component])?;
     }
-    if space.has_ends() {
-        let radiated = &mut simulation.fields.radiated;
-        read(world, file, "fields/radiated", Rows::by_point(space, &[]), |point, row| {
-            radiated[point] = row[0]
-        })?;
+    if state.space.has_ends() {
+        read_field("radiated", &mut state.fields.radiated)?;
     }
-    for (index, species) in simulation.species.iter_mut().enumerate() {
-        let name = |array: &str| format!("species/{index}/{array}");
-        match &mut species.body {
-            Body::Grids(grids) => {
-                // Each thread touches its share of the memory first, which places it nearby.
-                grids.update(&mut species.points, |_, _, block, _, _| block.fill(0.0));
-                let rows = Rows::by_point(space, &[grids.values_per_point()]);
-                read(world, file, &name("values"), rows, |point, row| grids.unpack(point, row))?;
-            }
-            Body::Particles(swarm) => {
-                let mut counts = Vec::new();
-                read(world, file, &name("counts"), by_cell(space), |_, row| {
-                    counts.push(row[0] as u32 as usize)
-                })?;
-                let mut homes = counts
-                    .iter()
-                    .enumerate()
-                    .flat_map(|(cell, &count)| std::iter::repeat_n(cell, count));
+    for index in 0..state.species.len() {
+        let (path, mut outcome) = (|array: &str| format!("species/{index}/{array}"), Ok(()));
+        state.species[index].distribution.load(world, &state.space, &mut |name, rows, take| {
+            outcome = outcome.clone().and_then(|()| read(world, file, &path(name), rows, take));
+        });
+        outcome?;
+        for &(name, since, entries) in ledgers(state) {
+            // The first checkpoints of version 1 have no work.
+            if version >= since && (name != "work" || file.link_exists(&path(name))) {
                 read(
                     world,
                     file,
-                    &name("particles"),
-                    by_particle(world, counts.iter().sum()),
-                    |_, row| {
-                        swarm.cells[homes.next().unwrap_or(0)]
-                            .push([row[0], row[1], row[2], row[3]]);
+                    &path(name),
+                    by_point(state, entries.len()),
+                    &mut |point, row| {
+                        let point = &mut state.species[index].points[point];
+                        row.iter().zip(entries).for_each(|(value, entry)| *entry(point) = *value);
                     },
                 )?;
             }
         }
-        let points = &mut species.points;
-        if space.has_ends() {
-            read(world, file, &name("escaped"), Rows::by_point(space, &[]), |point, row| {
-                points[point].escaped_density = row[0]
-            })?;
-        }
-        if space.has_ends() && version > 1 {
-            read(
-                world,
-                file,
-                &name("escaped_energy"),
-                Rows::by_point(space, &[]),
-                |point, row| points[point].escaped_energy = row[0],
-            )?;
-        }
-        if file.link_exists(&name("work")) {
-            read(world, file, &name("work"), Rows::by_point(space, &[]), |point, row| {
-                points[point].work = row[0]
-            })?;
-        }
-        read(world, file, &name("lost"), Rows::by_point(space, &[2]), |point, row| {
-            let point = &mut species.points[point];
-            (point.lost_density, point.lost_energy) = (row[0], row[1]);
-        })?;
     }
     Ok(())
 }

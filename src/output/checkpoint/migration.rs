@@ -1,20 +1,20 @@
 //! Works out what a checkpoint of an earlier format does not hold.
 
 use crate::diagnostics::{Baseline, Recorder};
-use crate::simulation::Simulation;
+use crate::state::State;
 
-pub fn from_version_1(simulation: &mut Simulation, baseline: &mut Baseline) {
+pub fn from_version_1(state: &mut State, baseline: &mut Baseline) {
     // It has one sum for the energy that left the velocity box and the ends. The ends' is larger.
-    if simulation.space.leaks() {
-        for point in simulation.species.iter_mut().flat_map(|species| &mut species.points) {
+    if state.space.leaks() {
+        for point in state.species.iter_mut().flat_map(|species| &mut species.points) {
             point.escaped_energy = std::mem::take(&mut point.lost_energy);
         }
     }
-    let totals = Recorder::new(simulation, &[]).measure(simulation);
+    let totals = Recorder::new(state, &[]).measure(state);
     baseline.squares = totals.species.iter().map(|species| species.l2).collect();
     // It counts the work of a held field as an error in the energy.
-    if let (Some(_), Some(species)) = (&simulation.fields.held, simulation.species.first_mut()) {
-        let work = (totals.accounted_energy() - baseline.energy) / simulation.space.volume();
+    if let (Some(_), Some(species)) = (&state.fields.held, state.species.first_mut()) {
+        let work = (totals.accounted_energy() - baseline.energy) / state.space.volume();
         species.points.iter_mut().for_each(|point| point.work += work);
         baseline.worst.energy_error = 0.0;
     }

@@ -6,14 +6,15 @@ mod migration;
 
 use std::path::Path;
 
-use hdf5::{File, Group, H5Type, Location};
+use hdf5::{File, Group};
 
+use super::h5_reader::number;
 use super::h5_reader::{self, reason};
 use super::h5_writer::{Care, Writer, set_number, set_text, write_file};
+use crate::base::error::{Error, FileContext, Result};
 use crate::diagnostics::{Baseline, Errors};
-use crate::error::{Error, FileContext, Result};
 use crate::parallel::World;
-use crate::simulation::{Clock, Simulation};
+use crate::state::{Clock, State};
 
 const FORMAT_VERSION: u32 = 2;
 
@@ -35,22 +36,22 @@ pub enum Unreadable {
     Refused(Error),
 }
 
-pub fn write(simulation: &Simulation, header: &Header, path: &Path) -> Result<()> {
-    let bytes = size_of::<f64>() as u64 * simulation.stored_values() + header.deck.len() as u64;
+pub fn write(state: &State, header: &Header, path: &Path) -> Result<()> {
+    let bytes = size_of::<f64>() as u64 * state.stored_values() + header.deck.len() as u64;
     let fill = |writer: &mut Writer, root: &Group| {
         write_header(writer, root, header)?;
-        arrays::write_fields(writer, &root.create_group("fields")?, simulation)?;
+        arrays::write_fields(writer, &root.create_group("fields")?, state)?;
         let all_species = root.create_group("species")?;
-        for (index, species) in simulation.species.iter().enumerate() {
+        for (index, species) in state.species.iter().enumerate() {
             let group = all_species.create_group(&index.to_string())?;
             set_number(&group, "initial_number", header.baseline.numbers[index])?;
             set_number(&group, "initial_peak", header.baseline.peaks[index])?;
             set_number(&group, "initial_l2", header.baseline.squares[index])?;
-            arrays::write_species(writer, &group, simulation, species)?;
+            arrays::write_species(writer, &group, state, species)?;
         }
         Ok(())
     };
-    write_file(simulation.world, path, bytes, Care::Durable, fill)
+    write_file(&state.world, path, bytes, Care::Durable, fill)
 }
 
 fn write_header(writer: &mut Writer, root: &Group, header: &Header) -> hdf5::Result<()> {
@@ -76,10 +77,6 @@ fn write_header(writer: &mut Writer, root: &Group, header: &Header) -> hdf5::Res
     }
     let deck = writer.bytes(root, "deck", header.deck.as_bytes())?;
     set_number(&deck, "checksum", u64::from(crc32fast::hash(header.deck.as_bytes())))
-}
-
-fn number<T: H5Type>(place: &Location, name: &str) -> hdf5::Result<T> {
-    place.attr(name)?.read_scalar()
 }
 
 /// Gives all ranks the damage that any one found.
@@ -114,12 +111,13 @@ impl Checkpoint {
     }
 
     /// Fills a simulation that was built from the same deck.
-    pub fn load(&mut self, simulation: &mut Simulation) -> std::result::Result<(), Unreadable> {
-        arrays::read_state(&self.file, self.version, simulation)?;
-        (simulation.clock, simulation.background) = (self.header.clock, self.header.background);
-        simulation.refresh();
+    pub fn load(&mut self, state: &mut State) -> std::result::Result<(), Unreadable> {
+        arrays::read_state(&self.file, self.version, state)
+            .map_err(|error| Unreadable::Damaged(error.to_string()))?;
+        (state.clock, state.background) = (self.header.clock, self.header.background);
+        state.refresh();
         if self.version == 1 {
-            migration::from_version_1(simulation, &mut self.header.baseline);
+            migration::from_version_1(state, &mut self.header.baseline);
         }
         Ok(())
     }

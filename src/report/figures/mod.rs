@@ -12,7 +12,7 @@ mod spectrum;
 use super::draw::Chart;
 use super::run::Run;
 use super::text::rounded;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::output::{Component, Points, Snapshot};
 
 /// A change below this share of what it sits on would not show, so it is drawn alone.

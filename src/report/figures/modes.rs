@@ -3,7 +3,6 @@
 use std::f64::consts::TAU;
 
 use super::{Section, distinct};
-use crate::deck::FieldModel;
 use crate::report::draw::{Chart, Curve};
 use crate::report::fit::Fit;
 use crate::report::history::{MOST_MODES, Mode};
@@ -70,14 +69,14 @@ fn excited(run: &Run) -> impl Iterator<Item = &Mode> {
 /// With fewer than four rows to a period, a fast wave can pass for a slow one.
 fn longest_interval(run: &Run, mode: &Mode) -> f64 {
     let mut fastest = run.fastest_frequency();
-    if let Some(deck) = &run.deck
-        && deck.fields.model == FieldModel::Maxwell
-        && (mode.field != "Ex" || deck.grid.len() > 1)
+    if let Some(model) = &run.model
+        && model.fields.equations.has_light()
+        && (mode.field != "Ex" || model.grid.len() > 1)
     {
         let numbers = mode.number.split(", ").flat_map(str::parse::<f64>);
         let light = numbers
-            .zip(&deck.grid)
-            .map(|(n, axis)| deck.fields.light_speed * TAU * n / axis.length());
+            .zip(&model.grid)
+            .map(|(n, axis)| model.fields.light_speed * TAU * n / axis.length());
         fastest = light.fold(fastest, f64::hypot);
     }
     TAU / 4.0 / fastest

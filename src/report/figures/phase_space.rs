@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayD, Axis, Ix2, IxDyn};
 
 use super::film::{Film, range_of, reach_of};
 use super::{Section, along_axis, at_time, describe_cut};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::output::{Component, Points, Series, Snapshot};
 use crate::report::draw::{Chart, Colours, Curve};
 use crate::report::text::rounded;
@@ -42,7 +42,7 @@ struct Frame {
 pub fn fill(section: &mut Section) {
     for (index, run) in section.runs.iter().enumerate() {
         let (steps, mut components) = run.series(Series::Distribution);
-        if steps.is_empty() && run.deck.as_ref().is_some_and(|deck| !deck.species.is_empty()) {
+        if steps.is_empty() && run.model.as_ref().is_some_and(|model| !model.species.is_empty()) {
             section.note(
                 index,
                 "There are no distribution files. Set output.distribution_interval to get them.",

@@ -1,7 +1,7 @@
 //! The balance of plasma and magnetic pressure along x.
 
 use super::{Section, along_axis, at_time, describe_cut, read_line};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::output::{Component, Points, Series, Snapshot};
 use crate::report::draw::{Chart, Curve};
 
@@ -48,10 +48,10 @@ pub fn fill(section: &mut Section) {
     for (index, run) in section.runs.iter().enumerate() {
         let (steps, components) = run.series(Series::Fields);
         let pressure = components.iter().find(|component| is_pressure(component));
-        let Some((pressure, deck)) = pressure.zip(run.deck.as_ref()) else {
+        let Some((pressure, model)) = pressure.zip(run.model.as_ref()) else {
             continue;
         };
-        let (axis, light_speed) = (pressure.axes[0].thinned(MOST_POINTS), deck.fields.light_speed);
+        let (axis, light_speed) = (pressure.axes[0].thinned(MOST_POINTS), model.fields.light_speed);
         let read = |&step: &u64| {
             run.read(Series::Fields, step, |file| {
                 Pressures::read(file, &components, &axis, light_speed)

@@ -10,7 +10,6 @@ use rustfft::FftPlanner;
 use rustfft::num_complex::Complex64;
 
 use super::{Section, at_time, describe_cut, display_name, is_field, read_line};
-use crate::deck::FieldModel;
 use crate::output::{Component, Series};
 use crate::report::draw::{Colours, Guide, Map};
 use crate::report::run::Run;
@@ -208,8 +207,8 @@ fn guides(run: &Run, component: &Component, [across, [_, top]]: [[f64; 2]; 2]) -
             ends: across.map(|k| [k, frequency.value]),
         })
         .collect();
-    let fields = run.deck.as_ref().map(|deck| &deck.fields);
-    if let Some(fields) = fields.filter(|fields| fields.model == FieldModel::Maxwell)
+    let fields = run.model.as_ref().map(|model| &model.fields);
+    if let Some(fields) = fields.filter(|fields| fields.equations.has_light())
         && component.name != "E/x"
     {
         let k = across[1].min(top / fields.light_speed);

@@ -1,0 +1,253 @@
+//! A run's memory, disk and time, worked out without building it.
+
+use std::time::Duration;
+
+use fearless_simd::Level;
+
+use super::probe::{Kernel, Probe};
+use crate::advice::{Scales, SpeciesScales};
+use crate::base::error::{Error, Result};
+use crate::kernels::velocity::{self, Footprint};
+use crate::model::{Boundary, CollisionModel, Method, Model, Species, View};
+use crate::species::sweep::{halo_points, inflow_rows};
+
+/// The program, its libraries and its output buffers.
+const BASE_BYTES: f64 = 30e6;
+/// Moments, the ledger, fields and their temporaries, for each point and species.
+const POINT_BYTES: f64 = 500.0;
+const FILE_OVERHEAD_BYTES: f64 = 2e4;
+/// All the timing of kernels that an estimate may do.
+const PROBE_BUDGET: Duration = Duration::from_millis(120);
+/// Rates for what cannot be timed in a moment, typical of a present-day node.
+const CACHE_BYTES: f64 = 16e6;
+const MEMORY_BYTES_PER_SECOND: f64 = 15e9;
+const DISK_BYTES_PER_SECOND: f64 = 400e6;
+const SECONDS_PER_FILE: f64 = 2e-3;
+const SECONDS_PER_PARTICLE: f64 = 3e-9;
+/// For each field solve, with no axis, one, or two.
+const SECONDS_PER_SOLVED_POINT: [f64; 3] = [0.0, 5e-8, 2e-7];
+const SECONDS_PER_STEP: f64 = 3e-6;
+const SECONDS_PER_POINT: f64 = 8e-8;
+
+/// The most points that a rank has along each axis.
+fn extents(model: &Model, ranks: &[usize]) -> Vec<f64> {
+    model
+        .grid
+        .iter()
+        .zip(ranks)
+        .map(|(axis, &ranks)| 2.0 * axis.cells.div_ceil(ranks) as f64)
+        .collect()
+}
+
+fn points(model: &Model, ranks: &[usize]) -> f64 {
+    extents(model, ranks).iter().product()
+}
+
+fn components(model: &Model) -> f64 {
+    if model.has_all_six_fields() { 6.0 } else { 3.0 }
+}
+
+fn velocity_cells(species: &Species) -> f64 {
+    species.velocity.iter().map(|axis| axis.cells as f64).product()
+}
+
+fn footprint(model: &Model, species: &Species) -> Footprint {
+    if model.numerics.method != Method::Pic {
+        return velocity::footprint(model.numerics.method, &species.velocity);
+    }
+    // Four numbers a particle, two points a cell, and for output a copy and its histogram.
+    let values = 4 * model.numerics.particles_per_cell / (1 + model.grid.len());
+    let cells = velocity_cells(species) as usize;
+    Footprint {
+        values,
+        block: values * 6 / 5
+            + usize::from(model.output.distribution_interval > 0.0) * (values + 2 * cells),
+        scratch: cells,
+        tables: 0,
+    }
+}
+
+pub fn memory_per_rank(model: &Model, ranks: &[usize], threads: usize) -> f64 {
+    let points = points(model, ranks);
+    let of_species = |species: &Species| {
+        let size = footprint(model, species);
+        let halo_along = |(axis, extent): (usize, f64)| {
+            let courant = model.courant(species, axis);
+            let ends = model.boundaries[axis].map(|end| (end != Boundary::Periodic).then_some(end));
+            let (needed, scheme) =
+                (ranks[axis] > 1 || ends[0].is_some(), model.numerics.space_scheme);
+            let rows = halo_points(scheme, courant) + inflow_rows(ends, scheme) as f64;
+            f64::from(needed) * rows * points / extent
+        };
+        let halo: f64 = extents(model, ranks).into_iter().enumerate().map(halo_along).sum();
+        // The sweep's fluxes add under 1%, and output holds a copy or two of a block.
+        let blocks = 1.01 * points + halo + 2.0;
+        let per_thread = (size.scratch + size.block) as f64;
+        let numbers = blocks * size.block as f64 + size.tables as f64 + threads as f64 * per_thread;
+        8.0 * numbers + POINT_BYTES * points
+    };
+    let modes = 16.0 * model.output.modes.len() as f64;
+    BASE_BYTES + (POINT_BYTES + modes) * points + model.species.iter().map(of_species).sum::<f64>()
+}
+
+/// How often something with this interval happens, the first and the last step included.
+fn occasions(model: &Model, interval: f64) -> f64 {
+    let steps = model.time.steps_from(0.0);
+    model.time.stride(interval).map_or(0.0, |stride| steps.div_ceil(stride) as f64 + 1.0)
+}
+
+fn distribution_values(model: &Model) -> f64 {
+    let (output, mut values) = (&model.output, 0.0);
+    for (species, view) in output
+        .species
+        .iter()
+        .flat_map(|&index| output.views.iter().map(move |view| (&model.species[index], view)))
+    {
+        values += match view {
+            View::Full => {
+                velocity_cells(species)
+                    * output.windows.iter().map(|window| window.count as f64).product::<f64>()
+            }
+            View::Reduced { space, velocity } => {
+                let cells = velocity.iter().map(|&axis| species.velocity[axis].cells);
+                space
+                    .iter()
+                    .map(|&axis| output.windows[axis].count)
+                    .chain(cells)
+                    .map(|count| count as f64)
+                    .product()
+            }
+        };
+    }
+    values
+}
+
+/// The count and the size of each of: history rows, field files, distribution files, checkpoints.
+fn writes(model: &Model) -> [(f64, f64); 4] {
+    let (output, points) = (&model.output, points(model, &[1; 3]));
+    let sum = |of: &dyn Fn(&Species) -> f64| model.species.iter().map(of).sum::<f64>();
+    let axes = |species: &Species| species.velocity.len() as f64;
+    let columns = 8.0
+        + 2.0 * components(model) * output.modes.len() as f64
+        + sum(&|one| 5.0 + 2.0 * axes(one));
+    let profiles = components(model) + sum(&|one| (axes(one) + 1.0) * (axes(one) + 2.0) / 2.0);
+    let state = components(model) + sum(&|one| footprint(model, one).values as f64 + 2.0);
+    let file = |per_point: f64| 8.0 * per_point * points + FILE_OVERHEAD_BYTES;
+    let by_interval = (occasions(model, model.checkpoint.interval) - 2.0).max(0.0);
+    [
+        (occasions(model, output.history_interval), 21.0 * columns),
+        (occasions(model, output.fields_interval), file(profiles)),
+        (
+            occasions(model, output.distribution_interval),
+            8.0 * distribution_values(model) + FILE_OVERHEAD_BYTES,
+        ),
+        (by_interval + f64::from(model.checkpoint.at_end), file(state)),
+    ]
+}
+
+/// The bytes of all output, and of one checkpoint.
+pub fn disk_bytes(model: &Model) -> (f64, f64) {
+    let [output @ .., (_, checkpoint)] = writes(model);
+    (output.iter().map(|(count, bytes)| count * bytes).sum(), checkpoint)
+}
+
+/// The wall time with a core like this one for each thread of each rank.
+pub fn wall_seconds(
+    model: &Model,
+    scales: &Scales,
+    ranks: &[usize],
+    threads: usize,
+    level: Level,
+) -> Result<f64> {
+    let points = points(model, ranks);
+    let mut step = SECONDS_PER_STEP + SECONDS_PER_POINT * points * (1 + model.species.len()) as f64;
+    let equations = model.fields.equations;
+    let solves = f64::from(equations.is_self_consistent())
+        + f64::from(equations.has_light()) * components(model) / 3.0;
+    step += solves * points * SECONDS_PER_SOLVED_POINT[model.grid.len()];
+    let one_core = rayon::ThreadPoolBuilder::new().num_threads(1).build();
+    let one_core =
+        one_core.map_err(|error| Error::Failure(format!("cannot start a thread: {error}")))?;
+    let in_memory = memory_per_rank(model, ranks, threads) - BASE_BYTES > CACHE_BYTES;
+    for (species, scales) in model.species.iter().zip(&scales.species) {
+        let bytes = 8.0 * footprint(model, species).block as f64;
+        let memory = if in_memory { 2.0 * bytes / MEMORY_BYTES_PER_SECOND } else { 0.0 };
+        // A thread takes at least a point, and at least a batch of about 128 kB.
+        let busy = (threads as f64)
+            .min(if species.velocity.len() == 3 { f64::MAX } else { points })
+            .min((points * bytes / 256e3).max(1.0));
+        let seconds = one_core.install(|| seconds_per_point(model, species, scales, level))?;
+        step += points * (seconds + memory) / busy;
+    }
+    let [(rows, _), files @ ..] = writes(model);
+    let file_time = |bytes| {
+        SECONDS_PER_FILE
+            + bytes / DISK_BYTES_PER_SECOND / (ranks.iter().product::<usize>() as f64).sqrt()
+    };
+    let writing: f64 = files.iter().map(|&(count, bytes)| count * file_time(bytes)).sum();
+    let steps = model.time.steps_from(0.0) as f64;
+    // Each view of the distribution takes its own pass, on one thread.
+    let views = files[1].0 * model.output.views.len() as f64 * threads as f64;
+    Ok((steps + 5.0 + views) * step + rows * (2e-5 + 0.05 * step) + writing + 0.02)
+}
+
+/// Times the kernels on a grid that is cut down to fit in a moment, and scales up.
+fn seconds_per_point(
+    model: &Model,
+    species: &Species,
+    scales: &SpeciesScales,
+    level: Level,
+) -> Result<f64> {
+    if model.numerics.method == Method::Pic {
+        let particles = footprint(model, species).values as f64 / 4.0;
+        return Ok(particles * SECONDS_PER_PARTICLE * (1.0 + scales.courant));
+    }
+    let most = [2048, 48, 10][species.velocity.len() - 1];
+    let cells: Vec<usize> = species.velocity.iter().map(|axis| axis.cells.min(most)).collect();
+    let space_cells = model.grid.first().map_or(1, |axis| axis.cells.min(16));
+    let mut probe = Probe::new(model.numerics.method, &cells, space_cells, level)?;
+    let budget = PROBE_BUDGET / (5 * model.species.len() as u32);
+    let mut time = |kernel| probe.time(kernel, budget);
+
+    let mut seconds = time(Kernel::Moments)?;
+    if species.charge != 0.0 {
+        seconds = 2.0 * seconds + time(Kernel::Translate)?;
+        // Under Maxwell's equations a magnetic field can grow from nothing.
+        let may_turn = model.fields.equations.has_light() && !model.grid.is_empty();
+        let sub_steps = scales.sub_steps.max(u64::from(may_turn));
+        if species.velocity.len() > 1 && sub_steps > 0 {
+            // The other schemes take sub-steps twice as long, and translate in the last one.
+            let turns = match model.numerics.method {
+                // In 3V the last turn has the translation in it.
+                Method::Mma if species.velocity.len() == 3 => sub_steps as f64 - 0.6,
+                Method::Mma => sub_steps as f64 + 0.1,
+                _ => (sub_steps.div_ceil(2) - 1) as f64,
+            };
+            seconds += turns * time(Kernel::Rotate)?;
+        }
+    }
+    if let Some(collisions) = species.collisions {
+        let (model, tau) = (collisions.model, collisions.frequency * model.time.dt);
+        let first = time(Kernel::Collide(model, 1e-9))?;
+        seconds += first;
+        if model == CollisionModel::Dougherty && tau <= 20.0 {
+            // Sub-steps for each collision time. The probe has 12 σ across its box.
+            let rate = |cells: usize, per_sigma: f64| {
+                (33.0 * per_sigma.powi(2) + 4.0 * cells as f64) / 2.4
+                    * [1.0, 2.0, 1.0][species.velocity.len() - 1]
+            };
+            let four_more =
+                time(Kernel::Collide(model, 4.5 / rate(cells[0], cells[0] as f64 / 12.0)))? - first;
+            let per_sigma = scales.cells_per_sigma[0].min(species.velocity[0].cells as f64);
+            seconds += four_more.max(0.0) / 4.0
+                * (tau * rate(species.velocity[0].cells, per_sigma)).floor();
+        }
+    }
+    if !model.grid.is_empty() {
+        let (scheme, courant) = (model.numerics.space_scheme, scales.courant.min(30.0));
+        seconds += time(Kernel::Stream { scheme, courant })?
+            * (scales.courant / 30.0).max(1.0)
+            * model.grid.len() as f64;
+    }
+    Ok(seconds * velocity_cells(species) / cells.iter().product::<usize>() as f64)
+}

@@ -1,0 +1,147 @@
+//! Times one kernel at a time on a made-up plasma.
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use fearless_simd::Level;
+
+use crate::base::error::Result;
+use crate::kernels::legendre::Profile;
+use crate::kernels::simd::flushing_subnormals;
+use crate::kernels::storage::Buffer;
+use crate::kernels::velocity::{self, Push, VelocityScheme};
+use crate::model::Direction;
+use crate::model::{Axis, Boundary, Closure, CollisionModel, Method, SpaceScheme};
+use crate::parallel::{Space, World};
+use crate::species::sweep::{Stream, Sweep};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Kernel {
+    Translate,
+    /// One sub-step.
+    Rotate,
+    /// One sub-step, then the filter.
+    RotateAndFilter,
+    Moments,
+    Collide(CollisionModel, f64),
+    Stream {
+        scheme: SpaceScheme,
+        courant: f64,
+    },
+}
+
+pub struct Probe {
+    scheme: Box<dyn VelocityScheme>,
+    axes: Vec<Axis>,
+    level: Level,
+    widest: usize,
+    space_cells: usize,
+    values: Buffer,
+    scratch: Buffer,
+}
+
+/// The shortest of as many runs of `task` as fit in `budget`, and at least two, in seconds.
+pub fn best_time(budget: Duration, mut task: impl FnMut()) -> f64 {
+    let (start, mut best, mut runs) = (Instant::now(), Duration::MAX, 0);
+    while runs < 2 || start.elapsed() < budget {
+        let lap = Instant::now();
+        task();
+        (best, runs) = (best.min(lap.elapsed()), runs + 1);
+    }
+    best.as_secs_f64()
+}
+
+impl Probe {
+    /// A Maxwellian on velocity cells of width 1, at every point of `space_cells` cells.
+    pub fn new(
+        method: Method,
+        velocity_cells: &[usize],
+        space_cells: usize,
+        level: Level,
+    ) -> Result<Self> {
+        let centred = |&cells: &usize| Axis {
+            lower: -((cells / 2) as f64),
+            upper: cells.div_ceil(2) as f64,
+            cells,
+        };
+        let axes: Vec<Axis> = velocity_cells.iter().map(centred).collect();
+        let scheme = velocity::scheme(method, &axes, || 1.0, level)?;
+        let bell = |axis: &Axis| {
+            Profile::of(axis, |speeds, values| {
+                for (value, speed) in values.iter_mut().zip(speeds) {
+                    *value = (-18.0 * (speed / axis.upper).powi(2)).exp();
+                }
+            })
+        };
+        let factors: Vec<Profile> = axes.iter().map(bell).collect();
+        let block_len = scheme.layout().block_len();
+        let mut values = Buffer::zeros(2 * space_cells * block_len)?;
+        for block in values.chunks_mut(block_len) {
+            scheme.add_product(block, 1.0, &factors);
+        }
+        Ok(Self {
+            scratch: Buffer::zeros(scheme.scratch_len())?,
+            widest: velocity_cells.iter().fold(1, |widest, &cells| widest.max(cells)),
+            scheme,
+            axes,
+            level,
+            space_cells,
+            values,
+        })
+    }
+
+    pub fn bytes_per_point(&self) -> f64 {
+        (size_of::<f64>() * self.scheme.layout().block_len()) as f64
+    }
+
+    /// The kernel's seconds for each spatial point, on the calling thread's pool.
+    pub fn time(&mut self, kernel: Kernel, budget: Duration) -> Result<f64> {
+        let mut push = Push::default();
+        match kernel {
+            Kernel::Stream { scheme, courant } => return self.time_stream(scheme, courant, budget),
+            Kernel::Translate => push.after = [1e-3, -1e-3, 1e-3],
+            Kernel::Rotate | Kernel::RotateAndFilter => push.turn = [0.1 / self.widest as f64; 3],
+            Kernel::Moments | Kernel::Collide(..) => {}
+        }
+        push.filter_steps = u64::from(matches!(kernel, Kernel::RotateAndFilter));
+        let block_len = self.scheme.layout().block_len();
+        let pass = || {
+            for block in self.values.chunks_mut(block_len) {
+                match kernel {
+                    Kernel::Moments => _ = black_box(self.scheme.moments(block)),
+                    Kernel::Collide(model, tau) => {
+                        let moments = self.scheme.moments(block);
+                        velocity::collide(
+                            &*self.scheme,
+                            &self.axes,
+                            (model, tau),
+                            &moments,
+                            block,
+                            &mut self.scratch,
+                        );
+                    }
+                    _ => _ = self.scheme.accelerate(block, &push, &mut self.scratch),
+                }
+            }
+        };
+        Ok(flushing_subnormals(|| best_time(budget, pass)) / (2 * self.space_cells) as f64)
+    }
+
+    fn time_stream(&mut self, scheme: SpaceScheme, courant: f64, budget: Duration) -> Result<f64> {
+        let (world, cells) = (World::alone(), self.space_cells);
+        let axis = Axis { lower: 0.0, upper: cells as f64, cells };
+        let (layout, strands) =
+            (self.scheme.layout(), self.scheme.strands(Direction::X, Closure::Gauss)?);
+        let dt = courant / self.widest.div_ceil(2) as f64;
+        let mut sweep = Sweep::new(
+            &Space::new(&[axis], &[[Boundary::Periodic; 2]], &[1], 0),
+            Direction::X,
+            Stream { layout, strands, scheme, level: self.level },
+            dt,
+        )?;
+        let mut outcome = Ok(());
+        let seconds =
+            best_time(budget, || outcome = sweep.advance(&world, &mut self.values, dt, &|_, _| ()));
+        outcome.map(|()| seconds / (2 * cells) as f64)
+    }
+}

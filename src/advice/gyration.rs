@@ -1,0 +1,66 @@
+//! Where the magnetic field carries a velocity.
+
+use std::array::from_fn;
+
+use crate::model::{Components, Expression, Place, Species, Variable};
+
+/// The lowest and highest value along vx, vy and vz.
+pub type Extent = [[f64; 2]; 3];
+
+/// The line in velocity space about which particles turn at one position.
+pub struct Gyration {
+    centre: [f64; 3],
+    /// A unit vector along B.
+    direction: [f64; 3],
+    /// The sine of the angle between B and each axis.
+    across: [f64; 3],
+}
+
+impl Gyration {
+    /// `None` where B has no direction.
+    pub fn at(applied: &Components<Expression>, species: &Species, at: &Place) -> Option<Self> {
+        let [e, b] = [&applied.electric, &applied.magnetic]
+            .map(|field| field.each_ref().map(|one| one.eval(at)));
+        let strength = b.into_iter().fold(0.0, f64::hypot);
+        let direction = match species.velocity.len() {
+            3 if strength > 0.0 => b.map(|component| component / strength),
+            3 => return None,
+            _ => [0.0, 0.0, 1.0_f64.copysign(b[2])],
+        };
+        // The E×B drift. Where B varies or a field changes with time, particles do not follow the
+        // local one, so rest is taken.
+        let mut components = applied.electric.iter().chain(&applied.magnetic);
+        let drifts = strength > 0.0
+            && !applied.magnetic.iter().any(Expression::varies_in_space)
+            && !components.any(|one| one.uses(Variable::T));
+        let centre = from_fn(|i| match ((i + 1) % 3, (i + 2) % 3) {
+            (j, k) if drifts => (e[j] * direction[k] - e[k] * direction[j]) / strength,
+            _ => 0.0,
+        });
+        Some(Self {
+            centre,
+            direction,
+            across: direction.map(|cosine| (1.0 - cosine * cosine).max(0.0).sqrt()),
+        })
+    }
+
+    /// The extent of the circle on which `v` moves.
+    pub fn circle(&self, v: [f64; 3]) -> Extent {
+        let along: f64 = (0..3).map(|i| (v[i] - self.centre[i]) * self.direction[i]).sum();
+        let middle: [f64; 3] = from_fn(|i| self.centre[i] + along * self.direction[i]);
+        let radius = (0..3).map(|i| (v[i] - middle[i]).powi(2)).sum::<f64>().sqrt();
+        from_fn(|i| [-radius, radius].map(|offset| middle[i] + offset * self.across[i]))
+    }
+
+    /// How far an ellipsoid with these half-axes reaches along each axis as it turns. This is
+    /// exact for a sphere or for B along an axis, and an estimate otherwise.
+    pub fn sweep(&self, half_axes: [f64; 3]) -> [f64; 3] {
+        let shortest = half_axes.into_iter().fold(f64::INFINITY, f64::min);
+        let mixed = |i: usize, along: f64, across: f64| {
+            (along * self.direction[i]).hypot(across * self.across[i])
+        };
+        let along = (0..3).map(|i| half_axes[i] * self.direction[i]).fold(0.0, f64::hypot);
+        let across = (0..3).map(|i| mixed(i, shortest, half_axes[i])).fold(0.0, f64::max);
+        from_fn(|i| mixed(i, along, across))
+    }
+}

@@ -1,0 +1,21 @@
+//! What can be said of a model without running it: its scales, its step, its faults and its cost.
+
+pub mod cost;
+mod gyration;
+pub mod imbalance;
+pub mod layout;
+mod light;
+mod population;
+mod processes;
+mod pulses;
+pub mod rates;
+mod scales;
+mod shapes;
+mod species_scales;
+mod step;
+mod warnings;
+
+pub use scales::Scales;
+pub use species_scales::SpeciesScales;
+pub use step::{round_down, time_step};
+pub use warnings::warnings;

@@ -1,0 +1,190 @@
+//! The initial distribution, reduced to a few moments at sampled positions.
+
+use std::array::from_fn;
+
+use super::gyration::{Extent, Gyration};
+use crate::model::sampling::{PhaseSpace, affordable, points, positions};
+use crate::model::{Axis, Expression, Maxwellian, Model, Place, Species, has_ends};
+
+/// f is negligible below this fraction of its peak at the same position: 4.3 σ for a Maxwellian.
+const NEGLIGIBLE_F: f64 = 1e-4;
+/// A position is nearly empty below this fraction of the population's peak density.
+const NEGLIGIBLE_DENSITY: f64 = 1e-3;
+
+/// One part of a species: its `f`, or one Maxwellian.
+#[derive(Clone, Debug)]
+pub struct Population {
+    /// The dotted key of the part.
+    pub key: String,
+    pub samples: Vec<Sample>,
+    /// No point of the grid was skipped.
+    is_complete: bool,
+    /// The share of the grid that one point along x stands for, if x has ends; otherwise 0.
+    end_weight: f64,
+}
+
+/// A population at one position. Arrays are along vx, vy and vz, and hold zero for a missing axis.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sample {
+    pub density: f64,
+    pub drift: [f64; 3],
+    pub sigma: [f64; 3],
+    /// The σ of a Gaussian that is as steep as f. For two beams it is the σ of one.
+    pub finest: [f64; 3],
+    /// The velocity at which f peaks.
+    pub peak: [f64; 3],
+    /// The velocities at which f is not negligible.
+    pub extent: Extent,
+    /// The velocities that those reach as they gyrate.
+    pub orbit: Extent,
+}
+
+impl Population {
+    pub fn all_of(species: &Species, model: &Model) -> Vec<Self> {
+        let key = format!("species.{}", species.name);
+        let applied = model.fields.applied();
+        let gyration = |at: &Place| Gyration::at(&applied, species, at);
+        let maxwellians = species.maxwellians.iter().enumerate().map(|(index, part)| {
+            let profiles = [&part.density].into_iter();
+            let profiles = profiles.chain(&part.temperature).chain(&part.drift);
+            let cost = profiles.map(Expression::cost).sum();
+            let positions = positions(&model.grid, affordable(cost)).into_iter();
+            let samples = positions.map(|at| of_maxwellian(part, species.mass, &at, gyration(&at)));
+            Self::new(format!("{key}.maxwellian.{index}"), samples.collect(), model)
+        });
+        let f = species.f.iter().map(|f| {
+            let space = PhaseSpace::new(f, &model.grid, &species.velocity);
+            let sample = |at| of_values(&space, &space.values(f, at), gyration(at));
+            let samples = space.positions.iter().map(sample).collect();
+            let mut population = Self::new(format!("{key}.f"), samples, model);
+            population.is_complete |= !f.varies_in_space();
+            population
+        });
+        maxwellians.chain(f).collect()
+    }
+
+    pub fn new(key: String, samples: Vec<Sample>, model: &Model) -> Self {
+        Self {
+            key,
+            end_weight: match has_ends(&model.boundaries, 0) {
+                true => 0.5 / model.grid[0].cells as f64,
+                false => 0.0,
+            },
+            is_complete: samples.len() == points(&model.grid),
+            samples,
+        }
+    }
+
+    /// The samples that are not nearly empty.
+    pub fn occupied(&self) -> impl Iterator<Item = &Sample> {
+        let densities = self.samples.iter().map(|sample| sample.density);
+        let floor = NEGLIGIBLE_DENSITY * densities.fold(0.0, f64::max);
+        self.samples.iter().filter(move |s| s.density > floor)
+    }
+
+    /// The mean over the grid.
+    pub fn mean(&self, of: impl Fn(&Sample) -> f64) -> f64 {
+        self.samples.iter().map(of).sum::<f64>() / self.samples.len() as f64
+    }
+
+    /// How far `mean` may be from the true one: three standard errors if points were skipped, and
+    /// the error of weighing two ends that differ as if they joined.
+    pub fn doubt(&self, of: impl Fn(&Sample) -> f64) -> f64 {
+        let values = || self.samples.iter().map(&of);
+        let range = values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min);
+        let at_ends = self.end_weight * range;
+        if self.is_complete {
+            return at_ends;
+        }
+        let mean = self.mean(&of);
+        let variance = self.mean(|sample| (of(sample) - mean).powi(2));
+        at_ends + 3.0 * (variance / self.samples.len() as f64).sqrt()
+    }
+}
+
+/// How far from its drift a Maxwellian becomes negligible.
+pub fn tail_in_sigmas() -> f64 {
+    (-2.0 * NEGLIGIBLE_F.ln()).sqrt()
+}
+
+fn of_maxwellian(part: &Maxwellian, mass: f64, at: &Place, gyration: Option<Gyration>) -> Sample {
+    let per_axis = |profiles: &[Expression]| -> [f64; 3] {
+        from_fn(|axis| profiles.get(axis).map_or(0.0, |profile| profile.eval(at)))
+    };
+    let drift = per_axis(&part.drift);
+    let sigma = per_axis(&part.temperature).map(|temperature| (temperature / mass).sqrt());
+    let tail = sigma.map(|sigma| sigma * tail_in_sigmas());
+    let widened =
+        |core: Extent, by: [f64; 3]| from_fn(|i| [core[i][0] - by[i], core[i][1] + by[i]]);
+    let extent = widened(drift.map(|v| [v, v]), tail);
+    Sample {
+        density: part.density.eval(at),
+        drift,
+        sigma,
+        finest: sigma,
+        peak: drift,
+        extent,
+        orbit: gyration.map_or(extent, |turn| widened(turn.circle(drift), turn.sweep(tail))),
+    }
+}
+
+fn of_values(space: &PhaseSpace, values: &[f64], gyration: Option<Gyration>) -> Sample {
+    let highest = values.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1));
+    let Some((peak_index, &peak)) = highest.filter(|(_, peak)| **peak > 0.0) else {
+        return Sample::default();
+    };
+    let (strides, spacing) = (space.strides(), space.spacing());
+    let mut marginals = space.speeds.each_ref().map(|axis| vec![0.0; axis.len()]);
+    let [mut extent, mut orbit] = [[[f64::INFINITY, f64::NEG_INFINITY]; 3]; 2];
+    let (mut squares, mut jumps_squared) = (0.0, [0.0; 3]);
+    for (index, value) in values.iter().enumerate() {
+        let relative = value / peak;
+        squares += relative * relative;
+        for (axis, along) in space.steps(index).into_iter().enumerate() {
+            marginals[axis][along] += relative;
+            if along > 0 {
+                jumps_squared[axis] += (relative - values[index - strides[axis]] / peak).powi(2);
+            }
+        }
+        if relative > NEGLIGIBLE_F {
+            let v = space.velocity(index);
+            let point = v.map(|v| [v, v]);
+            include(&mut extent, point);
+            include(&mut orbit, gyration.as_ref().map_or(point, |turn| turn.circle(v)));
+        }
+    }
+    let total: f64 = marginals[0].iter().sum();
+    let moment = |axis: usize, of: &dyn Fn(f64) -> f64| {
+        let terms = marginals[axis].iter().zip(&space.speeds[axis]);
+        terms.map(|(weight, &v)| weight * of(v)).sum::<f64>() / total
+    };
+    let drift = from_fn(|axis| moment(axis, &|v| v));
+    Sample {
+        density: peak * total * spacing.iter().product::<f64>(),
+        drift,
+        sigma: from_fn(|axis| moment(axis, &|v| (v - drift[axis]).powi(2)).sqrt()),
+        // A Gaussian has ∫f² / ∫f′² = 2σ².
+        finest: from_fn(|axis| spacing[axis] * (squares / (2.0 * jumps_squared[axis])).sqrt()),
+        peak: space.velocity(peak_index),
+        extent,
+        orbit,
+    }
+}
+
+fn include(extent: &mut Extent, other: Extent) {
+    for (range, [low, high]) in extent.iter_mut().zip(other) {
+        *range = [range[0].min(low), range[1].max(high)];
+    }
+}
+
+impl Sample {
+    /// The σ once collisions have evened out the temperatures of this many axes.
+    pub fn relaxed_sigma(&self, axes: usize) -> f64 {
+        self.sigma.into_iter().fold(0.0, f64::hypot) / (axes as f64).sqrt()
+    }
+
+    /// The distance in σ from the drift to the nearer end of `axis`, which has number `index`.
+    pub fn reach(&self, axis: &Axis, index: usize) -> f64 {
+        (axis.upper - self.drift[index]).min(self.drift[index] - axis.lower) / self.sigma[index]
+    }
+}

@@ -1,0 +1,183 @@
+//! Every process in a deck, with its rate and the error that a step gives it. The default step,
+//! the warnings about a given one, and the table in `vlamma check` all come from this list.
+
+use std::f64::consts::PI;
+
+use super::shapes::{Owner, Shape, largest_wavenumber};
+use super::species_scales::SpeciesScales;
+use super::{light, pulses, rates};
+use crate::model::sampling::{events, largest_magnitude};
+use crate::model::{Axis, Boundary, Component, Components, Expression, Model, Species, Variable};
+
+/// A default step turns no process by more than this, and gives it no larger error.
+const RADIANS_PER_STEP: f64 = 0.1;
+const DEFAULT_ERROR: f64 = 2.5e-3;
+/// A leapfrog's frequency is too high by (ω dt)²/24.
+const LEAPFROG: f64 = 1.0 / 24.0;
+/// A field that changes with time is followed in at least this many radians over the run.
+const RADIANS_IN_A_RUN: f64 = 10.0;
+
+#[derive(Clone, Debug)]
+pub struct Process {
+    pub name: String,
+    pub rate: f64,
+    /// What the error is in.
+    pub result: &'static str,
+    /// The relative error over (rate × dt)². Zero where a step of any length is exact.
+    error_factor: f64,
+    /// The longest step that the default may be.
+    pub default_step: f64,
+}
+
+impl Process {
+    fn new(name: impl Into<String>, rate: f64, result: &'static str, error_factor: f64) -> Self {
+        let radians = RADIANS_PER_STEP.min((DEFAULT_ERROR / error_factor).sqrt());
+        Self { name: name.into(), rate, result, error_factor, default_step: radians / rate }
+    }
+
+    pub fn error(&self, dt: f64) -> f64 {
+        if self.error_factor > 0.0 { self.error_factor * (self.rate * dt).powi(2) } else { 0.0 }
+    }
+
+    /// Those that happen at all.
+    pub fn all_of(model: &Model, scales: &[SpeciesScales], shapes: &[Shape]) -> Vec<Self> {
+        let survey = Survey { model, shapes, applied: model.fields.applied() };
+        let mut all = vec![survey.plasma_oscillation(scales)];
+        all.extend(survey.light(scales));
+        for (species, scales) in model.species.iter().zip(scales) {
+            all.extend([
+                survey.gyration(species, scales),
+                survey.streaming(species, scales),
+                survey.acceleration(species, scales),
+            ]);
+            all.extend(survey.collisions(species));
+        }
+        let external = model.fields.external.iter().flat_map(Components::iter);
+        all.extend(external.map(|(component, field)| survey.external(component, field)));
+        all.retain(|process| process.rate > 0.0);
+        all
+    }
+}
+
+struct Survey<'a> {
+    model: &'a Model,
+    shapes: &'a [Shape],
+    applied: Components<Expression>,
+}
+
+impl Survey<'_> {
+    fn responds(&self) -> bool {
+        self.model.fields.equations.is_self_consistent()
+    }
+
+    fn has_electric_field(&self) -> bool {
+        self.responds() || !self.applied.electric.iter().all(Expression::is_zero)
+    }
+
+    fn plasma_oscillation(&self, scales: &[SpeciesScales]) -> Process {
+        let each = scales.iter().map(|one| one.plasma_frequency).filter(|_| self.responds());
+        Process::new("plasma oscillation", each.fold(0.0, f64::hypot), "frequency", LEAPFROG)
+    }
+
+    /// The implicit step has tan(ω dt/2) in place of ω dt/2.
+    fn light(&self, scales: &[SpeciesScales]) -> Option<Process> {
+        let light = light::started(self.model, scales, self.shapes)?;
+        let (result, factor) =
+            if light.is_packet { ("group speed", 0.25) } else { ("frequency", 1.0 / 12.0) };
+        Some(Process::new("light", light.frequency, result, factor))
+    }
+
+    /// The turn is exact, but between two half kicks it drifts at (θ/2) cot(θ/2) of E×B.
+    fn gyration(&self, species: &Species, scales: &SpeciesScales) -> Process {
+        let (result, factor) = match self.model.grid.len() {
+            _ if self.has_electric_field() => ("E×B drift", 1.0 / 12.0),
+            0 => ("", 0.0),
+            _ => ("orbit", LEAPFROG),
+        };
+        Process::new(
+            format!("gyration of {}", species.name),
+            scales.gyration_frequency,
+            result,
+            factor,
+        )
+    }
+
+    /// Through the deck's finest profile. It is exact unless something acts along the way.
+    fn streaming(&self, species: &Species, scales: &SpeciesScales) -> Process {
+        let grid = &self.model.grid;
+        let longest = grid.iter().map(|axis| 2.0 * PI / axis.length()).fold(0.0, f64::max);
+        let wavenumber = largest_wavenumber(self.shapes, |_| true).max(longest);
+        let speed = scales.typical_speed[..grid.len().min(3)].iter().copied().fold(0.0, f64::max);
+        let is_free = species.collisions.is_none()
+            && (species.charge == 0.0
+                || !self.has_electric_field() && scales.gyration_frequency == 0.0);
+        let (name, factor) =
+            (format!("streaming of {}", species.name), if is_free { 0.0 } else { LEAPFROG });
+        let mut process = Process::new(name, wavenumber * speed, "phase", factor);
+        // More than a cell is allowed, but costs another pass.
+        process.default_step = process.default_step.min(rates::streaming(species, grid).recip());
+        process
+    }
+
+    /// Across the velocity box, and across space, under the given and external E.
+    fn acceleration(&self, species: &Species, scales: &SpeciesScales) -> Process {
+        let (model, name) = (self.model, format!("acceleration of {}", species.name));
+        let response = (species.charge / species.mass).abs();
+        let along = |axis: usize| {
+            response
+                * largest_magnitude([&self.applied.electric[axis]], &model.grid, model.time.end)
+        };
+        let axes = species.velocity.iter().enumerate();
+        let across_box = axes.map(|(i, axis)| 2.0 * along(i) / axis.length()).fold(0.0, f64::max);
+        let is_electric =
+            |owner| matches!(owner, Owner::Field(one) | Owner::External(one) if one.is_electric());
+        let wavenumber = largest_wavenumber(self.shapes, is_electric);
+        let bounce =
+            |(i, axis): (usize, &Axis)| (along(i) * wavenumber.max(PI / axis.length())).sqrt();
+        let across_space = model.grid.iter().enumerate().map(bounce).fold(0.0, f64::max);
+        let factor = if model.grid.is_empty() { 0.0 } else { LEAPFROG };
+        let in_flight = Process::new(&name, across_box.max(across_space), "orbit", factor);
+
+        // A bounce within a step changes the energy by up to a v dt, at random, which adds up.
+        let rate = response * self.field_on_walls() / scales.thermal_speed[0];
+        let factor = (1.0 + rate * model.time.end) / 12.0;
+        let on_wall = Process::new(name, rate, "temperature at the wall", factor);
+        if on_wall.error(1.0) > in_flight.error(1.0) { on_wall } else { in_flight }
+    }
+
+    fn field_on_walls(&self) -> f64 {
+        let (model, field) = (self.model, &self.applied.electric[0]);
+        let Some((axis, ends)) = model.grid.first().zip(model.boundaries.first()) else {
+            return 0.0;
+        };
+        let walls = [axis.lower, axis.upper].into_iter().zip(*ends);
+        let places = events(&[field], &model.grid, model.time.end);
+        let walls = walls.filter(|(_, end)| *end == Boundary::Wall);
+        let on_walls =
+            walls.flat_map(|(x, _)| places.iter().map(move |at| at.with(Variable::X, x)));
+        on_walls.map(|at| field.eval(&at).abs()).fold(0.0, f64::max)
+    }
+
+    /// Collisions are exact, but taking them between flights makes the viscosity that of a
+    /// frequency too low by (τ/2) coth(τ/2), where τ counts the decay times of the stress.
+    fn collisions(&self, species: &Species) -> Option<Process> {
+        let collisions = species.collisions?;
+        let rate = collisions.frequency * collisions.model.stress_decay();
+        let name = format!("collisions of {}", species.name);
+        Some(match self.model.grid.len() {
+            0 => Process { default_step: f64::INFINITY, ..Process::new(name, rate, "", 0.0) },
+            _ => Process::new(name, rate, "viscosity", 1.0 / 12.0),
+        })
+    }
+
+    fn external(&self, component: Component, field: &Expression) -> Process {
+        let (grid, end) = (&self.model.grid, self.model.time.end);
+        let slowest = if field.uses(Variable::T) { RADIANS_IN_A_RUN / end } else { 0.0 };
+        let rate = pulses::frequency(field, grid, end);
+        let name = format!("fields.external.{}", component.name());
+        match rate > slowest {
+            true => Process::new(name, rate, "response", LEAPFROG),
+            false => Process::new(name, slowest, "", 0.0),
+        }
+    }
+}

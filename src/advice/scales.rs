@@ -1,0 +1,106 @@
+//! The physical scales of a run, set beside its grid and step.
+
+use std::fmt;
+
+use super::processes::Process;
+use super::shapes::{self, Profile, Shape};
+use super::species_scales::SpeciesScales;
+use crate::base::wording::brief;
+use crate::model::Method;
+use crate::model::Model;
+
+/// Measured on the initial state. `Display` gives the table that `vlamma check` prints.
+#[derive(Clone, Debug)]
+pub struct Scales {
+    /// In the deck's order.
+    pub species: Vec<SpeciesScales>,
+    /// The largest of any species.
+    pub courant: f64,
+    pub processes: Vec<Process>,
+    pub(super) shapes: Vec<Shape>,
+    potential: Option<&'static str>,
+    /// Only the 2V scheme of the paper turns in sub-steps.
+    has_sub_steps: bool,
+    steps: u64,
+    dt: f64,
+    dt_is_default: bool,
+}
+
+impl Scales {
+    pub fn of(model: &Model) -> Self {
+        let species = model.species.iter();
+        let species: Vec<_> = species.map(|one| SpeciesScales::of(one, model)).collect();
+        let shapes = Shape::all_of(model, &profiles(model, &species));
+        Self {
+            processes: Process::all_of(model, &species, &shapes),
+            shapes,
+            potential: model.potential_at_ends(),
+            courant: species.iter().map(|one| one.courant).fold(0.0, f64::max),
+            species,
+            has_sub_steps: model.numerics.method == Method::Mma
+                && model.species.iter().any(|one| one.velocity.len() == 2),
+            steps: model.time.steps_from(0.0),
+            dt: model.time.dt,
+            dt_is_default: model.time.dt_is_default,
+        }
+    }
+}
+
+pub(super) fn profiles<'a>(model: &'a Model, species: &[SpeciesScales]) -> Vec<Profile<'a>> {
+    shapes::profiles(model, &Vec::from_iter(species.iter().map(|one| &one.populations[..])))
+}
+
+impl fmt::Display for Scales {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for species in &self.species {
+            let debye_length = species.thermal_speed[0] / species.plasma_frequency;
+            writeln!(out, "species {}", species.name)?;
+            row(out, "thermal speed σ", &species.thermal_speed)?;
+            row(out, "Debye length", &[debye_length])?;
+            row(out, "plasma frequency", &[species.plasma_frequency])?;
+            row(out, "gyration frequency", &[species.gyration_frequency])?;
+            if let Some(frequency) = species.collision_frequency {
+                row(out, "collision frequency", &[frequency])?;
+                row(out, "mean free path", &[species.thermal_speed[0] / frequency])?;
+            }
+            row(out, "cells per σ", &species.cells_per_sigma)?;
+            row(out, "box reach in σ", &species.reach)?;
+        }
+        if !self.processes.is_empty() {
+            writeln!(out, "{:<32}{:<12}{:<12}error", "process", "rate", "rate × dt")?;
+        }
+        for process in &self.processes {
+            let [rate, phase] = [process.rate, process.rate * self.dt].map(brief);
+            let error = match process.error(self.dt) {
+                0.0 => "none".to_owned(),
+                error => format!("{error:.1e} in the {}", process.result),
+            };
+            writeln!(out, "  {:<29} {rate:<11} {phase:<11} {error}", process.name)?;
+        }
+        let chosen = if self.dt_is_default { " (default)" } else { "" };
+        let sub_steps = self.species.iter().map(|one| one.sub_steps).max();
+        let recurrences = self.species.iter().flat_map(|one| one.recurrence_time);
+        writeln!(out, "run")?;
+        line(out, "steps", &self.steps.to_string())?;
+        line(out, "dt", &format!("{}{chosen}", brief(self.dt)))?;
+        row(out, "Courant number", &[self.courant])?;
+        if self.has_sub_steps {
+            line(out, "rotation sub-steps", &sub_steps.unwrap_or(0).to_string())?;
+        }
+        self.potential.iter().try_for_each(|anchor| line(out, "potential", anchor))?;
+        row(out, "recurrence time", &[recurrences.fold(f64::INFINITY, f64::min)])
+    }
+}
+
+fn line(out: &mut fmt::Formatter<'_>, label: &str, text: &str) -> fmt::Result {
+    writeln!(out, "  {label:<22}{text}")
+}
+
+/// A scale that does not exist, such as the Debye length of a neutral gas, is shown as a dash.
+fn row(out: &mut fmt::Formatter<'_>, label: &str, values: &[f64]) -> fmt::Result {
+    let shown = |value: &f64| {
+        if value.is_finite() { brief(*value) } else { "-".to_owned() }
+    };
+    let values: Vec<String> = values.iter().map(shown).collect();
+    line(out, label, &values.join(", "))
+}

@@ -1,0 +1,131 @@
+//! The profiles of a deck, and the wavenumbers that they hold.
+
+use super::population::Population;
+use crate::model::sampling::events;
+use crate::model::{Axis, Component, Expression, Model, Place, Variable};
+
+/// The two wavenumbers of a wave or a wave packet agree to within this share.
+const MOST_MISMATCH: f64 = 0.15;
+/// The peak over the root mean square is √2 for a sine, and up to √6 for a sum of three.
+const MOST_CREST: f64 = 2.6;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Owner {
+    Field(Component),
+    External(Component),
+    Background,
+    Species(usize),
+}
+
+pub struct Profile<'a> {
+    pub key: String,
+    pub owner: Owner,
+    pub expression: &'a Expression,
+    /// The velocity at which a distribution is inspected.
+    pub v: [f64; 3],
+}
+
+/// `populations` are those of each species.
+pub fn profiles<'a>(model: &'a Model, populations: &[&[Population]]) -> Vec<Profile<'a>> {
+    let mut all = Vec::new();
+    let mut add = |key, owner, expression, v| all.push(Profile { key, owner, expression, v });
+    let fields = &model.fields;
+    for (component, field) in fields.given.iter() {
+        add(format!("fields.{}", component.name()), Owner::Field(component), field, [0.0; 3]);
+    }
+    for (component, field) in fields.external.iter().flat_map(|all| all.iter()) {
+        add(
+            format!("fields.external.{}", component.name()),
+            Owner::External(component),
+            field,
+            [0.0; 3],
+        );
+    }
+    if let Some(background) = &fields.background {
+        add("fields.background".into(), Owner::Background, background, [0.0; 3]);
+    }
+    for (index, (species, populations)) in model.species.iter().zip(populations).enumerate() {
+        let owner = Owner::Species(index);
+        for (part, population) in species.maxwellians.iter().zip(*populations) {
+            let density = std::slice::from_ref(&part.density);
+            for (name, list) in
+                [("density", density), ("temperature", &part.temperature), ("drift", &part.drift)]
+            {
+                for expression in list {
+                    add(format!("{}.{name}", population.key), owner, expression, [0.0; 3]);
+                }
+            }
+        }
+        if let (Some(f), Some(population)) = (&species.f, populations.last())
+            && let Some(sample) = population.occupied().next()
+        {
+            // A little off the peak, where a varying drift or width changes f too.
+            let v = [0, 1, 2].map(|axis| sample.peak[axis] + sample.sigma[axis] / 2.0);
+            add(population.key.clone(), owner, f, v);
+        }
+    }
+    all
+}
+
+/// How one profile varies along one axis.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    pub key: String,
+    pub owner: Owner,
+    pub axis: usize,
+    /// The size of its second derivative over that of its first.
+    pub wavenumber: f64,
+    /// It oscillates, as a sheet or a slab does not.
+    pub is_wave: bool,
+    /// It fills the box evenly, as a packet does not.
+    pub is_even: bool,
+}
+
+/// The spacing of finite differences. On a huge grid a cell would be lost in round-off.
+pub fn spacing(axis: &Axis) -> f64 {
+    (axis.cell_width() / 4.0).max(axis.length() / 1e5)
+}
+
+impl Shape {
+    pub fn all_of(model: &Model, profiles: &[Profile]) -> Vec<Self> {
+        let axes = 0..model.grid.len();
+        let pairs = profiles.iter().flat_map(|one| axes.clone().map(move |axis| (one, axis)));
+        pairs.filter_map(|(profile, axis)| Self::of(model, profile, axis)).collect()
+    }
+
+    fn of(model: &Model, profile: &Profile, axis: usize) -> Option<Self> {
+        let (along, line) = (Variable::SPACE[axis], &model.grid[axis]);
+        if !profile.expression.uses(along) {
+            return None;
+        }
+        let h = spacing(line);
+        let three_values = |at: Place| {
+            let middle = at.get(along).max(line.lower + h).min(line.upper - h);
+            let at = Place { v: profile.v, ..at };
+            [middle - h, middle, middle + h].map(|x| profile.expression.eval(&at.with(along, x)))
+        };
+        let places = events(&[profile.expression], &model.grid, model.time.end);
+        let values: Vec<[f64; 3]> = places.into_iter().map(three_values).collect();
+        let mean = values.iter().map(|[_, f, _]| f).sum::<f64>() / values.len() as f64;
+        let size = |of: &dyn Fn(&[f64; 3]) -> f64| values.iter().map(of).fold(0.0, f64::hypot);
+        let (slope, bend) = (size(&|[a, _, c]| (c - a) / 2.0), size(&|[a, b, c]| a + c - 2.0 * b));
+        let (wavenumber, of_slope) = (bend / slope / h, slope / size(&|[_, f, _]| f - mean) / h);
+        let steepest = values.iter().map(|[a, _, c]| (c - a).abs() / 2.0).fold(0.0, f64::max);
+        (bend > 1e-14 * size(&|[_, f, _]| *f) && wavenumber.is_finite()).then(|| Self {
+            key: profile.key.clone(),
+            owner: profile.owner,
+            axis,
+            wavenumber,
+            is_wave: (of_slope / wavenumber - 1.0).abs() < MOST_MISMATCH,
+            is_even: steepest * (values.len() as f64).sqrt() < MOST_CREST * slope,
+        })
+    }
+}
+
+/// The largest among the chosen shapes, with the axes of each profile taken together.
+pub fn largest_wavenumber(shapes: &[Shape], is_chosen: impl Fn(Owner) -> bool) -> f64 {
+    let profiles = shapes.chunk_by(|a, b| a.key == b.key && a.axis < b.axis);
+    let chosen = profiles.filter(|axes| is_chosen(axes[0].owner));
+    let sizes = chosen.map(|axes| axes.iter().map(|one| one.wavenumber).fold(0.0, f64::hypot));
+    sizes.fold(0.0, f64::max)
+}

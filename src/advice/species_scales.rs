@@ -1,0 +1,87 @@
+//! The scales of one species at time zero.
+
+use super::population::{Population, Sample};
+use super::rates::{plasma_frequency, sub_steps_per_radian};
+use crate::model::sampling::largest_magnitude;
+use crate::model::{Boundary, Model, Species};
+
+#[derive(Clone, Debug)]
+pub struct SpeciesScales {
+    /// Rotation sub-steps where B, initial plus external, is strongest; 0 if it is always zero. In
+    /// 3V, the parts into which a turn is split.
+    pub sub_steps: u64,
+    /// Cells crossed in a step at the edge of the velocity box, along the axis where they are
+    /// most; 0 without a grid.
+    pub courant: f64,
+    pub(super) populations: Vec<Population>,
+    /// At the peak density.
+    pub plasma_frequency: f64,
+    /// In the strongest field.
+    pub gyration_frequency: f64,
+    /// σ along each velocity axis, averaged over the particles.
+    pub thermal_speed: Vec<f64>,
+    /// The same with the drift, as a root mean square, along vx, vy and vz.
+    pub(super) typical_speed: [f64; 3],
+    /// For the narrowest population.
+    pub cells_per_sigma: Vec<f64>,
+    /// For the population nearest an edge.
+    pub(super) reach: Vec<f64>,
+    /// When the grid's longest wave comes back from phase mixing.
+    pub(super) recurrence_time: Option<f64>,
+    pub(super) collision_frequency: Option<f64>,
+    pub(super) name: String,
+}
+
+impl SpeciesScales {
+    pub fn of(species: &Species, model: &Model) -> Self {
+        let populations = Population::all_of(species, model);
+        let total = |of: &dyn Fn(&Sample) -> f64| -> f64 {
+            populations.iter().map(|part| part.mean(of)).sum()
+        };
+        let least = |of: &dyn Fn(&Sample) -> f64| {
+            let samples = populations.iter().flat_map(Population::occupied);
+            samples.map(of).fold(f64::INFINITY, f64::min)
+        };
+        let axes = || species.velocity.iter().enumerate();
+        let magnetic =
+            largest_magnitude(&model.fields.applied().magnetic, &model.grid, model.time.end);
+        let gyration_frequency = (species.charge * magnetic / species.mass).abs();
+        let dt = model.time.dt;
+        Self {
+            sub_steps: (gyration_frequency * dt * sub_steps_per_radian(species)).ceil() as u64,
+            courant: (0..model.grid.len())
+                .map(|axis| model.courant(species, axis))
+                .fold(0.0, f64::max),
+            plasma_frequency: plasma_frequency(species, &model.grid),
+            gyration_frequency,
+            thermal_speed: axes()
+                .map(|(i, _)| total(&|s| s.density * s.sigma[i].powi(2)) / total(&|s| s.density))
+                .map(f64::sqrt)
+                .collect(),
+            typical_speed: [0, 1, 2].map(|i| {
+                let square = total(&|s| s.density * (s.sigma[i].powi(2) + s.drift[i].powi(2)));
+                (square / total(&|s| s.density)).sqrt()
+            }),
+            cells_per_sigma: axes()
+                .map(|(i, axis)| least(&|s| s.finest[i]) / axis.cell_width())
+                .collect(),
+            reach: axes().map(|(i, axis)| least(&|s| s.reach(axis, i))).collect(),
+            recurrence_time: (model.grid.iter().zip(&species.velocity))
+                .zip(&model.boundaries)
+                .filter_map(|((x, v), ends)| Some(round_trip(*ends)? * x.length() / v.cell_width()))
+                .reduce(f64::min),
+            collision_frequency: species.collisions.map(|one| one.frequency),
+            name: species.name.clone(),
+            populations,
+        }
+    }
+}
+
+/// Box lengths after which a free particle is back as it was, or `None` if it leaves.
+pub(super) fn round_trip(ends: [Boundary; 2]) -> Option<f64> {
+    match ends {
+        [Boundary::Periodic, _] => Some(1.0),
+        [Boundary::Wall, Boundary::Wall] => Some(2.0),
+        _ => None,
+    }
+}

@@ -1,0 +1,35 @@
+//! Warnings about decks that will run, but probably give a wrong answer.
+//!
+//! A cure is written as `KEY=VALUE`, ready for `--set`.
+
+mod plasma;
+mod profiles;
+mod velocity;
+mod waves;
+
+use super::scales::Scales;
+use crate::model::Model;
+
+/// A value that meets a threshold exactly should pass in spite of round-off.
+const MARGIN: f64 = 1.01;
+
+/// One sentence for each concern, without a prefix.
+pub fn warnings(model: &Model, scales: &Scales) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for (species, scales) in model.species.iter().zip(&scales.species) {
+        warnings.extend(plasma::senseless_particle(species));
+        warnings.extend(velocity::empty(species, scales));
+        warnings.extend(velocity::coarse_cells(species, scales));
+        warnings.extend(velocity::small_box(model, species, scales));
+        warnings.extend(plasma::wide_cells(model, species, scales));
+        warnings.extend(plasma::relativistic(model, species, scales));
+    }
+    warnings.extend(plasma::long_step(model, scales));
+    warnings.extend(plasma::net_charge(model, scales));
+    warnings.extend(plasma::net_current(model, scales));
+    warnings.extend(plasma::draining_field(model));
+    warnings.extend(profiles::rough_profiles(model, scales));
+    warnings.extend(waves::damped(model, scales));
+    warnings.extend(waves::recurring(model, scales));
+    warnings
+}

@@ -1,0 +1,117 @@
+//! Whether a species' velocity grid holds its distribution.
+
+use super::MARGIN;
+use crate::advice::population::{Population, Sample, tail_in_sigmas};
+use crate::advice::species_scales::SpeciesScales;
+use crate::base::wording::brief;
+use crate::model::{Axis, Model, Species, Variable, has_wall};
+
+/// The fewest that are enough, and the number to propose.
+const CELLS_PER_SIGMA: (f64, f64) = (2.0, 2.5);
+/// A cell of 27 values resolves a little more.
+const CELLS_PER_SIGMA_IN_3V: (f64, f64) = (1.8, 2.0);
+/// Below this, the six samples in a cell miss the density by over 2e-4, and soon miss all of it.
+const CELLS_PER_SIGMA_TO_LOAD: f64 = 0.2;
+const ADVISED_REACH: f64 = 6.0;
+/// Over a smaller angle in the whole run, particles do not go round their gyration circle.
+const LEAST_TURN: f64 = 1.0;
+/// With fewer collision times in the whole run, the temperatures stay apart.
+const LEAST_COLLISIONS: f64 = 1.0;
+
+fn axis_key(species: &Species, index: usize) -> String {
+    let axis = Variable::VELOCITY[index].name();
+    format!("species.{}.{axis}", species.name)
+}
+
+fn occupied(scales: &SpeciesScales) -> impl Iterator<Item = &Sample> {
+    scales.populations.iter().flat_map(Population::occupied)
+}
+
+pub fn empty(species: &Species, scales: &SpeciesScales) -> Option<String> {
+    let part = scales.populations.first()?;
+    occupied(scales).next().is_none().then(|| {
+        format!(
+            "{} has no particles at any point that was sampled; check {} against the bounds of {}",
+            species.name,
+            part.key,
+            axis_key(species, 0)
+        )
+    })
+}
+
+pub fn coarse_cells(species: &Species, scales: &SpeciesScales) -> Vec<String> {
+    let (fewest, advised) = match species.velocity.len() {
+        3 => CELLS_PER_SIGMA_IN_3V,
+        _ => CELLS_PER_SIGMA,
+    };
+    let axes = species.velocity.iter().zip(&scales.cells_per_sigma);
+    axes.enumerate()
+        .filter(|(_, (_, resolution))| **resolution * MARGIN < fewest)
+        .map(|(index, (axis, resolution))| {
+            let key = axis_key(species, index);
+            if *resolution < CELLS_PER_SIGMA_TO_LOAD {
+                return format!(
+                    "σ spans only {} cells of {key}, so the run starts with the wrong density, \
+                     or with none; make its cells at most {} wide, with a narrower box or more \
+                     of them",
+                    brief(*resolution),
+                    brief(resolution * axis.cell_width() / advised)
+                );
+            }
+            let cells = (axis.cells as f64 * advised / resolution).ceil();
+            format!(
+                "σ spans only {} cells of {key}, and under {fewest} can grow \
+                 false waves; set {key}.cells={cells}",
+                brief(*resolution)
+            )
+        })
+        .collect()
+}
+
+pub fn small_box(model: &Model, species: &Species, scales: &SpeciesScales) -> Vec<String> {
+    let turns = scales.gyration_frequency * model.time.end > LEAST_TURN;
+    let relaxes =
+        (species.collisions).is_some_and(|one| one.frequency * model.time.end > LEAST_COLLISIONS);
+    let warning = |(index, axis): (usize, &Axis)| {
+        let at_start = |sample: &Sample| sample.extent[index];
+        let in_orbit = |sample: &Sample| sample.orbit[index];
+        let relaxed = |sample: &Sample, reach: f64| {
+            let tail = reach * sample.relaxed_sigma(species.velocity.len());
+            [sample.drift[index] - tail, sample.drift[index] + tail]
+        };
+        // The extent of an `f` is measured inside the box, so touching the edge counts.
+        let slack = 1e-9 * axis.length();
+        let cut = |[low, high]: [f64; 2]| low < axis.lower + slack || high > axis.upper - slack;
+        let what = if occupied(scales).map(at_start).any(cut) {
+            "the distribution"
+        } else if turns && occupied(scales).map(in_orbit).any(cut) {
+            "the gyration circle"
+        } else if relaxes && occupied(scales).any(|s| cut(relaxed(s, tail_in_sigmas()))) {
+            "the Maxwellian that collisions lead to"
+        } else {
+            return None;
+        };
+        let (mut lower, mut upper) = (axis.lower, axis.upper);
+        for sample in occupied(scales) {
+            let (drift, sigma) = (sample.drift[index], sample.sigma[index]);
+            let [low, high] = if turns { in_orbit(sample) } else { at_start(sample) };
+            lower = lower.min(low - sigma).min(drift - ADVISED_REACH * sigma);
+            upper = upper.max(high + sigma).max(drift + ADVISED_REACH * sigma);
+            if relaxes {
+                let [low, high] = relaxed(sample, ADVISED_REACH);
+                (lower, upper) = (lower.min(low), upper.max(high));
+            }
+        }
+        if has_wall(&model.boundaries, index) {
+            upper = upper.max(-lower);
+            lower = -upper;
+        }
+        let cells = ((upper - lower) / axis.cell_width()).ceil();
+        let (key, lower, upper) = (axis_key(species, index), brief(lower), brief(upper));
+        Some(format!(
+            "{key} cuts off part of {what}, so particles will be lost; \
+             set {key}.lower={lower} {key}.upper={upper} {key}.cells={cells}"
+        ))
+    };
+    species.velocity.iter().enumerate().filter_map(warning).collect()
+}

@@ -1,0 +1,46 @@
+//! A species at a whole step, worked out without touching the state.
+
+use crate::fields::Force;
+use crate::kernels::velocity::{Moments, Statistics};
+use crate::species::{CellMeans, Species};
+use crate::state::State;
+
+/// At each point, with those that mix two axes. They follow the force and the collisions by formula.
+pub fn moments(
+    species: &Species,
+    statistics: &[Statistics],
+    force: Option<&Force>,
+) -> Vec<Moments> {
+    let at = |index: usize| {
+        let mut moments = species.points[index].moments;
+        for ((i, j), mixed) in [(0, 1), (0, 2), (1, 2)].into_iter().zip(statistics[index].mixed) {
+            (moments.second[i][j], moments.second[j][i]) = (mixed, mixed);
+        }
+        let Some(force) = force else { return moments };
+        if let Some((model, tau)) = species.model.collisions_in(force.duration()) {
+            moments = moments
+                .evened_out(species.model.velocity.len(), (-model.stress_decay() * tau).exp());
+        }
+        let push = force.push(&species.model, index);
+        let kicked = moments.shifted(push.before);
+        if push.turn == [0.0; 3] { kicked } else { kicked.turned(push.turn) }
+    };
+    (0..species.points.len()).map(at).collect()
+}
+
+/// All ranks must ask together.
+pub fn cell_means<'a>(state: &'a State, species: &'a Species) -> CellMeans<'a> {
+    species.distribution.cell_means(&state.world, &species.model, state.synchronising_force())
+}
+
+/// The largest cell mean, in size, on any rank. All must ask together.
+pub fn peak(state: &State, species: &Species) -> f64 {
+    let fill = species.distribution.cell_means(&state.world, &species.model, None);
+    let mut means = vec![0.0; species.model.velocity_cells()];
+    let mut peak = [(0..species.points.len()).fold(0.0, |peak, point| {
+        fill(&[point], &mut means);
+        means.iter().map(|mean| mean.abs()).fold(peak, f64::max)
+    })];
+    state.world.maximise(&mut peak);
+    peak[0]
+}

@@ -1,0 +1,109 @@
+//! The Lorentz force, q(E + v × B), over a stretch of time about the present.
+
+use rayon::prelude::*;
+
+use super::values::Fields;
+use crate::kernels::velocity::{Moments, Push, Velocity};
+use crate::model::{Component, Components, Expression, Species};
+use crate::parallel::Space;
+
+/// Fewer points than this are not worth another thread.
+const BATCH_POINTS: usize = 128;
+
+/// It is taken as a kick by E for the time before the present, a turn by B, and a kick for the
+/// time after.
+pub struct Force<'a> {
+    space: &'a Space,
+    fields: &'a Fields,
+    /// The external fields' means over the span: at each point, or once if they are uniform.
+    external: Option<Components<Vec<f64>>>,
+    /// The times before and after the present.
+    pub span: [f64; 2],
+    /// The number of steps' worth of ring filter to apply.
+    pub filter_steps: u64,
+}
+
+impl<'a> Force<'a> {
+    pub fn new(
+        space: &'a Space,
+        fields: &'a Fields,
+        external: Option<&Components<Expression>>,
+        now: f64,
+        span: [f64; 2],
+    ) -> Self {
+        let means = |profile: &Expression| {
+            let at = |point| {
+                let (place, [before, after]) = (space.place(point), span);
+                let parts = [(before, [now - before, now]), (after, [now, now + after])];
+                let part =
+                    |(time, ends): (f64, _)| time / (before + after) * profile.mean(&place, ends);
+                parts.into_iter().filter(|(time, _)| *time != 0.0).map(part).sum()
+            };
+            let points = if profile.varies_in_space() { space.len() } else { 1 };
+            (0..points).into_par_iter().with_min_len(BATCH_POINTS).map(at).collect()
+        };
+        let external = external.map(|profiles| Components::from_fn(|one| means(&profiles[one])));
+        Self { space, fields, external, span, filter_steps: 0 }
+    }
+
+    pub fn duration(&self) -> f64 {
+        self.span[0] + self.span[1]
+    }
+
+    /// An external component and a point at which it is not finite.
+    pub fn first_not_finite(&self) -> Option<(Component, usize)> {
+        self.external.as_ref()?.first_not_finite()
+    }
+
+    /// The kicks before and after the turn.
+    fn kicks(&self, species: &Species, field: impl Fn(Component) -> f64) -> [Velocity; 2] {
+        let mut kicks = [[0.0; 3]; 2];
+        for component in Component::ALL.into_iter().take(species.velocity.len()) {
+            for (kick, time) in kicks.iter_mut().zip(self.span) {
+                kick[component.direction()] =
+                    species.charge * time / species.mass * field(component);
+            }
+        }
+        kicks
+    }
+
+    pub fn push(&self, species: &Species, point: usize) -> Push {
+        let field = |component: Component| {
+            let external = self.external.as_ref().map_or(&[0.0][..], |all| &all[component]);
+            self.fields.at_points[component][point] + external[point.min(external.len() - 1)]
+        };
+        let mut turn = [0.0; 3];
+        for &component in
+            [&[][..], &[Component::Bz], &Component::ALL[3..]][species.velocity.len() - 1]
+        {
+            turn[component.direction()] =
+                -(species.charge * self.duration() / species.mass) * field(component);
+        }
+        let [mut before, mut after] = self.kicks(species, field);
+        // On a wall Ex may be round-off, whose sign would pick the cell that feeds a corner.
+        let is_faint =
+            before[0].abs().max(after[0].abs()) < 1e-13 * species.velocity[0].cell_width();
+        if is_faint && self.space.is_on_wall(point) {
+            (before[0], after[0]) = (0.0, 0.0);
+        }
+        Push { before, turn, after, filter_steps: self.filter_steps }
+    }
+
+    /// Whether an external or a held field acts, for whose work nothing in the run pays.
+    pub fn does_work(&self) -> bool {
+        self.external.is_some() || self.fields.held.is_some()
+    }
+
+    /// That work at a point: what their part of each kick adds to the energy.
+    pub fn work(&self, species: &Species, point: usize, before: &Moments, after: &Moments) -> f64 {
+        let own = |component: Component| {
+            let held = self.fields.held.as_ref().map_or(0.0, |e| e[component.direction()][point]);
+            self.fields.at_points[component][point] - held
+        };
+        let gain = |[first, last]: [Velocity; 2]| {
+            before.energy_after(first) - after.energy_after(last.map(|part| -part))
+        };
+        let push = self.push(species, point);
+        species.mass * (gain([push.before, push.after]) - gain(self.kicks(species, own)))
+    }
+}

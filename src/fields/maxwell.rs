@@ -1,0 +1,105 @@
+//! Maxwell's equations: ∂E/∂t = c² curl B − J and ∂B/∂t = −curl E, with div E = ρ and div B = 0.
+
+use super::gauss::Gauss;
+use super::solver::{FieldSolver, Sources};
+use super::values::Fields;
+use super::waves::{Polarisation, Waves};
+use crate::model::{Direction, Model, has_wall};
+use crate::parallel::{Space, World};
+
+/// A relative change of B beyond this, to remove its divergence, is worth a warning.
+const NOTABLE_CLEANING: f64 = 1e-9;
+
+struct Maxwell {
+    gauss: Gauss,
+    /// One for each polarisation that the run has, if it has a grid.
+    waves: Vec<Waves>,
+    neutralise_current: bool,
+}
+
+pub fn set_up(world: &World, space: &Space, model: &Model) -> (Fields, Box<dyn FieldSolver>) {
+    let mut fields = Fields::given(world, space, model, |_| true);
+    for point in (0..space.len()).filter(|&point| space.is_on_wall(point)) {
+        fields.stored.electric[Direction::Z][point] = 0.0;
+    }
+    let neutralise_current = model.fields.neutralise_current;
+    let ends_are_joined = space.has_ends() && !has_wall(&model.boundaries, 0);
+    fields.hold(model, |axis, given| {
+        let is_anchored = neutralise_current || axis == Direction::X && ends_are_joined;
+        is_anchored.then(|| vec![space.mean(world, given); given.len()])
+    });
+    let count =
+        if space.lines.is_empty() { 0 } else { 1 + usize::from(model.has_all_six_fields()) };
+    let polarisations = [Polarisation::Magnetic, Polarisation::Electric].into_iter().take(count);
+    let waves = polarisations.map(|one| Waves::new(world, space, one, model)).collect();
+    let gauss = Gauss::new(world, space, &fields);
+    (fields, Box::new(Maxwell { gauss, waves, neutralise_current }))
+}
+
+impl FieldSolver for Maxwell {
+    fn start(
+        &self,
+        world: &World,
+        space: &Space,
+        fields: &mut Fields,
+        charge: &[f64],
+    ) -> Option<String> {
+        self.gauss.start(world, space, fields, charge);
+        let projection = self.gauss.projection.as_ref().filter(|_| self.waves.len() == 2)?;
+        let peak =
+            fields.at_points.magnetic.iter().flatten().fold(0.0, |most: f64, b| most.max(b.abs()));
+        let mut sizes =
+            [projection.apply(world, &fields.mesh, &mut fields.stored.magnetic, &[]), peak];
+        world.maximise(&mut sizes);
+        (sizes[0] > NOTABLE_CLEANING * sizes[1]).then(|| {
+            format!(
+                "on this grid the initial B had a divergence, and removing it changed B by {:.1e} of \
+                 its peak; make fields.Bx and fields.By smooth and periodic, or add cells",
+                sizes[0] / sizes[1]
+            )
+        })
+    }
+
+    fn advance(
+        &mut self,
+        world: &World,
+        space: &Space,
+        fields: &mut Fields,
+        sources: &mut Sources,
+        dt: f64,
+    ) {
+        if space.lines.is_empty() {
+            // A single point has no curl, so its field only answers the current.
+            let parts = fields.stored.electric.iter_mut().zip(&sources.current);
+            parts.filter(|_| !self.neutralise_current).for_each(|(e, j)| e[0] -= dt * j[0]);
+            return;
+        }
+        self.set_mean_current(world, space, sources, dt);
+        for waves in &mut self.waves {
+            waves.advance(world, space, fields, &sources.current, dt);
+        }
+        self.gauss.follow(world, space, fields, sources);
+        if self.neutralise_current || space.has_ends() {
+            self.gauss.anchor(world, space, fields);
+        }
+    }
+}
+
+impl Maxwell {
+    /// The mean current is zero if it is neutralised. Otherwise, on periodic axes, it is that of
+    /// the sweeps, as it is along a single axis.
+    fn set_mean_current(&self, world: &World, space: &Space, sources: &mut Sources, dt: f64) {
+        for (axis, current) in sources.current.iter_mut().enumerate().take(1 + self.waves.len()) {
+            let wanted = match sources.crossed.get(axis) {
+                _ if self.neutralise_current => 0.0,
+                // Nodes have a third of the weight.
+                Some(crossed) if space.lines.len() > 1 && !space.has_ends() => {
+                    3.0 * space.mean(world, crossed) / dt
+                }
+                _ => continue,
+            };
+            let excess = space.mean(world, current) - wanted;
+            current.iter_mut().for_each(|value| *value -= excess);
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Electrostatics: div E = ρ, where all but the gradient part of E stays as given, and so does B.
+
+use super::gauss::Gauss;
+use super::solver::{FieldSolver, Sources};
+use super::values::Fields;
+use crate::model::{Component, Direction, Model, has_wall};
+use crate::parallel::{Space, World};
+
+struct Poisson(Gauss);
+
+pub fn set_up(world: &World, space: &Space, model: &Model) -> (Fields, Box<dyn FieldSolver>) {
+    let is_projected = |component: Component| component.is_electric() && space.lines.len() > 1;
+    let mut fields = Fields::given(world, space, model, is_projected);
+    let gauss = Gauss::new(world, space, &fields);
+    fields.hold(model, |axis, given| match axis {
+        // The charge on a wall makes the mean Ex, so its energy is the field's own.
+        Direction::X if has_wall(&model.boundaries, 0) => {
+            let varies = model.fields.given[Component::Ex].varies_in_space();
+            varies.then(|| given.iter().map(|ex| ex - gauss.given_ex).collect())
+        }
+        _ => Some(given.to_vec()),
+    });
+    (fields, Box::new(Poisson(gauss)))
+}
+
+impl FieldSolver for Poisson {
+    fn start(
+        &self,
+        world: &World,
+        space: &Space,
+        fields: &mut Fields,
+        charge: &[f64],
+    ) -> Option<String> {
+        self.0.start(world, space, fields, charge);
+        None
+    }
+
+    fn advance(
+        &mut self,
+        world: &World,
+        space: &Space,
+        fields: &mut Fields,
+        sources: &mut Sources,
+        _: f64,
+    ) {
+        if !space.lines.is_empty() {
+            self.0.follow(world, space, fields, sources);
+            self.0.anchor(world, space, fields);
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! Fields that stay as they are given.
+
+use super::solver::{FieldSolver, Sources};
+use super::values::Fields;
+use crate::model::Model;
+use crate::parallel::{Space, World};
+
+struct Prescribed;
+
+pub fn set_up(world: &World, space: &Space, model: &Model) -> (Fields, Box<dyn FieldSolver>) {
+    let mut fields = Fields::given(world, space, model, |_| false);
+    fields.hold(model, |_, given| Some(given.to_vec()));
+    (fields, Box::new(Prescribed))
+}
+
+impl FieldSolver for Prescribed {
+    fn start(&self, _: &World, _: &Space, _: &mut Fields, _: &[f64]) -> Option<String> {
+        None
+    }
+
+    fn advance(&mut self, _: &World, _: &Space, _: &mut Fields, _: &mut Sources, _: f64) {}
+}

@@ -1,0 +1,182 @@
+//! One spatial point's velocity grid, held as a flat block of numbers.
+
+mod classic;
+mod collisions;
+mod mma1d;
+mod mma2d;
+mod mma3d;
+mod moments;
+mod positivity;
+mod projection;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use fearless_simd::Level;
+
+pub use collisions::collide;
+pub use moments::{Moments, Statistics};
+pub use positivity::limit;
+
+use self::collisions::dougherty::Bath;
+use super::legendre::{GAUSS_NODE, Profile};
+use super::storage::Buffer;
+use crate::base::error::Result;
+use crate::model::Direction;
+use crate::model::{Axis, Closure, Method};
+
+pub type Velocity = [f64; 3];
+
+/// Fills its last argument with f along the last velocity axis, at the speeds in its second.
+/// The first argument gives the other components.
+pub type Sampler<'a> = dyn FnMut(Velocity, &[f64], &mut [f64]) + 'a;
+
+/// A change of velocities, v → R(v + before) + after.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Push {
+    pub before: Velocity,
+    /// The axis of R times its anticlockwise angle.
+    pub turn: Velocity,
+    pub after: Velocity,
+    /// The number of steps' worth of ring filter to apply.
+    pub filter_steps: u64,
+}
+
+/// A block is `planes` equal rows of `plane_len` numbers, a whole number of chunks each.
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    pub planes: usize,
+    pub plane_len: usize,
+}
+
+impl Layout {
+    pub fn block_len(&self) -> usize {
+        self.planes * self.plane_len
+    }
+}
+
+/// Neighbouring planes of a block that stream together.
+pub struct Strand {
+    /// The speed of each number in a plane, as far as the plane is used.
+    pub speeds: Buffer,
+    /// `None` for one plane. Otherwise three, holding a₂, a₁ and a₀, which stream as values at
+    /// the Gauss speeds: each cell's own, and this much either side of it. A negative spread
+    /// says that the planes are in the order a₀, a₁, a₂.
+    pub spread: Option<f64>,
+    /// The density that a cell mean of 1 stands for, or 0 if the strand holds no cell means.
+    pub density_weight: f64,
+}
+
+impl Strand {
+    pub fn planes(&self) -> usize {
+        if self.spread.is_some() { 3 } else { 1 }
+    }
+
+    /// The strands of the planes a₂, a₁ and a₀ along an axis with cells of `width`, or of those
+    /// planes in reverse if the width is negative.
+    fn of_moments(closure: Closure, speeds: &[f64], width: f64, volume: f64) -> Result<Vec<Self>> {
+        let weights = if width < 0.0 { [volume, 0.0, 0.0] } else { [0.0, 0.0, volume] };
+        match closure {
+            Closure::Gauss => Ok(vec![Self {
+                spread: Some(GAUSS_NODE * width / 2.0),
+                ..Self::single(speeds, volume)?
+            }]),
+            Closure::Midpoint => {
+                weights.into_iter().map(|weight| Self::single(speeds, weight)).collect()
+            }
+        }
+    }
+
+    fn single(speeds: &[f64], density_weight: f64) -> Result<Self> {
+        Ok(Self { speeds: Buffer::from_slice(speeds)?, spread: None, density_weight })
+    }
+}
+
+/// All that streaming, halos, checkpoints and output know of a scheme.
+pub trait VelocityScheme: Send + Sync {
+    fn layout(&self) -> Layout;
+
+    /// The parts of a block that hold values, in the order of a checkpoint. The rest is zero.
+    fn value_runs(&self) -> Vec<Range<usize>>;
+
+    /// Which values stream at which speed along an axis. The strands cover the planes in order.
+    fn strands(&self, axis: Direction, closure: Closure) -> Result<Vec<Strand>>;
+
+    /// Writes f with vx reversed, for a box that is symmetric about 0.
+    fn mirror(&self, block: &[f64], mirrored: &mut [f64]);
+
+    /// Adds `scale` times the product of one profile for each axis.
+    fn add_product(&self, block: &mut [f64], scale: f64, factors: &[Profile]);
+
+    fn add_sampled(&self, block: &mut [f64], f: &mut Sampler);
+
+    /// The size of the `scratch` of `accelerate`, which must start as zeros.
+    fn scratch_len(&self) -> usize;
+
+    /// What is pushed out of the box is lost, and nothing comes in. A scheme that does not keep
+    /// energy returns the ½∫v²f that left; for one that does, that is all that is missing.
+    fn accelerate(&self, block: &mut [f64], push: &Push, scratch: &mut [f64]) -> Option<f64>;
+
+    /// The moments that a time step needs. Those that mix two axes may be left at zero.
+    fn moments(&self, block: &[f64]) -> Moments;
+
+    /// What only output needs.
+    fn statistics(&self, block: &[f64]) -> Statistics;
+
+    /// The mean of f in each cell, with the last axis running fastest.
+    fn cell_means(&self, block: &[f64], means: &mut [f64]);
+
+    /// `None` for the comparison schemes.
+    fn multi_moment(&self) -> Option<&dyn MultiMoment>;
+}
+
+/// What collisions and the limiter need of a grid.
+pub trait MultiMoment {
+    /// Applies Dougherty's operator to a block with no number, momentum or energy.
+    fn diffuse(&self, block: &mut [f64], bath: &Bath, scratch: &mut [f64]);
+
+    /// Multiplies each cell's moments by its factor, and raises negative corners to zero.
+    fn scale_cells(&self, block: &mut [f64], factors: &[f64]);
+}
+
+/// `ceiling` gives the largest f at time zero, which only PFC asks for.
+pub fn scheme(
+    method: Method,
+    axes: &[Axis],
+    ceiling: impl FnOnce() -> f64,
+    level: Level,
+) -> Result<Box<dyn VelocityScheme>> {
+    Ok(match *axes {
+        _ if method == Method::Pfc => {
+            Box::new(classic::Classic::new(method, axes, ceiling(), level)?)
+        }
+        _ if method == Method::Csl2 => {
+            Box::new(classic::Classic::new(method, axes, f64::MAX, level)?)
+        }
+        [vx, vy, vz] => Box::new(mma3d::Mma3d::new([vx, vy, vz], level)?),
+        [vx, vy] => Box::new(mma2d::Mma2d::new(vx, vy, level)?),
+        _ => Box::new(mma1d::Mma1d::new(axes[0], level)?),
+    })
+}
+
+/// The memory that a scheme takes, in numbers, found without building it.
+#[derive(Clone, Copy, Debug)]
+pub struct Footprint {
+    /// Values that a point stores, without padding.
+    pub values: usize,
+    pub block: usize,
+    /// Once for each thread.
+    pub scratch: usize,
+    /// Once for each rank.
+    pub tables: usize,
+}
+
+pub fn footprint(method: Method, axes: &[Axis]) -> Footprint {
+    match axes {
+        _ if method != Method::Mma => classic::footprint(method, axes),
+        [_, _, _] => mma3d::footprint(axes),
+        [vx, vy] => mma2d::footprint(vx.cells, vy.cells),
+        _ => mma1d::footprint(axes[0].cells),
+    }
+}

@@ -1,0 +1,93 @@
+//! Integrals of f over velocity at one point, and how they follow a kick or a turn.
+
+use super::Velocity;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Moments {
+    /// ∫ f
+    pub density: f64,
+    /// ∫ vᵢ f
+    pub first: Velocity,
+    /// ∫ vᵢ vⱼ f
+    pub second: [Velocity; 3],
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Statistics {
+    /// ∫ vx vy f, ∫ vx vz f and ∫ vy vz f
+    pub mixed: [f64; 3],
+    /// ∫ f²
+    pub l2: f64,
+    /// The lowest cell mean.
+    pub min_f: f64,
+}
+
+impl Moments {
+    /// After v → v + d.
+    pub fn shifted(&self, d: Velocity) -> Self {
+        let first = [0, 1, 2].map(|i| self.first[i] + d[i] * self.density);
+        let second = [0, 1, 2]
+            .map(|i| [0, 1, 2].map(|j| self.second[i][j] + d[i] * first[j] + self.first[i] * d[j]));
+        Self { density: self.density, first, second }
+    }
+
+    /// After a turn, given as its axis times its angle.
+    pub fn turned(&self, turn: Velocity) -> Self {
+        let [x, y, z] = self.second.map(|row| turn_about(row, turn));
+        Self {
+            density: self.density,
+            first: turn_about(self.first, turn),
+            second: [0, 1, 2].map(|j| turn_about([x[j], y[j], z[j]], turn)),
+        }
+    }
+
+    /// After collisions that leave the share `kept` of the pressure's departure from isotropy.
+    pub fn evened_out(&self, axes: usize, kept: f64) -> Self {
+        let drift = self.bulk_velocity();
+        let pressure = |i: usize, j: usize| self.second[i][j] - self.first[i] * drift[j];
+        let mean = (0..axes).map(|i| pressure(i, i)).sum::<f64>() / axes as f64;
+        let excess = |i, j| pressure(i, j) - if i == j && i < axes { mean } else { 0.0 };
+        let second =
+            [0, 1, 2].map(|i| [0, 1, 2].map(|j| self.second[i][j] - (1.0 - kept) * excess(i, j)));
+        Self { second, ..*self }
+    }
+
+    /// ½ ∫ |v + d|² f
+    pub fn energy_after(&self, d: Velocity) -> f64 {
+        let along =
+            |i: usize| 0.5 * self.second[i][i] + d[i] * (self.first[i] + 0.5 * d[i] * self.density);
+        along(0) + along(1) + along(2)
+    }
+
+    pub fn is_finite(&self) -> bool {
+        (self.density + self.second[0][0] + self.second[1][1] + self.second[2][2]).is_finite()
+    }
+
+    /// Zero where there are no particles.
+    pub fn bulk_velocity(&self) -> Velocity {
+        let velocity = self.first.map(|flux| flux / self.density);
+        let known = self.density > 0.0 && velocity.iter().all(|v| v.is_finite());
+        if known { velocity } else { [0.0; 3] }
+    }
+}
+
+/// `v` turned anticlockwise about z.
+pub fn turn([x, y, z]: Velocity, angle: f64) -> Velocity {
+    let (sin, cos) = angle.sin_cos();
+    [cos * x - sin * y, sin * x + cos * y, z]
+}
+
+/// `v` turned anticlockwise about `turn` by its length, by Rodrigues' formula.
+pub fn turn_about(v: Velocity, turn: Velocity) -> Velocity {
+    let angle = turn[0].hypot(turn[1]).hypot(turn[2]);
+    if angle == 0.0 {
+        return v;
+    }
+    let axis = turn.map(|part| part / angle);
+    let cross = |v: Velocity| {
+        [0, 1, 2].map(|i| axis[(i + 1) % 3] * v[(i + 2) % 3] - axis[(i + 2) % 3] * v[(i + 1) % 3])
+    };
+    let (across, inward) = (cross(v), cross(cross(v)));
+    [0, 1, 2]
+        .map(|i| v[i] + angle.sin() * across[i] + 2.0 * (angle / 2.0).sin().powi(2) * inward[i])
+}

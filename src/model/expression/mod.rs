@@ -1,0 +1,247 @@
+//! Formulas, compiled to a stack program with their constant parts worked out.
+
+pub mod operation;
+mod span;
+mod time;
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::base::wording::exact;
+use operation::{Binary, Operation, choose};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Variable {
+    X,
+    Y,
+    Vx,
+    Vy,
+    Vz,
+    T,
+}
+
+impl Variable {
+    pub const ALL: [Self; 6] = [Self::X, Self::Y, Self::Vx, Self::Vy, Self::Vz, Self::T];
+    /// By axis number: those that a deck may have.
+    pub const SPACE: [Self; 2] = [Self::X, Self::Y];
+    pub const VELOCITY: [Self; 3] = [Self::Vx, Self::Vy, Self::Vz];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::X => "x",
+            Self::Y => "y",
+            Self::Vx => "vx",
+            Self::Vy => "vy",
+            Self::Vz => "vz",
+            Self::T => "t",
+        }
+    }
+}
+
+/// A point in phase space, and a time.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Place {
+    pub r: [f64; 3],
+    pub v: [f64; 3],
+    pub t: f64,
+}
+
+impl Place {
+    pub fn get(&self, variable: Variable) -> f64 {
+        match variable {
+            Variable::X => self.r[0],
+            Variable::Y => self.r[1],
+            Variable::Vx => self.v[0],
+            Variable::Vy => self.v[1],
+            Variable::Vz => self.v[2],
+            Variable::T => self.t,
+        }
+    }
+
+    pub fn with(mut self, variable: Variable, value: f64) -> Self {
+        match variable {
+            Variable::X => self.r[0] = value,
+            Variable::Y => self.r[1] = value,
+            Variable::Vx => self.v[0] = value,
+            Variable::Vy => self.v[1] = value,
+            Variable::Vz => self.v[2] = value,
+            Variable::T => self.t = value,
+        }
+        self
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Step {
+    Number(f64),
+    Variable(Variable),
+    Apply(Operation),
+}
+
+/// A function of position, velocity and time.
+#[derive(Clone, Debug)]
+pub struct Expression {
+    /// In postfix order, so that a long sum needs no recursion. It leaves exactly one value.
+    steps: Arc<[Step]>,
+}
+
+impl Expression {
+    /// `steps` must leave exactly one value.
+    pub fn from_postfix(steps: Vec<Step>) -> Self {
+        Self { steps: steps.into() }
+    }
+
+    pub fn constant(value: f64) -> Self {
+        Self { steps: Arc::new([Step::Number(value)]) }
+    }
+
+    pub fn as_constant(&self) -> Option<f64> {
+        match *self.steps {
+            [Step::Number(value)] => Some(value),
+            _ => None,
+        }
+    }
+
+    pub fn uses(&self, variable: Variable) -> bool {
+        self.steps.contains(&Step::Variable(variable))
+    }
+
+    pub fn varies_in_space(&self) -> bool {
+        Variable::SPACE.into_iter().any(|axis| self.uses(axis))
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.as_constant() == Some(0.0)
+    }
+
+    pub fn plus(&self, other: &Self) -> Self {
+        if self.is_zero() {
+            return other.clone();
+        }
+        if other.is_zero() {
+            return self.clone();
+        }
+        let add = [Step::Apply(Operation::Binary(Binary::Add))];
+        Self { steps: [&self.steps[..], &other.steps, &add].concat().into() }
+    }
+
+    /// A measure of the work in one evaluation.
+    pub fn cost(&self) -> usize {
+        self.steps.len()
+    }
+
+    pub fn eval(&self, at: &Place) -> f64 {
+        self.as_constant().unwrap_or_else(|| {
+            self.run(
+                |number| number,
+                |variable| at.get(variable),
+                |operation, arguments| operation.apply(arguments),
+            )
+        })
+    }
+
+    /// Fills `out` with what `eval` gives, bit for bit, as `variable` takes each of `values`.
+    /// Parts that do not depend on `variable` are worked out once.
+    pub fn eval_along(&self, at: &Place, variable: Variable, values: &[f64], out: &mut [f64]) {
+        debug_assert_eq!(values.len(), out.len());
+        let load = |wanted| {
+            if wanted == variable {
+                Column::Varying(values.to_vec())
+            } else {
+                Column::Uniform(at.get(wanted))
+            }
+        };
+        match self.run(Column::Uniform, load, Column::apply) {
+            Column::Uniform(value) => out.fill(value),
+            Column::Varying(results) => out.copy_from_slice(&results),
+        }
+    }
+
+    fn run<T>(
+        &self,
+        number: impl Fn(f64) -> T,
+        variable: impl Fn(Variable) -> T,
+        apply: impl Fn(Operation, &mut [T]) -> T,
+    ) -> T {
+        let mut stack = Vec::with_capacity(8);
+        for step in self.steps.iter() {
+            let value = match *step {
+                Step::Number(value) => number(value),
+                Step::Variable(name) => variable(name),
+                Step::Apply(operation) => {
+                    let first = stack.len() - operation.arguments();
+                    let result = apply(operation, &mut stack[first..]);
+                    stack.truncate(first);
+                    result
+                }
+            };
+            stack.push(value);
+        }
+        stack.swap_remove(0)
+    }
+}
+
+/// The same text for two spellings of one formula, with constants replaced by their values.
+impl fmt::Display for Expression {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let number = |value: f64| {
+            if value < 0.0 && self.steps.len() > 1 {
+                format!("({})", exact(value))
+            } else {
+                exact(value)
+            }
+        };
+        formatter.write_str(&self.run(
+            number,
+            |variable| variable.name().to_owned(),
+            |operation, arguments| operation.written(arguments),
+        ))
+    }
+}
+
+/// An intermediate result along a row of points.
+enum Column {
+    Uniform(f64),
+    Varying(Vec<f64>),
+}
+
+impl Column {
+    fn get(&self, index: usize) -> f64 {
+        match self {
+            Self::Uniform(value) => *value,
+            Self::Varying(values) => values[index],
+        }
+    }
+
+    /// Reuses the storage of an argument for the result.
+    fn apply(operation: Operation, arguments: &mut [Self]) -> Self {
+        use Column::{Uniform, Varying};
+        match (operation, arguments) {
+            (Operation::Unary(unary), [Varying(a)]) => Self::map(a, |_, a| unary.apply(a)),
+            (Operation::Binary(binary), [Varying(a), b]) => {
+                Self::map(a, |i, a| binary.apply(a, b.get(i)))
+            }
+            (Operation::Binary(binary), [Uniform(a), Varying(b)]) => {
+                Self::map(b, |_, b| binary.apply(*a, b))
+            }
+            (_, [Varying(a), b, c]) => Self::map(a, |i, a| choose(a, b.get(i), c.get(i))),
+            (_, [Uniform(a), Varying(b), c]) => Self::map(b, |i, b| choose(*a, b, c.get(i))),
+            (_, [Uniform(a), Uniform(b), Varying(c)]) => Self::map(c, |_, c| choose(*a, *b, c)),
+            (_, all_uniform) => {
+                let mut values = [0.0; 3];
+                for (value, column) in values.iter_mut().zip(all_uniform) {
+                    *value = column.get(0);
+                }
+                Uniform(operation.apply(&values))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn map(values: &mut Vec<f64>, change: impl Fn(usize, f64) -> f64) -> Self {
+        for (index, value) in values.iter_mut().enumerate() {
+            *value = change(index, *value);
+        }
+        Self::Varying(std::mem::take(values))
+    }
+}

@@ -1,0 +1,118 @@
+//! The field's components, its equations, and what is given of it.
+
+use std::ops::{Index, IndexMut};
+
+use super::expression::Expression;
+use super::grid::Direction;
+use super::words::words;
+
+/// A component of the electric or the magnetic field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "the names say it")]
+pub enum Component {
+    Ex,
+    Ey,
+    Ez,
+    Bx,
+    By,
+    Bz,
+}
+
+impl Component {
+    pub(crate) const ALL: [Self; 6] = [Self::Ex, Self::Ey, Self::Ez, Self::Bx, Self::By, Self::Bz];
+
+    pub(crate) fn name(self) -> &'static str {
+        ["Ex", "Ey", "Ez", "Bx", "By", "Bz"][self as usize]
+    }
+
+    pub(crate) fn direction(self) -> Direction {
+        Direction::ALL[self as usize % 3]
+    }
+
+    pub(crate) fn is_electric(self) -> bool {
+        matches!(self, Self::Ex | Self::Ey | Self::Ez)
+    }
+}
+
+/// Something for each [`Component`].
+#[derive(Clone, Debug)]
+pub struct Components<T> {
+    pub electric: [T; 3],
+    pub magnetic: [T; 3],
+}
+
+impl<T> Components<T> {
+    pub fn from_fn(of: impl FnMut(Component) -> T) -> Self {
+        let [ex, ey, ez, bx, by, bz] = Component::ALL.map(of);
+        Self { electric: [ex, ey, ez], magnetic: [bx, by, bz] }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Component, &T)> {
+        Component::ALL.into_iter().map(|component| (component, &self[component]))
+    }
+}
+
+impl Components<Vec<f64>> {
+    /// A component, and a place in its list.
+    pub fn first_not_finite(&self) -> Option<(Component, usize)> {
+        self.iter().find_map(|(one, values)| {
+            Some((one, values.iter().position(|value| !value.is_finite())?))
+        })
+    }
+}
+
+impl<T> Index<Component> for Components<T> {
+    type Output = T;
+
+    fn index(&self, component: Component) -> &T {
+        let vector = if component.is_electric() { &self.electric } else { &self.magnetic };
+        &vector[component.direction()]
+    }
+}
+
+impl<T> IndexMut<Component> for Components<T> {
+    fn index_mut(&mut self, component: Component) -> &mut T {
+        let vector = if component.is_electric() { &mut self.electric } else { &mut self.magnetic };
+        &mut vector[component.direction()]
+    }
+}
+
+words! {
+    FieldModel { Poisson = "poisson", Maxwell = "maxwell", Prescribed = "prescribed" }
+}
+
+/// All that the rest of the program asks of a field model.
+impl FieldModel {
+    /// Whether the particles act on the fields, which then obey Gauss's law.
+    pub fn is_self_consistent(self) -> bool {
+        matches!(self, Self::Poisson | Self::Maxwell)
+    }
+
+    /// Whether B changes, and light travels.
+    pub fn has_light(self) -> bool {
+        matches!(self, Self::Maxwell)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Fields {
+    pub equations: FieldModel,
+    pub light_speed: f64,
+    /// At time zero, without the field of the charge.
+    pub given: Components<Expression>,
+    /// A fixed charge density. `None` for the uniform one that cancels the net charge.
+    pub background: Option<Expression>,
+    pub neutralise_current: bool,
+    /// In space and time. They act on particles alone. `None` if all are zero.
+    pub external: Option<Components<Expression>>,
+}
+
+impl Fields {
+    /// The given fields plus the external ones.
+    pub fn applied(&self) -> Components<Expression> {
+        Components::from_fn(|component| match &self.external {
+            Some(external) => self.given[component].plus(&external[component]),
+            None => self.given[component].clone(),
+        })
+    }
+}

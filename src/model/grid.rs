@@ -1,0 +1,91 @@
+//! Axes of space and of velocity.
+
+use std::ops::{Index, IndexMut};
+
+use super::words::words;
+
+/// Of an axis or a vector's part. It indexes a list that has an item for each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Direction {
+    X,
+    Y,
+    Z,
+}
+
+impl Direction {
+    pub const ALL: [Self; 3] = [Self::X, Self::Y, Self::Z];
+
+    /// Those of a run or a species with this many axes.
+    pub fn first(count: usize) -> impl DoubleEndedIterator<Item = Self> + Clone {
+        Self::ALL.into_iter().take(count)
+    }
+
+    pub fn name(self) -> &'static str {
+        ["x", "y", "z"][self]
+    }
+}
+
+impl<T> Index<Direction> for [T] {
+    type Output = T;
+
+    fn index(&self, direction: Direction) -> &T {
+        &self[direction as usize]
+    }
+}
+
+impl<T> IndexMut<Direction> for [T] {
+    fn index_mut(&mut self, direction: Direction) -> &mut T {
+        &mut self[direction as usize]
+    }
+}
+
+/// Equal cells between two bounds, in space or in velocity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Axis {
+    pub lower: f64,
+    pub upper: f64,
+    pub cells: usize,
+}
+
+impl Axis {
+    /// In space. It keeps integer arithmetic in range.
+    pub const MOST_CELLS: usize = 1_000_000_000;
+
+    pub fn length(&self) -> f64 {
+        self.upper - self.lower
+    }
+
+    pub fn cell_width(&self) -> f64 {
+        self.length() / self.cells as f64
+    }
+
+    /// The coordinate that lies `cells` cell widths above the lower bound.
+    pub fn at(&self, cells: f64) -> f64 {
+        self.lower + cells * self.cell_width()
+    }
+
+    /// The largest distance from zero.
+    pub fn reach(&self) -> f64 {
+        self.lower.abs().max(self.upper.abs())
+    }
+}
+
+words! {
+    /// Only x may have ends. An axis is periodic at both ends or at neither.
+    Boundary { Periodic = "periodic", Wall = "wall", Absorbing = "absorbing", Open = "open" }
+}
+
+impl Boundary {
+    /// Whether particles pass through it.
+    pub fn leaks(self) -> bool {
+        matches!(self, Self::Absorbing | Self::Open)
+    }
+}
+
+pub fn has_ends(boundaries: &[[Boundary; 2]], axis: usize) -> bool {
+    boundaries.get(axis).is_some_and(|ends| ends[0] != Boundary::Periodic)
+}
+
+pub fn has_wall(boundaries: &[[Boundary; 2]], axis: usize) -> bool {
+    boundaries.get(axis).is_some_and(|ends| ends.contains(&Boundary::Wall))
+}

@@ -1,0 +1,70 @@
+//! What a run is, as plain values: every number evaluated, every default filled in. `deck` builds
+//! one from text, `advice` judges one, and the numerics know nothing else of their problem.
+
+pub mod expression;
+mod fields;
+mod grid;
+mod numerics;
+mod output;
+pub mod sampling;
+mod species;
+mod words;
+
+pub use expression::{Expression, Place, Variable};
+pub use fields::*;
+pub use grid::*;
+pub use numerics::*;
+pub use output::*;
+pub use species::*;
+pub use words::Word;
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    /// From x on. None means a single point of volume 1.
+    pub grid: Vec<Axis>,
+    /// The lower and upper end of each spatial axis.
+    pub boundaries: Vec<[Boundary; 2]>,
+    pub time: Time,
+    pub fields: Fields,
+    pub species: Vec<Species>,
+    pub numerics: Numerics,
+    pub output: Output,
+    pub checkpoint: Checkpoint,
+}
+
+impl Model {
+    /// Whether Ez, Bx and By can be anything but zero.
+    pub fn has_all_six_fields(&self) -> bool {
+        let ([.., ez], [bx, by, _]) = (&self.fields.given.electric, &self.fields.given.magnetic);
+        self.species.iter().any(|species| species.velocity.len() == 3)
+            || ![ez, bx, by].into_iter().all(Expression::is_zero)
+    }
+
+    /// Those that can be anything but zero.
+    pub fn field_components(&self) -> &'static [Component] {
+        if self.has_all_six_fields() {
+            &Component::ALL
+        } else {
+            &[Component::Ex, Component::Ey, Component::Bz]
+        }
+    }
+
+    /// What fixes the potential at the ends of x, if it has ends and Gauss's law applies.
+    pub fn potential_at_ends(&self) -> Option<&'static str> {
+        let ends = self.boundaries.first().filter(|_| self.fields.equations.is_self_consistent());
+        Some(match ends? {
+            [Boundary::Periodic, _] => return None,
+            [Boundary::Wall, _] => "the lower wall keeps its given Ex, and the upper end floats",
+            [_, Boundary::Wall] => "the upper wall keeps its given Ex, and the lower end floats",
+            _ if self.fields.given.electric[0].is_zero() => {
+                "both ends are held at the same potential"
+            }
+            _ => "the ends are held at the difference that fields.Ex gives",
+        })
+    }
+
+    /// Cells of a spatial axis crossed in one step, at the edge of the species' velocity box.
+    pub fn courant(&self, species: &Species, axis: usize) -> f64 {
+        species.velocity[axis].reach() * self.time.dt / self.grid[axis].cell_width()
+    }
+}

@@ -1,0 +1,48 @@
+//! The step and the schemes.
+
+use super::words::words;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Time {
+    pub end: f64,
+    pub dt: f64,
+    /// The deck left `dt` out, so it was chosen from the plasma's time scales.
+    pub dt_is_default: bool,
+}
+
+impl Time {
+    /// Steps from `start` to the end. The margin keeps round-off from adding one.
+    pub fn steps_from(&self, start: f64) -> u64 {
+        ((self.end - start) / self.dt - 1e-6).ceil().max(0.0) as u64
+    }
+
+    /// An interval in whole steps, or `None` if it is turned off.
+    pub fn stride(&self, interval: f64) -> Option<u64> {
+        (interval > 0.0).then(|| ((interval / self.dt).round() as u64).max(1))
+    }
+}
+
+words! {
+    /// The `velocity_scheme`.
+    Method { Mma = "mma", Csl2 = "csl2", Pfc = "pfc", Pic = "pic" }
+}
+
+words! {
+    SpaceScheme { Csl2 = "csl2", Quartic = "quartic" }
+}
+
+words! {
+    Closure { Gauss = "gauss", Midpoint = "midpoint" }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Numerics {
+    pub method: Method,
+    pub particles_per_cell: usize,
+    pub space_scheme: SpaceScheme,
+    pub closure: Closure,
+    pub ring_filter: bool,
+    pub positivity: bool,
+    pub stop_on_growth: bool,
+    pub seed: u64,
+}

@@ -1,0 +1,108 @@
+//! A kind of particle, and its distribution at time zero.
+
+use std::f64::consts::TAU;
+
+use super::expression::{Expression, Place};
+use super::grid::Axis;
+use super::sampling::{PhaseSpace, affordable, positions};
+use super::words::words;
+
+#[derive(Clone, Debug)]
+pub struct Species {
+    pub name: String,
+    pub charge: f64,
+    pub mass: f64,
+    /// vx, then vy and vz as far as the species has them.
+    pub velocity: Vec<Axis>,
+    /// The initial distribution is `f` plus the Maxwellians.
+    pub f: Option<Expression>,
+    pub maxwellians: Vec<Maxwellian>,
+    pub collisions: Option<Collisions>,
+}
+
+/// Of a species with itself.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Collisions {
+    pub model: CollisionModel,
+    pub frequency: f64,
+}
+
+impl Species {
+    pub fn velocity_cells(&self) -> usize {
+        self.velocity.iter().map(|axis| axis.cells).product()
+    }
+
+    /// The model of its collisions and the number of collision times in `time`, if it has any.
+    pub fn collisions_in(&self, time: f64) -> Option<(CollisionModel, f64)> {
+        let collisions = self.collisions.filter(|collisions| collisions.frequency > 0.0)?;
+        Some((collisions.model, collisions.frequency * time))
+    }
+}
+
+words! {
+    CollisionModel { Bgk = "bgk", Dougherty = "dougherty" }
+}
+
+impl CollisionModel {
+    /// The rate at which the pressure becomes isotropic, over the collision frequency.
+    pub fn stress_decay(self) -> f64 {
+        match self {
+            Self::Bgk => 1.0,
+            Self::Dougherty => 2.0,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Maxwellian {
+    pub density: Expression,
+    /// T = mσ², one for each velocity axis.
+    pub temperature: Vec<Expression>,
+    /// One for each velocity axis.
+    pub drift: Vec<Expression>,
+    /// The density at each point is multiplied by a uniform random number within 1 ± noise.
+    pub noise: f64,
+}
+
+pub fn peak_density(species: &Species, grid: &[Axis]) -> f64 {
+    let densities = || species.maxwellians.iter().map(|part| &part.density);
+    let cost = densities().map(Expression::cost).sum();
+    let maxwellians = positions(grid, affordable(cost))
+        .into_iter()
+        .map(|at| densities().map(|density| density.eval(&at)).sum())
+        .fold(0.0, f64::max);
+    let from_f = species.f.as_ref().map_or(0.0, |f| {
+        let space = PhaseSpace::new(f, grid, &species.velocity);
+        let volume: f64 = species.velocity.iter().map(Axis::length).product();
+        let densities = space.positions.iter().map(|at| {
+            let values = space.values(f, at);
+            let sum: f64 = values.iter().sum();
+            match species.velocity.len() {
+                // With so few points along an axis, those on the edges would bias a plain mean.
+                3 => sum * space.spacing().iter().product::<f64>(),
+                _ => sum * volume / values.len() as f64,
+            }
+        });
+        densities.fold(0.0, f64::max)
+    });
+    maxwellians + from_f
+}
+
+/// The peak of a species' initial f. Where Maxwellians overlap in space, it is a bound.
+pub fn largest_f(species: &Species, grid: &[Axis]) -> f64 {
+    let peak_at = |at: Place| {
+        let of_part = |part: &Maxwellian| {
+            let width =
+                |temperature: &Expression| (TAU * temperature.eval(&at) / species.mass).sqrt();
+            part.density.eval(&at) * (1.0 + part.noise)
+                / part.temperature.iter().map(width).product::<f64>()
+        };
+        species.maxwellians.iter().map(of_part).sum()
+    };
+    let maxwellians = positions(grid, affordable(1)).into_iter().map(peak_at).fold(0.0, f64::max);
+    let from_f = species.f.as_ref().map_or(0.0, |f| {
+        let space = PhaseSpace::new(f, grid, &species.velocity);
+        space.positions.iter().flat_map(|at| space.values(f, at)).fold(0.0, f64::max)
+    });
+    maxwellians + from_f
+}

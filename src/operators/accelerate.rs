@@ -1,0 +1,29 @@
+//! ∂f/∂t + (q/m)(E + v × B) · ∂f/∂v = 0, in the present fields.
+
+use crate::fields::Force;
+use crate::parallel::Phase;
+use crate::state::State;
+
+/// The ring filter acts once in this many steps.
+const FILTER_STRIDE: u64 = 8;
+
+/// Over the times before and after the present in `span`, either of which may be negative.
+pub fn accelerate(state: &mut State, span: [f64; 2]) {
+    let State { world, model, space, clock, fields, .. } = state;
+    let mut force = Force::new(space, fields, model.fields.external.as_ref(), clock.time(), span);
+    let is_filter_due = span[1] != 0.0 && (clock.step + 1).is_multiple_of(FILTER_STRIDE);
+    if model.numerics.ring_filter && is_filter_due {
+        force.filter_steps = FILTER_STRIDE;
+    }
+    if let Some((component, point)) = force.first_not_finite() {
+        state.fault = Some((format!("fields.external.{}", component.name()), point));
+    }
+    for species in state.species.iter_mut().filter(|species| species.model.charge != 0.0) {
+        let before = if force.does_work() { species.points.clone() } else { Vec::new() };
+        species.distribution.accelerate(world, &species.model, &force, &mut species.points);
+        for (index, (point, before)) in species.points.iter_mut().zip(before).enumerate() {
+            point.work += force.work(&species.model, index, &before.moments, &point.moments);
+        }
+    }
+    world.lap(Phase::Accelerate);
+}

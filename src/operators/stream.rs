@@ -1,0 +1,51 @@
+//! ∂f/∂t + v · ∂f/∂x = 0, one axis after the other. It leaves the current in the state's sources.
+
+use crate::base::error::Result;
+use crate::fields::Sources;
+use crate::model::Direction;
+use crate::parallel::Phase;
+use crate::species::{Point, Species};
+use crate::state::State;
+
+/// `dt` may be negative, unless particles leave through an end.
+pub fn stream(state: &mut State, dt: f64) -> Result<()> {
+    let State { world, space, sources: Sources { crossed, current, .. }, .. } = state;
+    crossed.iter_mut().chain(&mut *current).for_each(|values| values.fill(0.0));
+    let ends = [(space.end_points(0), -1.0), (space.end_points(1), 1.0)];
+    for species in &mut state.species {
+        add_half_current(current, species);
+        for (along, crossed) in space.directions().zip(&mut *crossed) {
+            species.distribution.stream(world, along, dt, &mut |point, number| {
+                crossed[point] += species.model.charge * number;
+                for (_, outward) in
+                    ends.iter().filter(|end| along == Direction::X && end.0.contains(&point))
+                {
+                    species.points[point].escaped_density +=
+                        outward * number / space.lines[0].weight(0);
+                }
+            })?;
+        }
+        world.lap(Phase::Stream);
+
+        // Streaming only moves energy about, so the changes at all points add up to what has left.
+        let energy = |point: &Point| point.moments.energy_after([0.0; 3]);
+        let before =
+            if space.leaks() { species.points.iter().map(energy).collect() } else { Vec::new() };
+        species.measure();
+        for (point, before) in species.points.iter_mut().zip(before) {
+            point.escaped_energy += species.model.mass * (before - energy(point));
+        }
+        add_half_current(current, species);
+        world.lap(Phase::Moments);
+    }
+    Ok(())
+}
+
+/// The current of a step is the mean of that before the sweep and that after it.
+fn add_half_current(current: &mut [Vec<f64>; 3], species: &Species) {
+    for (axis, current) in current.iter_mut().enumerate().take(species.model.velocity.len()) {
+        for (current, point) in current.iter_mut().zip(&species.points) {
+            *current += species.model.charge / 2.0 * point.moments.first[axis];
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! This rank's share of space: a single point, or a block of cells.
+//!
+//! Along an axis a cell has two points: the node at its lower end, and its midpoint. An axis that
+//! is not periodic has one more node, at its upper end. Points are numbered with the last axis running fastest.
+
+use std::ops::Range;
+
+use super::{ExactSum, Partition, World};
+use crate::model::Direction;
+use crate::model::{Axis, Boundary, Place};
+
+#[derive(Clone, Debug)]
+pub struct Line {
+    pub axis: Axis,
+    pub ends: [Boundary; 2],
+    pub partition: Partition,
+    /// This rank's points, by global index.
+    pub points: Range<usize>,
+    pub total_points: usize,
+}
+
+impl Line {
+    pub fn new(axis: Axis, ends: [Boundary; 2], partition: Partition) -> Self {
+        let (slots, total_points) = (partition.own_slots(), axis.cells + partition.slots());
+        Self {
+            axis,
+            ends,
+            partition,
+            points: 2 * slots.start..total_points.min(2 * slots.end),
+            total_points,
+        }
+    }
+
+    /// The kind of the lower and the upper end, where this rank has one.
+    pub fn own_ends(&self) -> [Option<Boundary>; 2] {
+        let Partition { has_ends, place, ranks, .. } = self.partition;
+        [0, 1].map(|end| (has_ends && place == end * (ranks - 1)).then_some(self.ends[end]))
+    }
+
+    /// Which end a point is, by its global index.
+    pub fn end_at(&self, point: usize) -> Option<usize> {
+        let ends = [0, self.total_points - 1].into_iter();
+        ends.take(2 * usize::from(self.partition.has_ends)).position(|end| end == point)
+    }
+
+    /// A point's weight in Simpson's rule, by its global index.
+    pub fn weight(&self, point: usize) -> f64 {
+        let third = self.axis.cell_width() / 3.0;
+        if self.end_at(point).is_some() { third / 2.0 } else { [third, 2.0 * third][point % 2] }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Space {
+    pub lines: Vec<Line>,
+    /// Of each of this rank's points.
+    pub weights: Vec<f64>,
+}
+
+impl Space {
+    /// `ranks` says how many there are along each axis.
+    pub fn new(grid: &[Axis], boundaries: &[[Boundary; 2]], ranks: &[usize], rank: usize) -> Self {
+        let line = |(index, &axis): (usize, &Axis)| {
+            let rank_stride: usize = ranks[index + 1..].iter().product();
+            let place = rank / rank_stride % ranks[index];
+            let partition = Partition {
+                cells: axis.cells,
+                has_ends: boundaries[index][0] != Boundary::Periodic,
+                ranks: ranks[index],
+                place,
+                first_rank: rank - place * rank_stride,
+                rank_stride,
+            };
+            Line::new(axis, boundaries[index], partition)
+        };
+        let lines: Vec<Line> = grid.iter().enumerate().map(line).collect();
+        let times_line = |weights: Vec<f64>, line: &Line| {
+            let along =
+                |weight: f64| line.points.clone().map(move |point| weight * line.weight(point));
+            weights.into_iter().flat_map(along).collect()
+        };
+        Self { weights: lines.iter().fold(vec![1.0], times_line), lines }
+    }
+
+    /// The number of this rank's points.
+    pub fn len(&self) -> usize {
+        self.weights.len()
+    }
+
+    pub fn total_points(&self) -> usize {
+        self.lines.iter().map(|line| line.total_points).product()
+    }
+
+    /// How far apart this rank's neighbouring points along an axis are numbered.
+    pub fn stride(&self, along: Direction) -> usize {
+        self.lines.iter().skip(along as usize + 1).map(|line| line.points.len()).product()
+    }
+
+    /// The global indices of one of this rank's points; 0 along an axis that the run lacks.
+    pub fn indices(&self, mut point: usize) -> [usize; 3] {
+        let mut indices = [0; 3];
+        for (index, line) in indices.iter_mut().zip(&self.lines).rev() {
+            (*index, point) =
+                (line.points.start + point % line.points.len(), point / line.points.len());
+        }
+        indices
+    }
+
+    /// A point's number among those of all ranks.
+    pub fn global(&self, point: usize) -> usize {
+        let axes = self.lines.iter().zip(self.indices(point));
+        axes.fold(0, |number, (line, index)| number * line.total_points + index)
+    }
+
+    pub fn place(&self, point: usize) -> Place {
+        let indices = self.indices(point);
+        let along = |axis: usize| {
+            self.lines.get(axis).map_or(0.0, |line| line.axis.at(indices[axis] as f64 / 2.0))
+        };
+        Place { r: std::array::from_fn(along), ..Place::default() }
+    }
+
+    pub fn directions(&self) -> impl DoubleEndedIterator<Item = Direction> + Clone + use<> {
+        Direction::first(self.lines.len())
+    }
+
+    /// The words that name a place in a message.
+    pub fn describe(&self, place: Place) -> String {
+        let along = |axis: Direction| format!("{} = {:.6}", axis.name(), place.r[axis]);
+        match self.lines.len() {
+            0 => "at the single point".into(),
+            _ => format!("at {}", Vec::from_iter(self.directions().map(along)).join(", ")),
+        }
+    }
+
+    /// Only x may have ends.
+    pub fn has_ends(&self) -> bool {
+        self.lines.first().is_some_and(|line| line.partition.has_ends)
+    }
+
+    /// Whether particles pass through an end.
+    pub fn leaks(&self) -> bool {
+        self.lines.iter().flat_map(|line| line.ends).any(Boundary::leaks)
+    }
+
+    /// This rank's points on the lower or the upper end of x.
+    pub fn end_points(&self, end: usize) -> Range<usize> {
+        let first = end * (self.len() - self.stride(Direction::X));
+        let is_own = self.lines.first().is_some_and(|line| line.own_ends()[end].is_some());
+        first..first + usize::from(is_own) * self.stride(Direction::X)
+    }
+
+    pub fn is_on_wall(&self, point: usize) -> bool {
+        let is_wall = |end: usize| {
+            self.lines[0].ends[end] == Boundary::Wall && self.end_points(end).contains(&point)
+        };
+        self.has_ends() && (is_wall(0) || is_wall(1))
+    }
+
+    pub fn volume(&self) -> f64 {
+        self.lines.iter().map(|line| line.axis.length()).product()
+    }
+
+    /// This rank's part of the integral of `values` over space.
+    pub fn integral(&self, values: impl IntoIterator<Item = f64>) -> ExactSum {
+        self.weights.iter().zip(values).map(|(weight, value)| weight * value).collect()
+    }
+
+    pub fn mean(&self, world: &World, values: &[f64]) -> f64 {
+        world.totals(&mut [self.integral(values.iter().copied())])[0] / self.volume()
+    }
+}

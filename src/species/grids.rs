@@ -1,0 +1,225 @@
+//! A distribution on velocity grids, one block of values for each of this rank's points.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use fearless_simd::Level;
+use rayon::prelude::*;
+
+use super::distribution::{CellMeans, Distribution, GridTask, Load, Point, Save};
+use super::initial::{BadValue, Initial};
+use super::sweep::{Stream, Sweep};
+use crate::base::error::Result;
+use crate::fields::Force;
+use crate::kernels::simd::flushing_subnormals;
+use crate::kernels::storage::Buffer;
+use crate::kernels::velocity::{self, Statistics, VelocityScheme};
+use crate::model::{Boundary, Direction, Model, Species, largest_f};
+use crate::parallel::{Rows, Space, World};
+
+/// Points go to a thread in batches of at least this many values, which outweigh the hand-over.
+const BATCH_VALUES: usize = 1 << 14;
+
+pub struct Grids {
+    scheme: Box<dyn VelocityScheme>,
+    values: Buffer,
+    /// One for each axis.
+    sweeps: Vec<Sweep>,
+    runs: Vec<Range<usize>>,
+    /// One for each thread, unless the scheme needs none.
+    scratch: Vec<Mutex<Buffer>>,
+}
+
+impl Grids {
+    /// With f = 0.
+    pub fn empty(space: &Space, model: &Model, given: &Species, level: Level) -> Result<Self> {
+        let numerics = &model.numerics;
+        let ceiling = || largest_f(given, &model.grid);
+        let scheme = velocity::scheme(numerics.method, &given.velocity, ceiling, level)?;
+        let layout = scheme.layout();
+        let sweep = |axis| {
+            let strands = scheme.strands(axis, numerics.closure)?;
+            Sweep::new(
+                space,
+                axis,
+                Stream { layout, strands, scheme: numerics.space_scheme, level },
+                model.time.dt,
+            )
+        };
+        let scratch = |_| Buffer::zeros(scheme.scratch_len()).map(Mutex::new);
+        Ok(Self {
+            values: Buffer::zeros(space.len().saturating_mul(layout.block_len()))?,
+            sweeps: space.directions().map(sweep).collect::<Result<_>>()?,
+            runs: scheme.value_runs(),
+            scratch: (0..rayon::current_num_threads().min(scheme.scratch_len()))
+                .map(scratch)
+                .collect::<Result<_>>()?,
+            scheme,
+        })
+    }
+
+    fn block_len(&self) -> usize {
+        self.scheme.layout().block_len()
+    }
+
+    fn block(&self, point: usize) -> &[f64] {
+        &self.values[point * self.block_len()..][..self.block_len()]
+    }
+
+    /// Runs `task` on every point in parallel, with its index, its block, its item, and scratch.
+    fn update<T: Send>(
+        &mut self,
+        items: &mut [T],
+        task: impl Fn(&dyn VelocityScheme, usize, &mut [f64], &mut T, &mut [f64]) + Sync,
+    ) {
+        let block_len = self.block_len();
+        let batch = BATCH_VALUES.div_ceil(block_len);
+        let batches = self.values.par_chunks_mut(batch * block_len);
+        let batches = batches.zip(items.par_chunks_mut(batch)).enumerate();
+        // Small jobs let a thread that is ahead take over from one that has more sub-steps.
+        batches.with_max_len(8).for_each(|(index, (blocks, items))| {
+            with_scratch(&self.scratch, |scratch| {
+                for (offset, (block, item)) in blocks.chunks_mut(block_len).zip(items).enumerate() {
+                    task(&*self.scheme, index * batch + offset, block, item, scratch);
+                }
+            });
+        });
+    }
+
+    fn rows(&self, space: &Space) -> Rows {
+        Rows::by_point(space, &[self.runs.iter().map(Range::len).sum()])
+    }
+}
+
+impl Distribution for Grids {
+    fn fill_inflow(&mut self, initial: &Initial) -> std::result::Result<(), BadValue> {
+        let (space, block_len) = (initial.space, self.block_len());
+        for end in
+            (0..2).filter(|&end| space.has_ends() && space.lines[0].ends[end] == Boundary::Open)
+        {
+            let blocks = self.sweeps[0].inflow_mut(end).chunks_mut(block_len);
+            for (point, block) in space.end_points(end).zip(blocks) {
+                initial.at_point(point)?.fill(&*self.scheme, block)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn fill(&mut self, _: &World, initial: &Initial) -> std::result::Result<(), BadValue> {
+        let mut outcomes = vec![Ok(()); initial.space.len()];
+        self.update(&mut outcomes, |scheme, point, block, outcome, _| {
+            *outcome = initial.at_point(point).and_then(|local| local.fill(scheme, block));
+        });
+        outcomes.into_iter().collect()
+    }
+
+    fn measure(&mut self, points: &mut [Point]) {
+        self.update(points, |scheme, _, block, point, _| point.moments = scheme.moments(block));
+    }
+
+    fn accelerate(&mut self, _: &World, species: &Species, force: &Force, points: &mut [Point]) {
+        self.update(points, |scheme, index, block, point, scratch| {
+            let push = force.push(species, index);
+            let escaped = scheme.accelerate(block, &push, scratch);
+            let (before, after) = (point.moments, scheme.moments(block));
+            // A turn keeps the energy, so what is missing between the kicks has left the box.
+            let missing =
+                || before.energy_after(push.before) - after.energy_after(push.after.map(|v| -v));
+            point.lost_density += before.density - after.density;
+            point.lost_energy += species.mass * escaped.unwrap_or_else(missing);
+            point.moments = after;
+        });
+    }
+
+    fn stream(
+        &mut self,
+        world: &World,
+        along: Direction,
+        dt: f64,
+        crossed: &mut dyn FnMut(usize, f64),
+    ) -> Result<()> {
+        let sweep = &mut self.sweeps[along as usize];
+        sweep.advance(world, &mut self.values, dt, &|block, mirrored| {
+            self.scheme.mirror(block, mirrored)
+        })?;
+        sweep.report_flux(crossed);
+        Ok(())
+    }
+
+    fn for_each_grid(&mut self, points: &mut [Point], task: &GridTask) {
+        self.update(points, |scheme, _, block, point, scratch| task(scheme, block, point, scratch));
+    }
+
+    fn statistics(&self) -> Vec<Statistics> {
+        let blocks = self
+            .values
+            .par_chunks(self.block_len())
+            .with_min_len(BATCH_VALUES.div_ceil(self.block_len()));
+        blocks.map(|block| flushing_subnormals(|| self.scheme.statistics(block))).collect()
+    }
+
+    fn cell_means<'a>(
+        &'a self,
+        _: &World,
+        species: &'a Species,
+        force: Option<Force<'a>>,
+    ) -> CellMeans<'a> {
+        let (scheme, cells) = (&*self.scheme, species.velocity_cells());
+        Box::new(move |points, means| {
+            means.par_chunks_mut(cells).zip(points).for_each(|(means, &point)| {
+                with_scratch(&self.scratch, |scratch| {
+                    let copy = &mut self.block(point).to_vec();
+                    if let Some(force) = &force {
+                        scheme.accelerate(copy, &force.push(species, point), scratch);
+                        if let Some(collisions) = species.collisions_in(force.duration()) {
+                            let moments = scheme.moments(copy);
+                            velocity::collide(
+                                scheme,
+                                &species.velocity,
+                                collisions,
+                                &moments,
+                                copy,
+                                scratch,
+                            );
+                        }
+                    }
+                    scheme.cell_means(copy, means);
+                });
+            });
+        })
+    }
+
+    fn stored_values(&self) -> usize {
+        self.runs.iter().map(Range::len).sum::<usize>() * (self.values.len() / self.block_len())
+    }
+
+    fn save(&self, _: &World, space: &Space, save: &mut Save) {
+        save("values", self.rows(space), &mut |point, mut packed| {
+            for run in &self.runs {
+                let part;
+                (part, packed) = packed.split_at_mut(run.len());
+                part.copy_from_slice(&self.block(point)[run.clone()]);
+            }
+        });
+    }
+
+    fn load(&mut self, _: &World, space: &Space, load: &mut Load) {
+        // Each thread touches its share of the memory first, which places it nearby.
+        self.update(&mut vec![(); space.len()], |_, _, block, _, _| block.fill(0.0));
+        let block_len = self.block_len();
+        load("values", self.rows(space), &mut |point, mut packed| {
+            for run in &self.runs {
+                let part;
+                (part, packed) = packed.split_at(run.len());
+                self.values[point * block_len..][run.clone()].copy_from_slice(part);
+            }
+        });
+    }
+}
+
+/// A scheme that threads its own work has no scratch, as its thread may come back here meanwhile.
+fn with_scratch(all: &[Mutex<Buffer>], kernel: impl FnOnce(&mut [f64])) {
+    let own = all.get(rayon::current_thread_index().unwrap_or(0) % all.len().max(1));
+    let mut scratch = own.map(|own| own.lock().unwrap_or_else(PoisonError::into_inner));
+    flushing_subnormals(|| kernel(scratch.as_mut().map_or(&mut [], |buffer| buffer)));
+}

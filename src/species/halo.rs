@@ -1,0 +1,101 @@
+//! The points beyond a rank's own along an axis: its neighbours', or made up beyond an end.
+
+use crate::base::error::Result;
+use crate::kernels::storage::Buffer;
+use crate::model::Boundary;
+use crate::parallel::{Line, Transfer, World};
+
+/// Writes a block with its vx reversed.
+pub type Mirror<'a> = &'a dyn Fn(&[f64], &mut [f64]);
+
+/// What lies beyond an end.
+#[derive(Clone, Copy)]
+pub enum Beyond {
+    /// The inflow, or at a wall the mirror image.
+    Inflow,
+    /// The end cell's parabola, which leaves the quartic nothing to add.
+    Parabola,
+}
+
+pub struct Halo {
+    transfer: Transfer,
+    /// For each line: the rows below, then the rows above. A row is a block for each inner line.
+    pub values: Buffer,
+    pub below: usize,
+    above: usize,
+    ends: [Option<Boundary>; 2],
+    own_points: usize,
+    row_len: usize,
+}
+
+impl Halo {
+    /// For a pass that reads `reach` cells on each side of a node.
+    pub fn new(line: &Line, reach: usize, lines: usize, row_len: usize) -> Result<Self> {
+        let (depth, total, has_ends) =
+            (2 * reach as i64, line.total_points as i64, line.partition.has_ends);
+        let transfer = Transfer::new(line.partition, 2, |own| {
+            let below = if has_ends && own.start == 0 { 0 } else { depth };
+            let above = if has_ends && own.end > total { 0 } else { depth + 1 };
+            [own.start - below..own.start, own.end..own.end + above]
+        });
+        Ok(Self {
+            transfer,
+            values: Buffer::zeros(((4 * reach + 1) * lines).saturating_mul(row_len))?,
+            below: 2 * reach,
+            above: 2 * reach + 1,
+            ends: line.own_ends(),
+            own_points: line.points.len(),
+            row_len,
+        })
+    }
+
+    /// The inflow is a row for the lower end, then one for the upper.
+    pub fn fill(
+        &mut self,
+        world: &World,
+        [values, inflow]: [&[f64]; 2],
+        block_len: usize,
+        mirror: Mirror,
+        beyond: Beyond,
+    ) {
+        let row_len = self.row_len;
+        let skipped = usize::from(self.ends[0].is_some()) * self.below * row_len;
+        let halos = self.values.chunks_mut((self.below + self.above) * row_len);
+        let lines =
+            values.chunks(self.own_points * row_len).zip(halos.map(|halo| &mut halo[skipped..]));
+        self.transfer.fetch_lines(world, lines, row_len);
+
+        for (end, boundary) in self.ends.into_iter().enumerate() {
+            let Some(boundary) = boundary else { continue };
+            let inside = |depth: usize| {
+                &values[[depth, self.own_points - 1 - depth][end] * row_len..][..row_len]
+            };
+            let inflow = &inflow[end * row_len..][..row_len];
+            for depth in 1..=self.below {
+                let ghost = [self.below - depth, self.below + depth - 1][end];
+                let ghost = &mut self.values[ghost * row_len..][..row_len];
+                match (boundary, beyond) {
+                    (Boundary::Wall, Beyond::Inflow) => {
+                        let blocks =
+                            inside(depth).chunks(block_len).zip(ghost.chunks_mut(block_len));
+                        blocks.for_each(|(block, ghost)| mirror(block, ghost));
+                        // The first ghost cell shares the wall's node, and must keep its mean.
+                        let nodes = inflow.iter().zip(inside(0)).filter(|_| depth == 1);
+                        for (ghost, (mirrored, own)) in ghost.iter_mut().zip(nodes) {
+                            *ghost += (mirrored - own) / 4.0;
+                        }
+                    }
+                    (_, Beyond::Inflow) => ghost.copy_from_slice(inflow),
+                    (_, Beyond::Parabola) => {
+                        let (t, rows) =
+                            (depth as f64, inside(0).iter().zip(inside(1)).zip(inside(2)));
+                        for (ghost, ((node, mid), next)) in ghost.iter_mut().zip(rows) {
+                            *ghost = node - t * (mid - node)
+                                + t * (t + 1.0) / 2.0 * ((next - mid) - (mid - node));
+                        }
+                    }
+                }
+            }
+        }
+    }
+}

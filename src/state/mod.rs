@@ -1,0 +1,183 @@
+//! The whole state of a run, as one value.
+
+mod clock;
+
+use std::rc::Rc;
+
+use fearless_simd::Level;
+
+pub use self::clock::Clock;
+use crate::base::error::{Error, Result};
+use crate::base::random;
+use crate::fields::{self, FieldSolver, Fields, Force, Sources};
+use crate::model::Model;
+use crate::parallel::{Space, World};
+use crate::species::{BadValue, Initial, Species};
+
+/// Says where in the deck a bad value came from.
+pub type Locate<'a> = &'a dyn Fn(BadValue) -> Error;
+
+/// f(xⁿ, vⁿ⁻¹ᐟ²), Eⁿ and Bⁿ, on this rank's points.
+pub struct State {
+    pub world: Rc<World>,
+    pub model: Model,
+    pub space: Space,
+    pub clock: Clock,
+    pub species: Vec<Species>,
+    pub fields: Fields,
+    pub solver: Box<dyn FieldSolver>,
+    pub sources: Sources,
+    /// The uniform charge density that makes the plasma and the model's background neutral.
+    pub background: f64,
+    /// The model's background at each point.
+    given_charge: Vec<f64>,
+    /// Something beside f and the fields that was not finite in a step, and its point.
+    pub fault: Option<(String, usize)>,
+}
+
+impl State {
+    /// The grids, the given fields and the inflow, with no plasma yet. `ranks` is for each axis.
+    pub fn empty(
+        world: &Rc<World>,
+        model: &Model,
+        ranks: &[usize],
+        level: Level,
+        locate: Locate,
+    ) -> Result<Self> {
+        let space = Space::new(&model.grid, &model.boundaries, ranks, world.rank);
+        let species = model.species.iter().enumerate().map(|(index, given)| {
+            let mut species = Species::empty(&space, model, given, level)?;
+            species.distribution.fill_inflow(&initial(model, &space, index)).map_err(locate)?;
+            Ok(species)
+        });
+        let species = world.agree(species.collect())?;
+        let (fields, solver) = fields::set_up(world, &space, model);
+        let zeros = || vec![0.0; space.len()];
+        let background = |point| {
+            model.fields.background.as_ref().map_or(0.0, |rho| rho.eval(&space.place(point)))
+        };
+        Ok(Self {
+            world: Rc::clone(world),
+            model: model.clone(),
+            clock: Clock::new(model.time.dt),
+            species,
+            fields,
+            solver,
+            sources: Sources {
+                charge: zeros(),
+                crossed: vec![zeros(); space.lines.len()],
+                current: [zeros(), zeros(), zeros()],
+            },
+            background: 0.0,
+            given_charge: (0..space.len()).map(background).collect(),
+            fault: None,
+            space,
+        })
+    }
+
+    /// Makes it the state at time zero, and returns anything worth a warning.
+    pub fn fill(&mut self, locate: Locate) -> Result<Option<String>> {
+        for (index, species) in self.species.iter_mut().enumerate() {
+            let filled =
+                species.distribution.fill(&self.world, &initial(&self.model, &self.space, index));
+            self.world.agree(filled.map_err(locate))?;
+        }
+        self.world.agree(self.check_given().map_err(locate))?;
+        self.refresh();
+        // Only a box with ends can hold a net charge.
+        if self.model.fields.background.is_none() || !self.space.has_ends() {
+            self.background = -self.space.mean(&self.world, &self.sources.charge);
+        }
+        self.collect_charge();
+        let warning =
+            self.solver.start(&self.world, &self.space, &mut self.fields, &self.sources.charge);
+        self.fields.gather(&self.world);
+        Ok(warning)
+    }
+
+    fn check_given(&self) -> std::result::Result<(), BadValue> {
+        let in_fields =
+            self.fields.at_points.first_not_finite().map(|(one, point)| (one.name(), point));
+        let in_background = self.given_charge.iter().position(|charge| !charge.is_finite());
+        let Some((name, point)) = in_fields.or(in_background.map(|point| ("background", point)))
+        else {
+            return Ok(());
+        };
+        let place = self.space.describe(self.space.place(point));
+        Err(BadValue {
+            key: format!("fields.{name}"),
+            message: format!("{place}, {name} is not a finite number"),
+        })
+    }
+
+    /// Works out again all that follows from the stored state.
+    pub fn refresh(&mut self) {
+        self.species.iter_mut().for_each(Species::measure);
+        self.fields.gather(&self.world);
+        self.collect_charge();
+    }
+
+    /// With the background, and with what has left the velocity boxes.
+    pub fn collect_charge(&mut self) {
+        for (charge, given) in self.sources.charge.iter_mut().zip(&self.given_charge) {
+            *charge = self.background + given;
+        }
+        for species in &self.species {
+            for (charge, point) in self.sources.charge.iter_mut().zip(&species.points) {
+                *charge += species.model.charge * (point.moments.density + point.lost_density);
+            }
+        }
+    }
+
+    /// The force that would bring velocities level with the fields, unless they are.
+    pub fn synchronising_force(&self) -> Option<Force<'_>> {
+        let (external, lag) = (self.model.fields.external.as_ref(), self.clock.lag());
+        (lag != 0.0)
+            .then(|| Force::new(&self.space, &self.fields, external, self.clock.time(), [lag, 0.0]))
+    }
+
+    /// Goes on under a model that differs only in what acts on the state.
+    pub fn adopt(&mut self, model: &Model) {
+        self.model = model.clone();
+        self.species
+            .iter_mut()
+            .zip(&model.species)
+            .for_each(|(species, given)| species.model = given.clone());
+    }
+
+    /// The numbers that hold the species, on all ranks, which must ask together.
+    pub fn stored_values(&self) -> u64 {
+        let mut count =
+            [self.species.iter().map(|one| one.distribution.stored_values() as u64).sum()];
+        self.world.sum_counts(&mut count);
+        count[0]
+    }
+
+    /// Fails, on this rank only, if a value is no longer finite.
+    pub fn check_finite(&self) -> Result<()> {
+        let in_species = || {
+            self.species.iter().find_map(|species| {
+                let index = species.points.iter().position(|point| !point.moments.is_finite())?;
+                Some((format!("the distribution of {}", species.model.name), index))
+            })
+        };
+        let in_fields = || {
+            self.fields.at_points.first_not_finite().map(|(one, point)| (one.name().into(), point))
+        };
+        let Some((what, point)) = self.fault.clone().or_else(in_species).or_else(in_fields) else {
+            return Ok(());
+        };
+        Err(Error::Failure(format!(
+            "{what} is not finite {} at step {} (t = {:.6}). A shorter time.dt or finer grids may \
+             help; `vlamma check` shows the scales that they must resolve",
+            self.space.describe(self.space.place(point)),
+            self.clock.step,
+            self.clock.time(),
+        )))
+    }
+}
+
+fn initial<'a>(model: &'a Model, space: &'a Space, index: usize) -> Initial<'a> {
+    let seed = random::derive(model.numerics.seed, index as u64);
+    Initial { species: &model.species[index], space, seed }
+}
