@@ -23,7 +23,9 @@ demo: build
 test:
 	@scripts/setup.sh build python browser
 	@scripts/python.sh -c pass
-	@$(CARGO) test --release --locked --no-fail-fast
+	@unshare --map-root-user --mount mount -t tmpfs tmpfs /tmp 2>/dev/null || { skip="--skip a_full_disk"; \
+		echo "Mounting is not allowed here, so the test of a full disk is left out."; }; \
+	$(CARGO) test --release --locked --no-fail-fast -- $${skip:-}
 
 test-slurm: build
 	@scripts/setup.sh python slurm

@@ -2,43 +2,27 @@
 
 use crate::model::peak_density;
 use crate::model::sampling::largest_magnitude;
-use crate::model::{Axis, Fields, Species};
+use crate::model::{Axis, Model, Species};
 
-/// Each is the largest over all species and positions, per unit of time.
-#[derive(Default)]
-pub struct Rates {
-    /// Cells crossed at the edge of a velocity box.
-    pub streaming: f64,
-    /// Cells crossed by light, if Maxwell's equations are solved.
-    pub light: f64,
-    pub sub_steps: f64,
-    /// Velocity cells crossed under the given and external electric fields.
-    pub kick: f64,
-}
-
-impl Rates {
-    /// External fields count up to the time `duration`.
-    pub fn of(grid: &[Axis], fields: &Fields, all_species: &[Species], duration: f64) -> Self {
-        let applied = fields.applied();
-        let magnetic = largest_magnitude(&applied.magnetic, grid, duration);
-        let electric =
-            applied.electric.each_ref().map(|one| largest_magnitude([one], grid, duration));
-        let mut rates = Self::default();
-        if fields.equations.has_light() {
-            let per_cell = grid.iter().map(|axis| axis.cell_width().recip());
-            rates.light = fields.light_speed * per_cell.fold(0.0, f64::max);
-        }
-        for species in all_species {
-            let response = (species.charge / species.mass).abs();
-            rates.streaming = rates.streaming.max(streaming(species, grid));
-            rates.sub_steps =
-                (rates.sub_steps).max(response * magnetic * sub_steps_per_radian(species));
-            for (field, axis) in electric.iter().zip(&species.velocity) {
-                rates.kick = rates.kick.max(response * field / axis.cell_width());
-            }
-        }
-        rates
-    }
+/// The most, over all species and places, in a unit of time: cells of streaming, cells of light
+/// travel, rotation sub-steps, and velocity cells crossed under the given and external E.
+pub fn work_rates(Model { grid, fields, species, time, .. }: &Model) -> [f64; 4] {
+    let applied = fields.applied();
+    let magnetic = largest_magnitude(&applied.magnetic, grid, time.end);
+    let electric = applied.electric.each_ref().map(|one| largest_magnitude([one], grid, time.end));
+    let most = |rate: &dyn Fn(&Species, f64) -> f64| {
+        species.iter().map(|one| rate(one, (one.charge / one.mass).abs())).fold(0.0, f64::max)
+    };
+    let light = grid.iter().map(|axis| fields.light_speed / axis.cell_width());
+    [
+        most(&|one, _| streaming(one, grid)),
+        light.filter(|_| fields.equations.has_light()).fold(0.0, f64::max),
+        most(&|one, response| response * magnetic * sub_steps_per_radian(one)),
+        most(&|one, response| {
+            let axes = electric.iter().zip(&one.velocity);
+            axes.map(|(field, axis)| response * field / axis.cell_width()).fold(0.0, f64::max)
+        }),
+    ]
 }
 
 /// Cells crossed in unit time at the edge of the velocity box, along the axis where they are most.

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::Path;
 
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// What went wrong, in words that say what to do about it.
 #[derive(Clone, Debug, thiserror::Error)]

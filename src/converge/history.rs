@@ -33,8 +33,7 @@ impl History {
         let text = fs::read_to_string(path).cannot("read", path)?;
         let mut lines = text.lines().map(|line| line.split(','));
         let names: Vec<String> = lines.next().into_iter().flatten().map(Into::into).collect();
-        let rows =
-            lines.map(|line| line.map(str::parse).collect::<std::result::Result<Vec<f64>, _>>());
+        let rows = lines.map(|line| line.map(str::parse).collect::<Result<Vec<f64>, _>>());
         let rows = rows.map(|row| row.ok().filter(|row| row.len() == names.len()));
         let rows = rows.collect::<Option<_>>().ok_or("a row is damaged").cannot("read", path)?;
         Ok(Self { names, rows })

@@ -152,12 +152,12 @@ fn comparable(given: &Deck) -> Result<Deck> {
     let stride = time.stride(output.history_interval).unwrap_or(steps / ROWS_IF_NONE);
     // An interval as long as the run would leave a single instant to compare.
     let stride = stride.min(steps / 10).max(1);
-    Ok(given.with(&[
+    given.with(&[
         format!("time.dt={:e}", time.dt),
         format!("time.end={:e}", steps as f64 * time.dt),
         format!("output.history_interval={:e}", stride as f64 * time.dt),
         "output.fields_interval=0".into(),
         "output.distribution_interval=0".into(),
         "checkpoint={ at_end = false, wall_interval = 0 }".into(),
-    ])?)
+    ])
 }

@@ -1,6 +1,5 @@
 //! Mistakes in a deck, and how they are shown.
 
-use std::fmt;
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
@@ -77,7 +76,7 @@ impl<'a> Mistakes<'a> {
         narrowed.map_or_else(|| string.clone(), |span| Origin::new(string.document, span))
     }
 
-    pub fn into_error(mut self) -> DeckError {
+    pub fn into_error(mut self) -> Error {
         self.found.sort_by_key(|mistake| {
             let Origin { document, span } = &mistake.origin;
             (*document, span.as_ref().map(|span| span.start))
@@ -87,7 +86,7 @@ impl<'a> Mistakes<'a> {
         if self.is_full() {
             parts.push(format!("stopped after {} mistakes", limits::MISTAKES));
         }
-        DeckError::new(&parts.join("\n\n"))
+        report(&parts.join("\n\n"))
     }
 }
 
@@ -119,31 +118,8 @@ pub fn line_of<'a>(text: &'a str, span: &Range<usize>) -> (usize, &'a str, Range
     (number, &text[line_start..line_end], marked)
 }
 
-/// One or more mistakes, ready to print. Each begins with `error:`.
-#[derive(Clone, Debug)]
-pub struct DeckError {
-    report: String,
-}
-
-impl DeckError {
-    pub(super) fn new(report: &str) -> Self {
-        // Scripts find warnings by this word, and a quoted line of the deck might hold it.
-        let report = report.replace("warning:", "warning ");
-        Self { report }
-    }
-}
-
-impl fmt::Display for DeckError {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.report)
-    }
-}
-
-impl std::error::Error for DeckError {}
-
-impl From<DeckError> for Error {
-    fn from(error: DeckError) -> Self {
-        let text = error.to_string();
-        Self::Input(text.strip_prefix("error: ").unwrap_or(&text).to_owned())
-    }
+/// The log gives the first mistake its `error:`.
+pub fn report(text: &str) -> Error {
+    // Scripts find warnings by this word, and a quoted line of the deck might hold it.
+    Error::Input(text.strip_prefix("error: ").unwrap_or(text).replace("warning:", "warning "))
 }

@@ -5,13 +5,13 @@ use std::io::{ErrorKind, Read};
 use std::path::Path;
 
 use super::differences::{self, Difference};
-use super::error::{DeckError, Document, Mistakes, Origin};
+use super::error::{Document, Mistakes, Origin};
 use super::keys::{self, Kind};
 use super::tree::Node;
 use super::values::Checker;
 use super::{build, constants, defaults, limits, settings, syntax, text, write};
 use crate::advice::layout::Unfit;
-use crate::base::error::Error;
+use crate::base::error::{Error, Result};
 use crate::model::Model;
 
 /// A deck's text and the settings to apply to it.
@@ -23,7 +23,7 @@ pub struct Source {
 
 impl Source {
     /// Reads a deck, stopping at the size limit even if the file never ends.
-    pub fn read(path: &Path) -> Result<Vec<u8>, DeckError> {
+    pub fn read(path: &Path) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         let most = limits::DECK_BYTES as u64 + 1;
         let read = File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes));
@@ -34,8 +34,7 @@ impl Source {
             Err(_) if path.is_dir() => "it is a folder; name the TOML file itself".into(),
             Err(error) => error.to_string(),
         };
-        let report = format!("error: cannot read {}: {problem}", path.display());
-        Err(DeckError::new(&report))
+        Err(super::error::report(&format!("cannot read {}: {problem}", path.display())))
     }
 
     /// `name` is shown in messages, and `settings` are the `KEY=VALUE` of each `--set`.
@@ -53,7 +52,7 @@ impl Source {
         Self { documents, is_too_long }
     }
 
-    pub fn parse(self) -> Result<Deck, DeckError> {
+    pub fn parse(self) -> Result<Deck> {
         let mut mistakes = Mistakes::new(&self.documents);
         match self.check(&mut mistakes) {
             Some((model, tree)) if mistakes.count() == 0 => {
@@ -105,22 +104,22 @@ pub struct Deck {
 
 impl Deck {
     /// Reads a TOML file. The error is the report that `vlamma check` gives.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Ok(Source::new(&path.to_string_lossy(), &Source::read(path)?, &[]).parse()?)
+        Source::new(&path.to_string_lossy(), &Source::read(path)?, &[]).parse()
     }
 
     /// Reads the text of a deck.
-    pub fn parse(text: &str) -> Result<Self, Error> {
-        Ok(Source::new("deck", text.as_bytes(), &[]).parse()?)
+    pub fn parse(text: &str) -> Result<Self> {
+        Source::new("deck", text.as_bytes(), &[]).parse()
     }
 
     /// The same deck with these changes, each a `KEY=VALUE` as for `--set`.
-    pub fn with(&self, settings: &[impl AsRef<str>]) -> Result<Self, Error> {
+    pub fn with(&self, settings: &[impl AsRef<str>]) -> Result<Self> {
         let settings = Vec::from_iter(settings.iter().map(|setting| setting.as_ref().to_owned()));
         let mut source = Source::new("", &[], &settings);
         source.documents.splice(..1, self.documents.iter().cloned());
-        Ok(source.parse()?)
+        source.parse()
     }
 
     /// The deck as run, with settings and defaults filled in. It parses to the same numbers.
@@ -136,11 +135,11 @@ impl Deck {
 
     /// The error for a layout that does not fit.
     pub(crate) fn refuse(&self, (key, message): Unfit) -> Error {
-        key.map_or_else(|| Error::Input(message.clone()), |key| self.mistake(key, &message).into())
+        key.map_or_else(|| Error::Input(message.clone()), |key| self.mistake(key, &message))
     }
 
     /// An error that points at the dotted `key`, or else at the nearest table around it.
-    pub(crate) fn mistake(&self, key: &str, message: &str) -> DeckError {
+    pub(crate) fn mistake(&self, key: &str, message: &str) -> Error {
         let mut mistakes = Mistakes::new(&self.documents);
         mistakes.add(self.tree.locate(key), key, message, "");
         mistakes.into_error()

@@ -2,13 +2,13 @@
 
 use super::mesh::Mesh;
 use super::projection::Projection;
-use super::solver::Sources;
+use super::solver::{Domain, Sources};
 use super::values::Fields;
 use crate::kernels::elements::Operator;
 use crate::model::Boundary;
 use crate::model::Component::Ex;
 use crate::model::Direction::{X, Y};
-use crate::parallel::{Space, World};
+use crate::parallel::World;
 
 pub struct Gauss {
     /// `None` on one axis, where the law is a running sum.
@@ -18,13 +18,15 @@ pub struct Gauss {
 }
 
 impl Gauss {
-    pub fn new(world: &World, space: &Space, fields: &Fields) -> Self {
+    pub fn new(on: Domain, fields: &Fields) -> Self {
+        let (_, space) = on;
         let projection = (space.lines.len() > 1).then(|| Projection::new(space));
-        Self { projection, given_ex: anchored_ex(world, space, fields) }
+        Self { projection, given_ex: anchored_ex(on, fields) }
     }
 
     /// Adds the field of the initial charge.
-    pub fn start(&self, world: &World, space: &Space, fields: &mut Fields, charge: &[f64]) {
+    pub fn start(&self, on: Domain, fields: &mut Fields, charge: &[f64]) {
+        let (world, space) = on;
         let Some(x) = space.lines.first() else { return };
         if self.projection.is_none() {
             integrate_charge(
@@ -35,21 +37,22 @@ impl Gauss {
                 &mut fields.stored[Ex],
             );
         }
-        self.restore(world, space, fields, charge);
-        self.anchor(world, space, fields);
+        self.restore(on, fields, charge);
+        self.anchor(on, fields);
     }
 
     /// Follows the charge through a step.
-    pub fn follow(&self, world: &World, space: &Space, fields: &mut Fields, sources: &Sources) {
+    pub fn follow(&self, on: Domain, fields: &mut Fields, sources: &Sources) {
         if self.projection.is_none() {
             // Taking the sweep's own fluxes keeps the law to round-off, with no Poisson solve.
             let nodes = fields.stored[Ex].iter_mut().zip(&sources.crossed[0]).step_by(2);
             nodes.for_each(|(node, crossed)| *node -= crossed);
         }
-        self.restore(world, space, fields, &sources.charge);
+        self.restore(on, fields, &sources.charge);
     }
 
-    fn restore(&self, world: &World, space: &Space, fields: &mut Fields, charge: &[f64]) {
+    fn restore(&self, on: Domain, fields: &mut Fields, charge: &[f64]) {
+        let (world, space) = on;
         let (mesh, h) = (&fields.mesh, space.lines[0].axis.cell_width());
         match &self.projection {
             Some(projection) => {
@@ -60,8 +63,9 @@ impl Gauss {
     }
 
     /// Sets the constant in Ex, which the law leaves free.
-    pub fn anchor(&self, world: &World, space: &Space, fields: &mut Fields) {
-        let excess = anchored_ex(world, space, fields) - self.given_ex;
+    pub fn anchor(&self, on: Domain, fields: &mut Fields) {
+        let (_, space) = on;
+        let excess = anchored_ex(on, fields) - self.given_ex;
         let step = if fields.linear[Ex].is_some() { 2 } else { 1 };
         fields.stored[Ex][..space.len()]
             .iter_mut()
@@ -71,7 +75,8 @@ impl Gauss {
 }
 
 /// The mean of Ex on the first wall, or else over the whole box.
-fn anchored_ex(world: &World, space: &Space, fields: &Fields) -> f64 {
+fn anchored_ex(on: Domain, fields: &Fields) -> f64 {
+    let (world, space) = on;
     let wall =
         space.lines.first().and_then(|x| x.ends.iter().position(|&end| end == Boundary::Wall));
     let points = wall.map_or(0..space.len(), |end| space.end_points(end));

@@ -1,7 +1,7 @@
 //! Maxwell's equations: ∂E/∂t = c² curl B − J and ∂B/∂t = −curl E, with div E = ρ and div B = 0.
 
 use super::gauss::Gauss;
-use super::solver::{FieldSolver, Sources};
+use super::solver::{Domain, FieldSolver, Sources};
 use super::values::Fields;
 use super::waves::{Polarisation, Waves};
 use crate::model::{Direction, Model, has_wall};
@@ -32,19 +32,14 @@ pub fn set_up(world: &World, space: &Space, model: &Model) -> (Fields, Box<dyn F
         if space.lines.is_empty() { 0 } else { 1 + usize::from(model.has_all_six_fields()) };
     let polarisations = [Polarisation::Magnetic, Polarisation::Electric].into_iter().take(count);
     let waves = polarisations.map(|one| Waves::new(world, space, one, model)).collect();
-    let gauss = Gauss::new(world, space, &fields);
+    let gauss = Gauss::new((world, space), &fields);
     (fields, Box::new(Maxwell { gauss, waves, neutralise_current }))
 }
 
 impl FieldSolver for Maxwell {
-    fn start(
-        &self,
-        world: &World,
-        space: &Space,
-        fields: &mut Fields,
-        charge: &[f64],
-    ) -> Option<String> {
-        self.gauss.start(world, space, fields, charge);
+    fn start(&self, on: Domain, fields: &mut Fields, charge: &[f64]) -> Option<String> {
+        let (world, _) = on;
+        self.gauss.start(on, fields, charge);
         let projection = self.gauss.projection.as_ref().filter(|_| self.waves.len() == 2)?;
         let peak =
             fields.at_points.magnetic.iter().flatten().fold(0.0, |most: f64, b| most.max(b.abs()));
@@ -60,27 +55,21 @@ impl FieldSolver for Maxwell {
         })
     }
 
-    fn advance(
-        &mut self,
-        world: &World,
-        space: &Space,
-        fields: &mut Fields,
-        sources: &mut Sources,
-        dt: f64,
-    ) {
+    fn advance(&mut self, on: Domain, fields: &mut Fields, sources: &mut Sources, dt: f64) {
+        let (world, space) = on;
         if space.lines.is_empty() {
             // A single point has no curl, so its field only answers the current.
             let parts = fields.stored.electric.iter_mut().zip(&sources.current);
             parts.filter(|_| !self.neutralise_current).for_each(|(e, j)| e[0] -= dt * j[0]);
             return;
         }
-        self.set_mean_current(world, space, sources, dt);
+        self.set_mean_current(on, sources, dt);
         for waves in &mut self.waves {
             waves.advance(world, space, fields, &sources.current, dt);
         }
-        self.gauss.follow(world, space, fields, sources);
+        self.gauss.follow(on, fields, sources);
         if self.neutralise_current || space.has_ends() {
-            self.gauss.anchor(world, space, fields);
+            self.gauss.anchor(on, fields);
         }
     }
 }
@@ -88,7 +77,8 @@ impl FieldSolver for Maxwell {
 impl Maxwell {
     /// The mean current is zero if it is neutralised. Otherwise, on periodic axes, it is that of
     /// the sweeps, as it is along a single axis.
-    fn set_mean_current(&self, world: &World, space: &Space, sources: &mut Sources, dt: f64) {
+    fn set_mean_current(&self, on: Domain, sources: &mut Sources, dt: f64) {
+        let (world, space) = on;
         for (axis, current) in sources.current.iter_mut().enumerate().take(1 + self.waves.len()) {
             let wanted = match sources.crossed.get(axis) {
                 _ if self.neutralise_current => 0.0,

@@ -1,7 +1,7 @@
 //! Electrostatics: div E = ρ, where all but the gradient part of E stays as given, and so does B.
 
 use super::gauss::Gauss;
-use super::solver::{FieldSolver, Sources};
+use super::solver::{Domain, FieldSolver, Sources};
 use super::values::Fields;
 use crate::model::{Component, Direction, Model, has_wall};
 use crate::parallel::{Space, World};
@@ -11,7 +11,7 @@ struct Poisson(Gauss);
 pub fn set_up(world: &World, space: &Space, model: &Model) -> (Fields, Box<dyn FieldSolver>) {
     let is_projected = |component: Component| component.is_electric() && space.lines.len() > 1;
     let mut fields = Fields::given(world, space, model, is_projected);
-    let gauss = Gauss::new(world, space, &fields);
+    let gauss = Gauss::new((world, space), &fields);
     fields.hold(model, |axis, given| match axis {
         // The charge on a wall makes the mean Ex, so its energy is the field's own.
         Direction::X if has_wall(&model.boundaries, 0) => {
@@ -24,28 +24,16 @@ pub fn set_up(world: &World, space: &Space, model: &Model) -> (Fields, Box<dyn F
 }
 
 impl FieldSolver for Poisson {
-    fn start(
-        &self,
-        world: &World,
-        space: &Space,
-        fields: &mut Fields,
-        charge: &[f64],
-    ) -> Option<String> {
-        self.0.start(world, space, fields, charge);
+    fn start(&self, on: Domain, fields: &mut Fields, charge: &[f64]) -> Option<String> {
+        self.0.start(on, fields, charge);
         None
     }
 
-    fn advance(
-        &mut self,
-        world: &World,
-        space: &Space,
-        fields: &mut Fields,
-        sources: &mut Sources,
-        _: f64,
-    ) {
+    fn advance(&mut self, on: Domain, fields: &mut Fields, sources: &mut Sources, _: f64) {
+        let (_, space) = on;
         if !space.lines.is_empty() {
-            self.0.follow(world, space, fields, sources);
-            self.0.anchor(world, space, fields);
+            self.0.follow(on, fields, sources);
+            self.0.anchor(on, fields);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Fields that stay as they are given.
 
-use super::solver::{FieldSolver, Sources};
+use super::solver::{Domain, FieldSolver, Sources};
 use super::values::Fields;
 use crate::model::Model;
 use crate::parallel::{Space, World};
@@ -14,9 +14,5 @@ pub fn set_up(world: &World, space: &Space, model: &Model) -> (Fields, Box<dyn F
 }
 
 impl FieldSolver for Prescribed {
-    fn start(&self, _: &World, _: &Space, _: &mut Fields, _: &[f64]) -> Option<String> {
-        None
-    }
-
-    fn advance(&mut self, _: &World, _: &Space, _: &mut Fields, _: &mut Sources, _: f64) {}
+    fn advance(&mut self, _: Domain, _: &mut Fields, _: &mut Sources, _: f64) {}
 }

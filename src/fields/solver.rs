@@ -13,24 +13,16 @@ pub struct Sources {
     pub current: [Vec<f64>; 3],
 }
 
+/// All ranks, and this one's share of space.
+pub type Domain<'a> = (&'a World, &'a Space);
+
 /// All ranks call each of these together. They change the fields as stored.
 pub trait FieldSolver {
     /// Adds the field of the initial charge. Returns a warning if the given field was unsound.
-    fn start(
-        &self,
-        world: &World,
-        space: &Space,
-        fields: &mut Fields,
-        charge: &[f64],
-    ) -> Option<String>;
+    fn start(&self, _on: Domain, _fields: &mut Fields, _charge: &[f64]) -> Option<String> {
+        None
+    }
 
     /// `dt` may be negative, unless light leaves through an end.
-    fn advance(
-        &mut self,
-        world: &World,
-        space: &Space,
-        fields: &mut Fields,
-        sources: &mut Sources,
-        dt: f64,
-    );
+    fn advance(&mut self, on: Domain, fields: &mut Fields, sources: &mut Sources, dt: f64);
 }

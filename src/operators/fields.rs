@@ -7,7 +7,7 @@ use crate::state::State;
 pub fn advance_fields(state: &mut State, dt: f64) {
     state.collect_charge();
     let State { world, space, fields, solver, sources, .. } = state;
-    solver.advance(world, space, fields, sources, dt);
+    solver.advance((world, space), fields, sources, dt);
     fields.gather(world);
     world.lap(Phase::Fields);
 }

@@ -1,9 +1,10 @@
-//! The output folder: which files are ours, who may write there, and how a file appears whole.
+//! The output folder: which files are ours, and who may write there.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::io::ErrorKind;
+use std::path::PathBuf;
 
+use super::files::{remove, unfinished, with_suffix, write_whole};
 use super::report_files;
 use crate::base::error::{Error, FileContext, Result};
 
@@ -198,52 +199,4 @@ impl Folder {
         let mut older = self.steps(Series::Checkpoints)?.into_iter().rev().skip(keep.max(1));
         older.try_for_each(|step| remove(&self.file(Series::Checkpoints, step)))
     }
-}
-
-fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push(suffix);
-    name.into()
-}
-
-/// The name of a file while it is being written.
-pub fn unfinished(path: &Path) -> PathBuf {
-    with_suffix(path, ".tmp")
-}
-
-pub fn remove(path: &Path) -> Result<()> {
-    match fs::remove_file(path) {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
-        removed => removed.cannot("remove", path),
-    }
-}
-
-/// Waits until a file, or a folder's list of names, would outlive a power cut.
-pub fn sync(path: &Path) -> Result<()> {
-    match File::open(path).and_then(|file| file.sync_all()) {
-        // Some file systems cannot sync a folder, and users may move finished output away.
-        Err(error)
-            if matches!(
-                error.kind(),
-                ErrorKind::InvalidInput | ErrorKind::Unsupported | ErrorKind::NotFound
-            ) =>
-        {
-            Ok(())
-        }
-        synced => synced.cannot("sync", path),
-    }
-}
-
-/// Writes a file that is either whole or as it was before.
-pub fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let temporary = unfinished(path);
-    let write = || {
-        let mut file = io::BufWriter::new(File::create(&temporary)?);
-        fill(&mut file)?;
-        file.into_inner()?.sync_all()?;
-        fs::rename(&temporary, path)
-    };
-    write().cannot("write", path).inspect_err(|_| {
-        let _ = fs::remove_file(&temporary);
-    })
 }

@@ -11,7 +11,7 @@ use hdf5::types::{FixedAscii, TypeDescriptor};
 use hdf5::{Dataset, File, Group, H5Type, Location};
 use ndarray::ArrayView;
 
-use super::folder::{remove, sync, unfinished};
+use super::files::{remove, sync, unfinished};
 use super::h5_parallel;
 use super::h5_reader::{self, reason};
 use crate::base::error::{Error, FileContext, Result};
@@ -200,8 +200,7 @@ fn write_texts(
 ) -> hdf5::Result<()> {
     let longest = texts.iter().map(|text| text.len()).max().unwrap_or(1);
     let fixed = texts.iter().map(FixedAscii::<256>::from_ascii);
-    let fixed =
-        fixed.collect::<std::result::Result<Vec<_>, _>>().map_err(|error| error.to_string())?;
+    let fixed = fixed.collect::<Result<Vec<_>, _>>().map_err(|error| error.to_string())?;
     let attribute = place.new_attr_builder().empty_as(TypeDescriptor::FixedAscii(longest));
     attribute.shape(shape).create(name)?.write_raw(&fixed)
 }

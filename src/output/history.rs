@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use super::folder::write_whole;
+use super::files::write_whole;
 use crate::base::error::{FileContext, Result};
 
 pub struct History {

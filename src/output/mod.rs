@@ -1,6 +1,7 @@
 //! The files of a run. No other module calls HDF5.
 
 pub mod checkpoint;
+mod files;
 mod folder;
 mod h5_parallel;
 mod h5_reader;
@@ -11,7 +12,8 @@ pub mod report_files;
 mod snapshot;
 mod summary;
 
-pub use folder::{Folder, Series, remove, sync, write_whole};
+pub use files::{remove, sync, write_whole};
+pub use folder::{Folder, Series};
 pub use history::History;
 pub use snapshot::{Component, Points, Snapshot};
 pub use summary::{Status, Summary};

@@ -6,7 +6,7 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::folder::{remove, write_whole};
+use super::files::{remove, write_whole};
 use crate::base::error::{Error, FileContext, Result};
 
 const PAGE: &str = "report.html";

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::folder::write_whole;
+use super::files::write_whole;
 use crate::base::error::{FileContext, Result};
 use crate::diagnostics::Errors;
 

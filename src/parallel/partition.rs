@@ -108,7 +108,7 @@ mod tests {
         assert_eq!(process_grid(&[64, 64], &[1, 1], 16), Some(vec![4, 4]));
         assert_eq!(process_grid(&[16, 256], &[1, 1], 8), Some(vec![1, 8]));
         assert_eq!(process_grid(&[3, 2], &[1, 1], 6), Some(vec![3, 2]));
-        assert_eq!(process_grid(&[32, 32, 64], &[1; 3], 16), Some(vec![2, 2, 4]));
+        assert_eq!(process_grid(&[64; 3], &[1; 3], 64), Some(vec![4; 3]));
         assert_eq!(process_grid(&[4, 4], &[1, 1], 5), None);
         assert_eq!(process_grid(&[9], &[3], 4), None);
         assert_eq!(process_grid(&[], &[], 1), Some(vec![]));

@@ -37,8 +37,8 @@ pub struct Session<'a> {
 
 /// Reads a deck on rank 0, so that all ranks see the same bytes.
 pub fn read_deck(world: &World, path: &Path, settings: &[String]) -> Result<Deck> {
-    let bytes = world.ask_root(|| Ok(Source::read(path)?))?;
-    Ok(Source::new(&path.to_string_lossy(), &bytes, settings).parse()?)
+    let bytes = world.ask_root(|| Source::read(path))?;
+    Source::new(&path.to_string_lossy(), &bytes, settings).parse()
 }
 
 impl<'a> Session<'a> {
@@ -59,7 +59,7 @@ impl<'a> Session<'a> {
         self.world.sum_on_node(&mut on_node);
         self.world.agree(check_memory(needed, on_node[0]).map_err(|problem| {
             let cure = "use fewer cells, or more nodes; `vlamma check --ranks N` shows the memory of each rank";
-            deck.mistake("grid.x.cells", &format!("{problem}; {cure}")).into()
+            deck.mistake("grid.x.cells", &format!("{problem}; {cure}"))
         }))?;
         Ok(ranks)
     }

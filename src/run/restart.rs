@@ -86,11 +86,10 @@ fn restore(
     job: &Job,
     path: &Path,
     check: impl Fn(&Deck) -> Result<()>,
-) -> std::result::Result<Restored, Unreadable> {
+) -> Result<Restored, Unreadable> {
     let checkpoint = Checkpoint::open(job.world, path)?;
     let name = format!("the deck in {}", path.display());
-    let earlier =
-        Source::new(&name, checkpoint.header.deck.as_bytes(), &[]).parse().map_err(Error::from);
+    let earlier = Source::new(&name, checkpoint.header.deck.as_bytes(), &[]).parse();
     let earlier =
         earlier.and_then(|deck| check(&deck).map(|()| deck)).map_err(Unreadable::Refused)?;
     let simulation = Simulation::restore(job.world, &job.deck, &job.ranks, job.simd.1, checkpoint)?;
@@ -141,7 +140,7 @@ pub fn branch(job: &Job, from: &Path) -> Result<Restored> {
             "the checkpoint is already at t = {}; the end must be later",
             simulation.time()
         );
-        return Err(job.deck.mistake("time.end", &message).into());
+        return Err(job.deck.mistake("time.end", &message));
     }
     Ok(restored)
 }

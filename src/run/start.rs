@@ -97,7 +97,6 @@ fn earlier_run_is_this_one(job: &Job, must_be: bool) -> Result<Option<f64>> {
     let text = job.world.ask_root(|| Ok(job.folder.earlier_deck()?.unwrap_or_default()))?;
     let compared = Source::new(&job.folder.deck().to_string_lossy(), &text, &[])
         .parse()
-        .map_err(Error::from)
         .and_then(|earlier| restart::check_resume(job, &earlier).map(|()| earlier.model.time.end));
     if must_be { compared.map(Some) } else { Ok(compared.ok()) }
 }

@@ -131,7 +131,7 @@ impl Simulation {
         ranks: &[usize],
         level: Level,
         mut checkpoint: Checkpoint,
-    ) -> std::result::Result<Self, Unreadable> {
+    ) -> Result<Self, Unreadable> {
         let mut state = State::empty(world, &deck.model, ranks, level, &locate(deck))
             .map_err(Unreadable::Refused)?;
         checkpoint.load(&mut state)?;
@@ -161,5 +161,5 @@ impl Simulation {
 }
 
 fn locate(deck: &Deck) -> impl Fn(BadValue) -> Error {
-    |bad| deck.mistake(&bad.key, &bad.message).into()
+    |bad| deck.mistake(&bad.key, &bad.message)
 }

@@ -35,12 +35,12 @@ pub type Load<'a> = dyn FnMut(&str, Rows, &mut dyn FnMut(usize, &[f64])) + 'a;
 /// All ranks must call a method together if it takes the `World`.
 pub trait Distribution {
     /// Sets what comes in at open ends.
-    fn fill_inflow(&mut self, _initial: &Initial) -> std::result::Result<(), BadValue> {
+    fn fill_inflow(&mut self, _initial: &Initial) -> Result<(), BadValue> {
         Ok(())
     }
 
     /// Sets f to its value at time zero.
-    fn fill(&mut self, world: &World, initial: &Initial) -> std::result::Result<(), BadValue>;
+    fn fill(&mut self, world: &World, initial: &Initial) -> Result<(), BadValue>;
 
     /// Sets the moments of every point.
     fn measure(&mut self, points: &mut [Point]);

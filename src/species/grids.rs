@@ -92,7 +92,7 @@ impl Grids {
 }
 
 impl Distribution for Grids {
-    fn fill_inflow(&mut self, initial: &Initial) -> std::result::Result<(), BadValue> {
+    fn fill_inflow(&mut self, initial: &Initial) -> Result<(), BadValue> {
         let (space, block_len) = (initial.space, self.block_len());
         for end in
             (0..2).filter(|&end| space.has_ends() && space.lines[0].ends[end] == Boundary::Open)
@@ -105,7 +105,7 @@ impl Distribution for Grids {
         Ok(())
     }
 
-    fn fill(&mut self, _: &World, initial: &Initial) -> std::result::Result<(), BadValue> {
+    fn fill(&mut self, _: &World, initial: &Initial) -> Result<(), BadValue> {
         let mut outcomes = vec![Ok(()); initial.space.len()];
         self.update(&mut outcomes, |scheme, point, block, outcome, _| {
             *outcome = initial.at_point(point).and_then(|local| local.fill(scheme, block));

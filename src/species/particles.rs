@@ -221,7 +221,7 @@ impl Swarm {
 }
 
 impl Distribution for Swarm {
-    fn fill(&mut self, world: &World, initial: &Initial) -> std::result::Result<(), BadValue> {
+    fn fill(&mut self, world: &World, initial: &Initial) -> Result<(), BadValue> {
         let load = |index: usize| {
             let (mid, width) = (2 * index + 1, self.width);
             let f_at = |offset: f64| {
@@ -234,10 +234,7 @@ impl Distribution for Swarm {
             quiet_start::load(&self.axes, (self.per_cell, width, sequence), f_at)
         };
         let cells: Vec<_> = (0..self.cells.len()).into_par_iter().map(load).collect();
-        let filled = cells
-            .into_iter()
-            .collect::<std::result::Result<_, _>>()
-            .map(|cells| self.cells = cells);
+        let filled = cells.into_iter().collect::<Result<_, _>>().map(|cells| self.cells = cells);
         self.deposit(world);
         filled
     }

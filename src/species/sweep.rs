@@ -221,7 +221,7 @@ impl Sweep {
         pass: usize,
         values: &'a mut [f64],
         dt: f64,
-    ) -> std::result::Result<Vec<Tile<'a>>, ShapeError> {
+    ) -> Result<Vec<Tile<'a>>, ShapeError> {
         let ([outer, points, inner], layout) = (self.shape, self.stream.layout);
         let shape = |len: usize| {
             (

@@ -90,12 +90,12 @@ impl State {
         }
         self.collect_charge();
         let warning =
-            self.solver.start(&self.world, &self.space, &mut self.fields, &self.sources.charge);
+            self.solver.start((&self.world, &self.space), &mut self.fields, &self.sources.charge);
         self.fields.gather(&self.world);
         Ok(warning)
     }
 
-    fn check_given(&self) -> std::result::Result<(), BadValue> {
+    fn check_given(&self) -> Result<(), BadValue> {
         let in_fields =
             self.fields.at_points.first_not_finite().map(|(one, point)| (one.name(), point));
         let in_background = self.given_charge.iter().position(|charge| !charge.is_finite());

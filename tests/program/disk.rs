@@ -2,7 +2,6 @@
 
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
-use std::process::Command;
 
 use crate::common::Run;
 use crate::process::Outcome;
@@ -28,17 +27,10 @@ const ON_A_SMALL_DISK: &str = r#"
     status=$?
     cp -r out after && umount out && rmdir out && mv after out && exit $status"#;
 
+/// `make test` leaves this out, and says so, where a user may not mount a disk of their own.
 #[test]
 fn a_full_disk() {
     let private = ["unshare", "--map-root-user", "--mount"];
-    let mounting = Command::new(private[0])
-        .args(&private[1..])
-        .args(["mount", "-t", "tmpfs", "tmpfs"])
-        .arg(std::env::temp_dir())
-        .output();
-    if !mounting.is_ok_and(|output| output.status.success()) {
-        return eprintln!("mounting is not allowed here, so only the file size limit is tried");
-    }
     let run = Run::small().set(&["checkpoint.interval=4*dt", "checkpoint.keep=9"]);
     // The disk fills in the history, a field file, a checkpoint and a distribution file.
     for (ranks, free) in

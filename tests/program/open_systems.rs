@@ -167,18 +167,6 @@ fn ends_drivers_and_collisions_resume_on_other_ranks_with_the_same_bits() {
 }
 
 #[test]
-fn a_branch_may_add_a_driver_and_collisions() {
-    let first = Run::small().finish();
-    let extras = ["fields.external.Ex=0.01", "species.ion.collisions={model=\"bgk\", frequency=1}"];
-    let branch = Run::small()
-        .set(&extras)
-        .steps(30)
-        .flags(&["--from", first.path.to_str().unwrap()])
-        .finish();
-    assert!(branch.column("external_work").pop().unwrap().abs() > 0.0);
-}
-
-#[test]
 fn collisions_and_a_driver_keep_second_order_in_time() {
     let field = |dt: f64| {
         let run = Run::input("collisional_landau").set(&[

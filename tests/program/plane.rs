@@ -87,24 +87,29 @@ fn exchanging_x_and_y_gives_the_mirrored_result() {
 
 #[test]
 fn errors_fall_at_third_order_in_the_cell_width() {
-    let field = |cells: usize| {
+    // With no force, the ripple of k = 1/2 mixes away as exp(−k²t²/2).
+    let error = |cells: usize| {
         let cells = ["x", "y"].map(|axis| format!("grid.{axis}.cells={cells}"));
-        let small = [
-            "species.electron.vx.cells=12",
-            "species.electron.vy.cells=12",
-            "numerics.space_scheme=csl2",
-            "time.end=2",
-            "time.dt=0.02",
-        ];
-        let run = Run::input("oblique_landau")
-            .set(&[&cells[0], &cells[1]])
-            .set(&small)
-            .set(&["output.fields_interval=0"]);
-        run.finish().column("Ex_1_1_im").pop().unwrap()
+        let free =
+            ["fields.model=prescribed", "numerics.space_scheme=csl2", "time={end=2, dt=0.005}"];
+        let run = Run::input("oblique_landau").set(&[&cells[0], &cells[1]]).set(&free);
+        let results = run
+            .set(&[
+                "species.electron.vx.cells=12",
+                "species.electron.vy.cells=12",
+                "output.fields_interval=2",
+            ])
+            .finish();
+        let [first, last] = [0, 1].map(|nth| results.mesh("fields", nth, "electron_density"));
+        let mean = first.mean().unwrap();
+        let simpson = |index: &ndarray::IxDyn| ((1 + index[0] % 2) * (1 + index[1] % 2)) as f64;
+        let ripple = ndarray::ArrayD::from_shape_fn(first.raw_dim(), |at| {
+            simpson(&at) * (first[&at] - mean)
+        });
+        ((&ripple * last).sum() / (ripple * first).sum() - (-0.5_f64).exp()).abs()
     };
-    let [coarse, middle, fine] = [6, 12, 24].map(field);
-    let order = ((coarse - middle) / (middle - fine)).log2();
-    assert!((2.7..4.3).contains(&order), "{order}");
+    let order = (error(12) / error(24)).log2();
+    assert!((order - 3.0).abs() < 0.2, "{order}");
 }
 
 #[test]

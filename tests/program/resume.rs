@@ -20,7 +20,10 @@ fn checkpoints_follow_the_wall_clock() {
     let settings = ["checkpoint.wall_interval=\"00:00:01\"", "output.fields_interval=0"];
     let run = Run::small().set(&settings).steps(10_000_000).ranks(2).output("out");
     let results = run.results();
+    let started = std::time::Instant::now();
     run.start().reaches(|_| results.steps("checkpoints").len() == 2);
+    // A slow machine can only make them later.
+    assert!(started.elapsed().as_secs() >= 2);
 }
 
 #[test]

@@ -43,21 +43,13 @@ fn points(model: &Model, ranks: &[usize]) -> f64 {
     extents(model, ranks).iter().product()
 }
 
-fn components(model: &Model) -> f64 {
-    if model.has_all_six_fields() { 6.0 } else { 3.0 }
-}
-
-fn velocity_cells(species: &Species) -> f64 {
-    species.velocity.iter().map(|axis| axis.cells as f64).product()
-}
-
 fn footprint(model: &Model, species: &Species) -> Footprint {
     if model.numerics.method != Method::Pic {
         return velocity::footprint(model.numerics.method, &species.velocity);
     }
     // Four numbers a particle, two points a cell, and for output a copy and its histogram.
     let values = 4 * model.numerics.particles_per_cell / (1 + model.grid.len());
-    let cells = velocity_cells(species) as usize;
+    let cells = species.velocity_cells();
     Footprint {
         values,
         block: values * 6 / 5
@@ -105,7 +97,7 @@ fn distribution_values(model: &Model) -> f64 {
     {
         values += match view {
             View::Full => {
-                velocity_cells(species)
+                species.velocity_cells() as f64
                     * output.windows.iter().map(|window| window.count as f64).product::<f64>()
             }
             View::Reduced { space, velocity } => {
@@ -128,10 +120,12 @@ fn writes(model: &Model) -> [(f64, f64); 4] {
     let sum = |of: &dyn Fn(&Species) -> f64| model.species.iter().map(of).sum::<f64>();
     let axes = |species: &Species| species.velocity.len() as f64;
     let columns = 8.0
-        + 2.0 * components(model) * output.modes.len() as f64
+        + 2.0 * model.field_components().len() as f64 * output.modes.len() as f64
         + sum(&|one| 5.0 + 2.0 * axes(one));
-    let profiles = components(model) + sum(&|one| (axes(one) + 1.0) * (axes(one) + 2.0) / 2.0);
-    let state = components(model) + sum(&|one| footprint(model, one).values as f64 + 2.0);
+    let profiles = model.field_components().len() as f64
+        + sum(&|one| (axes(one) + 1.0) * (axes(one) + 2.0) / 2.0);
+    let state = model.field_components().len() as f64
+        + sum(&|one| footprint(model, one).values as f64 + 2.0);
     let file = |per_point: f64| 8.0 * per_point * points + FILE_OVERHEAD_BYTES;
     let by_interval = (occasions(model, model.checkpoint.interval) - 2.0).max(0.0);
     [
@@ -163,7 +157,7 @@ pub fn wall_seconds(
     let mut step = SECONDS_PER_STEP + SECONDS_PER_POINT * points * (1 + model.species.len()) as f64;
     let equations = model.fields.equations;
     let solves = f64::from(equations.is_self_consistent())
-        + f64::from(equations.has_light()) * components(model) / 3.0;
+        + f64::from(equations.has_light()) * model.field_components().len() as f64 / 3.0;
     step += solves * points * SECONDS_PER_SOLVED_POINT[model.grid.len()];
     let one_core = rayon::ThreadPoolBuilder::new().num_threads(1).build();
     let one_core =
@@ -249,5 +243,5 @@ fn seconds_per_point(
             * (scales.courant / 30.0).max(1.0)
             * model.grid.len() as f64;
     }
-    Ok(seconds * velocity_cells(species) / cells.iter().product::<usize>() as f64)
+    Ok(seconds * species.velocity_cells() as f64 / cells.iter().product::<usize>() as f64)
 }

@@ -9,7 +9,7 @@ use super::limits;
 use super::profiles::{self, Domain};
 use super::tree::{Meaning, Node};
 use crate::advice::Scales;
-use crate::advice::rates::Rates;
+use crate::advice::rates::work_rates;
 use crate::base::wording::{brief, exact};
 use crate::model::{Expression, *};
 
@@ -136,7 +136,7 @@ impl Builder<'_, '_> {
     }
 
     fn time(&mut self, model: &Model) -> Option<Time> {
-        let Model { grid, fields, species, time: Time { end, .. }, .. } = model;
+        let Model { grid, species, time: Time { end, .. }, .. } = model;
         let (table, end) = (self.root.get("time")?, *end);
         let given = table.get("dt");
         let dt = match given {
@@ -154,12 +154,12 @@ impl Builder<'_, '_> {
             let problem = format!("a step of {} is far longer than the run", brief(dt));
             return self.refuse(node, "time.dt", &problem, "lower time.dt, or raise time.end");
         }
-        let rates = Rates::of(grid, fields, species, end);
+        let [streaming, light, sub_steps, kick] = work_rates(model);
         for (rate, limit, what) in [
-            (rates.streaming, limits::COURANT, "cells of streaming"),
-            (rates.light, limits::COURANT, "cells of light travel"),
-            (rates.sub_steps, limits::SUB_STEPS, "rotation sub-steps"),
-            (rates.kick, limits::KICK_CELLS, "velocity cells of acceleration"),
+            (streaming, limits::COURANT, "cells of streaming"),
+            (light, limits::COURANT, "cells of light travel"),
+            (sub_steps, limits::SUB_STEPS, "rotation sub-steps"),
+            (kick, limits::KICK_CELLS, "velocity cells of acceleration"),
         ] {
             if rate * dt > limit {
                 let size = brief(rate * dt);

@@ -12,7 +12,7 @@ mod reference;
 mod spellings;
 mod three_velocities;
 
-use super::{Deck, DeckError, Source};
+use super::{Deck, Source};
 
 /// A magnetised plasma that draws no warning.
 const PLASMA: &str = r#"# A sample.
@@ -71,9 +71,11 @@ fn plane() -> String {
     PLASMA.replace("\n[time]", y).replace("[1, 2]", "[[1, 0], [2, -1]]")
 }
 
-fn try_parse(bytes: impl AsRef<[u8]>, settings: &[&str]) -> Result<Deck, DeckError> {
+fn try_parse(bytes: impl AsRef<[u8]>, settings: &[&str]) -> Result<Deck, String> {
     let settings: Vec<String> = settings.iter().map(|s| s.to_string()).collect();
-    Source::new("deck.toml", bytes.as_ref(), &settings).parse()
+    Source::new("deck.toml", bytes.as_ref(), &settings)
+        .parse()
+        .map_err(|error| format!("error: {error}"))
 }
 
 #[track_caller]
@@ -83,7 +85,7 @@ fn parse(bytes: impl AsRef<[u8]>, settings: &[&str]) -> Deck {
 
 #[track_caller]
 fn assert_refused(bytes: impl AsRef<[u8]>, settings: &[&str], expected: &str) {
-    let report = try_parse(bytes, settings).unwrap_err().to_string();
+    let report = try_parse(bytes, settings).unwrap_err();
     assert!(report.contains(expected), "no {expected:?} in\n{report}");
 }
 

@@ -94,7 +94,7 @@ fn a_later_mistake_points_at_its_key_or_the_table_around_it() {
         ("fields.Ey", "deck.toml:15:1"),
     ] {
         let report = parsed.mistake(key, "is wrong").to_string();
-        assert!(report.starts_with(&format!("error: {key}: is wrong")));
+        assert!(report.starts_with(&format!("{key}: is wrong")));
         assert!(report.contains(place), "{report}");
     }
 }

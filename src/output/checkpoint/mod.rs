@@ -80,7 +80,7 @@ fn write_header(writer: &mut Writer, root: &Group, header: &Header) -> hdf5::Res
 }
 
 /// Gives all ranks the damage that any one found.
-fn whole<T>(world: &World, read: hdf5::Result<T>) -> std::result::Result<T, Unreadable> {
+fn whole<T>(world: &World, read: hdf5::Result<T>) -> Result<T, Unreadable> {
     let read = read.map_err(|error| Error::Failure(reason(&error)));
     world.agree(read).map_err(|error| Unreadable::Damaged(error.to_string()))
 }
@@ -92,7 +92,7 @@ pub struct Checkpoint {
 }
 
 impl Checkpoint {
-    pub fn open(world: &World, path: &Path) -> std::result::Result<Self, Unreadable> {
+    pub fn open(world: &World, path: &Path) -> Result<Self, Unreadable> {
         // A file that the system will not open may be whole, so that is no reason to go back.
         let readable = std::fs::File::open(path).cannot("read", path);
         world.agree(readable).map_err(Unreadable::Refused)?;
@@ -111,7 +111,7 @@ impl Checkpoint {
     }
 
     /// Fills a simulation that was built from the same deck.
-    pub fn load(&mut self, state: &mut State) -> std::result::Result<(), Unreadable> {
+    pub fn load(&mut self, state: &mut State) -> Result<(), Unreadable> {
         arrays::read_state(&self.file, self.version, state)
             .map_err(|error| Unreadable::Damaged(error.to_string()))?;
         (state.clock, state.background) = (self.header.clock, self.header.background);

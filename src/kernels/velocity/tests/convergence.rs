@@ -58,3 +58,26 @@ fn the_ring_filter_stops_the_slow_instability() {
     let (filtered, bare) = (error(true), error(false));
     assert!(filtered < 0.02 && bare > 10.0 * filtered, "{filtered} against {bare}");
 }
+
+#[test]
+fn a_turn_in_3v_is_of_third_order_against_the_turned_function() {
+    let turn = [0.2, -0.3, 0.25];
+    let error = |cells: usize| {
+        let [mut point, exact] = [[0.0; 3], turn.map(|part: f64| -part)].map(|back| {
+            let mut point = Point::empty(&[axis(-1.0, 1.0, cells); 3], Level::new());
+            point.scheme.add_sampled(&mut point.block, &mut |[x, y, _], speeds, values| {
+                for (value, &z) in values.iter_mut().zip(speeds) {
+                    let [x, y, z] = moments::turn_about([x, y, z], back);
+                    *value = bell(x - 0.1, 0.14) * bell(y, 0.16) * bell(z, 0.15);
+                }
+            });
+            point
+        });
+        point.push(Push { turn, ..Push::default() });
+        let differences =
+            point.values().into_iter().zip(exact.values()).map(|(a, b)| (a - b).abs());
+        differences.sum::<f64>() / cells.pow(3) as f64
+    };
+    let order = order(error, 20);
+    assert!((order - 3.0).abs() < 0.3, "{order}");
+}
