@@ -157,7 +157,9 @@ impl State {
     pub fn check_finite(&self) -> Result<()> {
         let in_species = || {
             self.species.iter().find_map(|species| {
-                let index = species.points.iter().position(|point| !point.moments.is_finite())?;
+                let index = species.points.iter().position(|point| {
+                    !(point.moments.is_finite() && point.lost_energy.is_finite())
+                })?;
                 Some((format!("the distribution of {}", species.model.name), index))
             })
         };

@@ -91,15 +91,9 @@ fn errors_fall_at_third_order_in_the_cell_width() {
     let error = |cells: usize| {
         let cells = ["x", "y"].map(|axis| format!("grid.{axis}.cells={cells}"));
         let free =
-            ["fields.model=prescribed", "numerics.space_scheme=csl2", "time={end=2, dt=0.005}"];
+            ["fields.model=prescribed", "numerics.space_scheme=csl2", "time={end=2, dt=0.02}"];
         let run = Run::input("oblique_landau").set(&[&cells[0], &cells[1]]).set(&free);
-        let results = run
-            .set(&[
-                "species.electron.vx.cells=12",
-                "species.electron.vy.cells=12",
-                "output.fields_interval=2",
-            ])
-            .finish();
+        let results = run.set(&["output.fields_interval=2"]).finish();
         let [first, last] = [0, 1].map(|nth| results.mesh("fields", nth, "electron_density"));
         let mean = first.mean().unwrap();
         let simpson = |index: &ndarray::IxDyn| ((1 + index[0] % 2) * (1 + index[1] % 2)) as f64;
@@ -108,7 +102,7 @@ fn errors_fall_at_third_order_in_the_cell_width() {
         });
         ((&ripple * last).sum() / (ripple * first).sum() - (-0.5_f64).exp()).abs()
     };
-    let order = (error(12) / error(24)).log2();
+    let order = (error(8) / error(16)).log2();
     assert!((order - 3.0).abs() < 0.2, "{order}");
 }
 

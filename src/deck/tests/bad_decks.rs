@@ -12,7 +12,7 @@ fn each_bad_deck_gives_exactly_its_messages() {
         let text = std::fs::read_to_string(&path).unwrap();
         let expected: Vec<&str> = text.lines().filter_map(|l| l.strip_prefix("#> ")).collect();
         let outcome = Source::new(name, text.as_bytes(), &[]).parse();
-        let report = outcome.expect_err(name).to_string();
+        let report = format!("error: {}", outcome.expect_err(name));
         let actual: Vec<&str> = report
             .lines()
             .map(|line| line.trim_start_matches([' ', '=']))
