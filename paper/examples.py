@@ -191,18 +191,9 @@ def shock(bench: Bench) -> Findings:
     ratio, speed = rankine_hugoniot(0.12, 0.1, 0.0025, 3)
     yield "Rankine-Hugoniot", f"{ratio:.3f}"
     with figure("shock", 1, 2, height=2.8, folder=FOLDER) as (profile, phase):
-        for refine, limited in (
-            (0.5, False),
-            (0.75, False),
-            (1, False),
-            (1.5, False),
-            (0.5, True),
-            (1, True),
-        ):
+        for refine, limited in ((0.5, False), (0.75, False), (1, False), (0.5, True)):
             settings = [f"constants.refine={refine}", f"numerics.positivity={str(limited).lower()}"]
-            run = bench.run(
-                f"shock_{refine}{'_positive' * limited}", "../shock", *settings, long=refine > 1
-            )
+            run = bench.run(f"shock_{refine}{'_positive' * limited}", "../shock", *settings)
             field = run.series("fields", "B/z")
             compression = (
                 field.values[-1][field.axes[0] < 0.8 * speed * field.times[-1]].mean() / 0.1

@@ -6,6 +6,7 @@ use std::f64::consts::PI;
 use super::shapes::{Owner, Shape, largest_wavenumber};
 use super::species_scales::SpeciesScales;
 use super::{light, pulses, rates};
+use crate::model::TimeOrder;
 use crate::model::sampling::{events, largest_magnitude};
 use crate::model::{Axis, Boundary, Component, Components, Expression, Model, Species, Variable};
 
@@ -14,6 +15,10 @@ const RADIANS_PER_STEP: f64 = 0.1;
 const DEFAULT_ERROR: f64 = 2.5e-3;
 /// A leapfrog's frequency is too high by (ω dt)²/24.
 const LEAPFROG: f64 = 1.0 / 24.0;
+/// At fourth order, an error is this times (rate × dt)² of what it is at second, as measured on
+/// plasma oscillations; and a step may be this much longer for the five stages that it costs.
+const FOURTH_ORDER: f64 = 0.05;
+const LONGER_STEP: f64 = 5.0;
 /// A field that changes with time is followed in at least this many radians over the run.
 const RADIANS_IN_A_RUN: f64 = 10.0;
 
@@ -27,16 +32,29 @@ pub struct Process {
     error_factor: f64,
     /// The longest step that the default may be.
     pub default_step: f64,
+    order: TimeOrder,
 }
 
 impl Process {
     fn new(name: impl Into<String>, rate: f64, result: &'static str, error_factor: f64) -> Self {
         let radians = RADIANS_PER_STEP.min((DEFAULT_ERROR / error_factor).sqrt());
-        Self { name: name.into(), rate, result, error_factor, default_step: radians / rate }
+        Self {
+            name: name.into(),
+            rate,
+            result,
+            error_factor,
+            default_step: radians / rate,
+            order: TimeOrder::Second,
+        }
     }
 
     pub fn error(&self, dt: f64) -> f64 {
-        if self.error_factor > 0.0 { self.error_factor * (self.rate * dt).powi(2) } else { 0.0 }
+        let square = (self.rate * dt).powi(2);
+        match self.order {
+            _ if self.error_factor == 0.0 => 0.0,
+            TimeOrder::Second => self.error_factor * square,
+            TimeOrder::Fourth => self.error_factor * square * (FOURTH_ORDER * square).min(1.0),
+        }
     }
 
     /// Those that happen at all.
@@ -55,6 +73,10 @@ impl Process {
         let external = model.fields.external.iter().flat_map(Components::iter);
         all.extend(external.map(|(component, field)| survey.external(component, field)));
         all.retain(|process| process.rate > 0.0);
+        for process in all.iter_mut().filter(|_| model.numerics.time_order == TimeOrder::Fourth) {
+            (process.order, process.default_step) =
+                (TimeOrder::Fourth, LONGER_STEP * process.default_step);
+        }
         all
     }
 }

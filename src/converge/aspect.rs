@@ -1,6 +1,7 @@
 //! The things that can be refined, and the settings that refine them.
 
 use crate::advice::round_down;
+use crate::model::TimeOrder;
 use crate::model::{Method, Model, SpaceScheme, Variable};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -53,6 +54,7 @@ impl Aspect {
     fn order(self, model: &Model) -> Option<f64> {
         let is_quartic = model.numerics.space_scheme == SpaceScheme::Quartic;
         match self {
+            Self::Step if model.numerics.time_order == TimeOrder::Fourth => Some(4.0),
             Self::Step => Some(2.0),
             Self::Space(_) if model.numerics.method == Method::Pic => Some(2.0),
             Self::Space(_) if is_quartic && model.potential_at_ends().is_none() => Some(4.0),

@@ -5,6 +5,7 @@ use std::fmt;
 use super::aspect::{self, Aspect};
 use super::history::Change;
 use crate::model::Model;
+use crate::model::TimeOrder;
 
 /// Beyond this the runs have little in common, so the change is only a bound on the error.
 const SATURATED: f64 = 0.3;
@@ -81,6 +82,16 @@ impl fmt::Display for Findings<'_> {
             return Ok(());
         }
         writeln!(out, "This should meet it:\n  --set {}", self.cure().join(" --set "))?;
+        let (model, step) = (self.model, &self.all[0]);
+        let is_allowed =
+            model.numerics.time_order == TimeOrder::Second && model.irreversible_part().is_none();
+        let stages = TimeOrder::Fourth.stages().len() as f64;
+        if is_allowed && Aspect::Step.factor_for(model, step.error, tolerance / 4.0) > stages {
+            writeln!(
+                out,
+                "In place of the shorter step, numerics.time_order=4 should be cheaper."
+            )?;
+        }
         if worst.change.size > SATURATED {
             writeln!(out, "So large a change makes that a guess; test the refined deck again.")?;
         }

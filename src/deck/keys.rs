@@ -184,6 +184,7 @@ const NUMERICS: &[Key] = &[
     key("velocity_scheme", Choice(Method::WORDS), Default("\"mma\""), "The scheme in velocity space"),
     key("space_scheme", Choice(SpaceScheme::WORDS), Default("\"csl2\""), "The scheme for streaming in space"),
     key("closure", Choice(Closure::WORDS), Default("\"gauss\""), "The speeds at which a velocity cell's moments stream"),
+    key("time_order", Whole(2, 4), Default("2"), "The order of accuracy in time: 2, or 4 in five stages a step"),
     key("ring_filter", Flag, Default("true"), "Damp the slow instability of the magnetic rotation"),
     key("positivity", Flag, Default("false"), "Limit f so that it does not go negative"),
     key("stop_on_growth", Flag, Default("true"), "End a run whose integral of f squared grows without cause"),

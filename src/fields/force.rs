@@ -15,8 +15,9 @@ const BATCH_POINTS: usize = 128;
 pub struct Force<'a> {
     space: &'a Space,
     fields: &'a Fields,
-    /// The external fields' means over the span: at each point, or once if they are uniform.
-    external: Option<Components<Vec<f64>>>,
+    /// The external fields' means over each part of the span: at each point, or once if they are
+    /// uniform. With its own mean, each part is the other's adjoint, as the fourth order needs.
+    external: Option<[Components<Vec<f64>>; 2]>,
     /// The times before and after the present.
     pub span: [f64; 2],
     /// The number of steps' worth of ring filter to apply.
@@ -31,18 +32,16 @@ impl<'a> Force<'a> {
         now: f64,
         span: [f64; 2],
     ) -> Self {
-        let means = |profile: &Expression| {
+        let means = |profile: &Expression, ends: [f64; 2]| {
             let at = |point| {
-                let (place, [before, after]) = (space.place(point), span);
-                let parts = [(before, [now - before, now]), (after, [now, now + after])];
-                let part =
-                    |(time, ends): (f64, _)| time / (before + after) * profile.mean(&place, ends);
-                parts.into_iter().filter(|(time, _)| *time != 0.0).map(part).sum()
+                if ends[0] == ends[1] { 0.0 } else { profile.mean(&space.place(point), ends) }
             };
             let points = if profile.varies_in_space() { space.len() } else { 1 };
             (0..points).into_par_iter().with_min_len(BATCH_POINTS).map(at).collect()
         };
-        let external = external.map(|profiles| Components::from_fn(|one| means(&profiles[one])));
+        let parts = [[now - span[0], now], [now, now + span[1]]];
+        let external =
+            external.map(|all| parts.map(|ends| Components::from_fn(|one| means(&all[one], ends))));
         Self { space, fields, external, span, filter_steps: 0 }
     }
 
@@ -52,32 +51,34 @@ impl<'a> Force<'a> {
 
     /// An external component and a point at which it is not finite.
     pub fn first_not_finite(&self) -> Option<(Component, usize)> {
-        self.external.as_ref()?.first_not_finite()
+        self.external.as_ref()?.iter().find_map(Components::first_not_finite)
     }
 
     /// The kicks before and after the turn.
-    fn kicks(&self, species: &Species, field: impl Fn(Component) -> f64) -> [Velocity; 2] {
+    fn kicks(&self, species: &Species, field: impl Fn(Component, usize) -> f64) -> [Velocity; 2] {
         let mut kicks = [[0.0; 3]; 2];
         for component in Component::ALL.into_iter().take(species.velocity.len()) {
-            for (kick, time) in kicks.iter_mut().zip(self.span) {
+            for (part, (kick, time)) in kicks.iter_mut().zip(self.span).enumerate() {
                 kick[component.direction()] =
-                    species.charge * time / species.mass * field(component);
+                    species.charge * time / species.mass * field(component, part);
             }
         }
         kicks
     }
 
     pub fn push(&self, species: &Species, point: usize) -> Push {
-        let field = |component: Component| {
-            let external = self.external.as_ref().map_or(&[0.0][..], |all| &all[component]);
+        let field = |component: Component, part: usize| {
+            let external = self.external.as_ref().map_or(&[0.0][..], |all| &all[part][component]);
             self.fields.at_points[component][point] + external[point.min(external.len() - 1)]
         };
         let mut turn = [0.0; 3];
         for &component in
             [&[][..], &[Component::Bz], &Component::ALL[3..]][species.velocity.len() - 1]
         {
-            turn[component.direction()] =
-                -(species.charge * self.duration() / species.mass) * field(component);
+            let angle = |part: usize| {
+                -(species.charge * self.span[part] / species.mass) * field(component, part)
+            };
+            turn[component.direction()] = angle(0) + angle(1);
         }
         let [mut before, mut after] = self.kicks(species, field);
         // On a wall Ex may be round-off, whose sign would pick the cell that feeds a corner.
@@ -96,7 +97,7 @@ impl<'a> Force<'a> {
 
     /// That work at a point: what their part of each kick adds to the energy.
     pub fn work(&self, species: &Species, point: usize, before: &Moments, after: &Moments) -> f64 {
-        let own = |component: Component| {
+        let own = |component: Component, _| {
             let held = self.fields.held.as_ref().map_or(0.0, |e| e[component.direction()][point]);
             self.fields.at_points[component][point] - held
         };

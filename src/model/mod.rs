@@ -49,6 +49,14 @@ impl Model {
         }
     }
 
+    /// The key of something that cannot be taken backward, as a stage of fourth order is.
+    pub fn irreversible_part(&self) -> Option<String> {
+        let colliding = self.species.iter().find(|one| one.collisions_in(1.0).is_some());
+        let collisions = colliding.map(|one| format!("species.{}.collisions", one.name));
+        let ends = has_ends(&self.boundaries, 0).then(|| "the ends in grid.x.boundary".into());
+        collisions.or(ends).or(self.numerics.positivity.then(|| "numerics.positivity".into()))
+    }
+
     /// What fixes the potential at the ends of x, if it has ends and Gauss's law applies.
     pub fn potential_at_ends(&self) -> Option<&'static str> {
         let ends = self.boundaries.first().filter(|_| self.fields.equations.is_self_consistent());

@@ -35,6 +35,24 @@ words! {
     Closure { Gauss = "gauss", Midpoint = "midpoint" }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TimeOrder {
+    Second,
+    Fourth,
+}
+
+impl TimeOrder {
+    /// The share of a step that each of its symmetric stages takes.
+    pub fn stages(self) -> &'static [f64] {
+        /// Suzuki's 1/(4 − 4^⅓), at which the stages' errors of third order cancel.
+        const P: f64 = 0.414_490_771_794_375_7;
+        match self {
+            Self::Second => &[1.0],
+            Self::Fourth => &[P, P, 1.0 - 4.0 * P, P, P],
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Numerics {
     pub method: Method,
@@ -44,5 +62,6 @@ pub struct Numerics {
     pub ring_filter: bool,
     pub positivity: bool,
     pub stop_on_growth: bool,
+    pub time_order: TimeOrder,
     pub seed: u64,
 }

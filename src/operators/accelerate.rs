@@ -7,10 +7,10 @@ use crate::state::State;
 /// The ring filter acts once in this many steps.
 const FILTER_STRIDE: u64 = 8;
 
-/// Over the times before and after the present in `span`, either of which may be negative.
-pub fn accelerate(state: &mut State, span: [f64; 2]) {
+/// Over the times in `span` before and after `now`, either of which may be negative.
+pub fn accelerate(state: &mut State, now: f64, span: [f64; 2]) {
     let State { world, model, space, clock, fields, .. } = state;
-    let mut force = Force::new(space, fields, model.fields.external.as_ref(), clock.time(), span);
+    let mut force = Force::new(space, fields, model.fields.external.as_ref(), now, span);
     let is_filter_due = span[1] != 0.0 && (clock.step + 1).is_multiple_of(FILTER_STRIDE);
     if model.numerics.ring_filter && is_filter_due {
         force.filter_steps = FILTER_STRIDE;

@@ -6,10 +6,13 @@ use crate::state::State;
 
 pub fn limit(state: &mut State) {
     for species in state.species.iter_mut().filter(|_| state.model.numerics.positivity) {
-        let cells = species.model.velocity_cells();
+        let model = &species.model;
         species.distribution.for_each_grid(&mut species.points, &|scheme, block, point, _| {
-            velocity::limit(scheme, cells, block);
-            point.moments = scheme.moments(block);
+            velocity::limit(scheme, &model.velocity, &point.moments, block);
+            let before = std::mem::replace(&mut point.moments, scheme.moments(block));
+            // This is round-off, but where no positive f had the point's energy.
+            let change = before.energy_after([0.0; 3]) - point.moments.energy_after([0.0; 3]);
+            point.lost_energy += model.mass * change;
         });
         state.world.lap(Phase::Moments);
     }

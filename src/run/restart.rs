@@ -19,6 +19,7 @@ const ON_BRANCH: &[&str] = &[
     "checkpoint",
     "numerics.space_scheme",
     "numerics.closure",
+    "numerics.time_order",
     "numerics.ring_filter",
     "numerics.seed",
     "numerics.positivity",
@@ -27,7 +28,8 @@ const ON_BRANCH: &[&str] = &[
     "species.NAME.collisions",
 ];
 /// A change of these needs velocities at a whole step.
-const ACTING_ACROSS_A_STEP: &[&str] = &["time.dt", "fields.external", "species.NAME.collisions"];
+const ACTING_ACROSS_A_STEP: &[&str] =
+    &["time.dt", "numerics.time_order", "fields.external", "species.NAME.collisions"];
 
 pub struct Restored {
     pub simulation: Simulation,

@@ -21,11 +21,6 @@ impl Clock {
         self.origin_time + self.steps_taken() as f64 * self.dt
     }
 
-    /// How far velocities are behind positions and fields.
-    pub fn lag(&self) -> f64 {
-        if self.steps_taken() > 0 { self.dt / 2.0 } else { 0.0 }
-    }
-
     /// Since the origin.
     pub fn steps_taken(&self) -> u64 {
         self.step - self.origin_step

@@ -129,9 +129,15 @@ impl State {
         }
     }
 
+    /// How far velocities are behind positions and fields, between steps: half of the last stage.
+    pub fn lag(&self) -> f64 {
+        let share = self.model.numerics.time_order.stages()[0];
+        if self.clock.steps_taken() > 0 { share * self.clock.dt / 2.0 } else { 0.0 }
+    }
+
     /// The force that would bring velocities level with the fields, unless they are.
     pub fn synchronising_force(&self) -> Option<Force<'_>> {
-        let (external, lag) = (self.model.fields.external.as_ref(), self.clock.lag());
+        let (external, lag) = (self.model.fields.external.as_ref(), self.lag());
         (lag != 0.0)
             .then(|| Force::new(&self.space, &self.fields, external, self.clock.time(), [lag, 0.0]))
     }

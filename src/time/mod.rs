@@ -5,14 +5,19 @@ use crate::model::Model;
 use crate::operators::{accelerate, advance_fields, collide, limit, stream};
 use crate::state::{Clock, State};
 
-/// Strang splitting, as a leapfrog: the closing half of the acceleration is left to the next step.
+/// Each stage is a Strang splitting, taken as a leapfrog: the closing half of its acceleration is
+/// left to the next. Second order has one stage.
 pub fn step(state: &mut State) -> Result<()> {
-    let (lag, dt) = (state.clock.lag(), state.clock.dt);
-    accelerate(state, [lag, dt / 2.0]);
-    collide(state, lag + dt / 2.0);
-    stream(state, dt)?;
-    limit(state);
-    advance_fields(state, dt);
+    let (mut now, mut lag) = (state.clock.time(), state.lag());
+    for share in state.model.numerics.time_order.stages() {
+        let dt = share * state.clock.dt;
+        accelerate(state, now, [lag, dt / 2.0]);
+        collide(state, lag + dt / 2.0);
+        stream(state, dt)?;
+        limit(state);
+        advance_fields(state, dt);
+        (now, lag) = (now + dt, dt / 2.0);
+    }
     state.clock.step += 1;
     Ok(())
 }
@@ -21,12 +26,13 @@ pub fn step(state: &mut State) -> Result<()> {
 /// length, external fields and collisions act from now on.
 pub fn start_anew(state: &mut State, earlier: &Model) {
     let (present, clock) = (state.model.clone(), state.clock);
-    if clock.lag() != 0.0 {
-        state.adopt(earlier);
-        accelerate(state, [clock.lag(), 0.0]);
-        collide(state, clock.lag());
-        state.adopt(&present);
+    state.adopt(earlier);
+    let lag = state.lag();
+    if lag != 0.0 {
+        accelerate(state, clock.time(), [lag, 0.0]);
+        collide(state, lag);
     }
+    state.adopt(&present);
     state.clock =
         Clock { dt: present.time.dt, origin_step: clock.step, origin_time: clock.time(), ..clock };
     state.refresh();

@@ -10,6 +10,7 @@ mod disk;
 mod estimates;
 mod faults;
 mod folder;
+mod fourth_order;
 mod layers;
 mod layout;
 mod library;

@@ -87,6 +87,7 @@ fn a_shock_has_the_rankine_hugoniot_compression_and_the_limiter_keeps_f_positive
 
     let limited = run.set(&["numerics.positivity=true", "time.end=60"]).finish();
     assert!(limited.column("ion_min_f").iter().all(|f| *f >= 0.0));
+    assert!(limited.worst("energy_error") < 1e-2);
     assert!(limited.imbalance("ion_number", "ion_lost_number") < 1e-12);
 }
 

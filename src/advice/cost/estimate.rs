@@ -179,7 +179,7 @@ pub fn wall_seconds(
             + bytes / DISK_BYTES_PER_SECOND / (ranks.iter().product::<usize>() as f64).sqrt()
     };
     let writing: f64 = files.iter().map(|&(count, bytes)| count * file_time(bytes)).sum();
-    let steps = model.time.steps_from(0.0) as f64;
+    let steps = model.time.steps_from(0.0) as f64 * model.numerics.time_order.stages().len() as f64;
     // Each view of the distribution takes its own pass, on one thread.
     let views = files[1].0 * model.output.views.len() as f64 * threads as f64;
     Ok((steps + 5.0 + views) * step + rows * (2e-5 + 0.05 * step) + writing + 0.02)

@@ -56,6 +56,7 @@ pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Model> {
         checkpoint: checkpoint(root.get("checkpoint")?)?,
     };
     builder.check_neutrality(&model);
+    builder.check_reversible(&model);
     model.time = builder.time(&model)?;
     model.output = selection?.into_output(root.get("output")?, &model.time)?;
     Some(model)

@@ -5,6 +5,7 @@ use super::choice;
 use crate::deck::tree::{Meaning, Node, item_key};
 use crate::model::Word;
 use crate::model::{Axis, Method, Numerics, has_ends};
+use crate::model::{Model, TimeOrder};
 
 impl Builder<'_, '_> {
     pub(super) fn numerics(&mut self, grid: Option<&[Axis]>) -> Option<Numerics> {
@@ -15,11 +16,34 @@ impl Builder<'_, '_> {
             particles_per_cell: meaning!(table.get("particles_per_cell"), Whole)? as usize,
             space_scheme: choice(table.get("space_scheme"))?,
             closure: choice(table.get("closure"))?,
+            time_order: self.time_order(table.get("time_order")?)?,
             ring_filter: meaning!(table.get("ring_filter"), Flag)?,
             positivity: positivity?,
             stop_on_growth: meaning!(table.get("stop_on_growth"), Flag)?,
             seed: meaning!(table.get("seed"), Whole)? as u64,
         })
+    }
+
+    fn time_order(&mut self, node: &Node) -> Option<TimeOrder> {
+        match meaning!(Some(node), Whole)? {
+            2 => Some(TimeOrder::Second),
+            4 => Some(TimeOrder::Fourth),
+            _ => self.refuse(
+                node,
+                "numerics.time_order",
+                "there is no step of this order",
+                "write 2 or 4",
+            ),
+        }
+    }
+
+    pub(super) fn check_reversible(&mut self, model: &Model) -> Option<()> {
+        let part =
+            model.irreversible_part().filter(|_| model.numerics.time_order == TimeOrder::Fourth)?;
+        let problem =
+            format!("a step of order 4 has a backward stage, which does not work with {part}");
+        let node = self.root.get("numerics")?.get("time_order")?;
+        self.refuse(node, "numerics.time_order", &problem, &format!("write 2, or remove {part}"))
     }
 
     fn method(&mut self, node: &Node, grid: Option<&[Axis]>, positivity: bool) -> Option<Method> {

@@ -1,19 +1,88 @@
-//! The opt-in limiter: cells whose mean is below zero are emptied, at the cost of all the others
-//! in proportion. That keeps the density at the point, and so Gauss's law, but not the energy.
+//! The opt-in limiter. Cells whose mean is below zero are emptied. The others are multiplied by
+//! exp(α + β·v + γv²) at their centres, with the factors that give the point back its number,
+//! momentum and energy. Of all changes that do so, this is the least in relative entropy.
 
-use super::VelocityScheme;
+use super::{Moments, VelocityScheme};
+use crate::model::Axis;
 
-pub fn limit(scheme: &dyn VelocityScheme, cells: usize, block: &mut [f64]) {
-    let mut means = vec![0.0; cells];
+const MOST_NEWTON_STEPS: usize = 8;
+/// On a step's change of the exponent, in any cell.
+const MOST_CHANGE: f64 = 2.0;
+const TOLERANCE: f64 = 1e-13;
+
+/// The factors on 1, v², vx, vy and vz, or the moments of those.
+type Terms = [f64; 5];
+
+/// Where no positive f on the grid has the point's moments, only its number is kept. A point
+/// whose density is itself negative is left alone.
+pub fn limit(scheme: &dyn VelocityScheme, axes: &[Axis], moments: &Moments, block: &mut [f64]) {
+    let mut means = vec![0.0; axes.iter().map(|axis| axis.cells).product()];
     scheme.cell_means(block, &mut means);
-    let (all, positive) = means
-        .iter()
-        .fold((0.0, 0.0), |(all, positive), mean: &f64| (all + mean, positive + mean.max(0.0)));
-    // Where streaming has left the density itself below zero, no cell could pay.
-    if let Some(grid) =
-        scheme.multi_moment().filter(|_| all > 0.0 && means.iter().any(|mean| *mean < 0.0))
-    {
-        means.iter_mut().for_each(|mean| *mean = if *mean < 0.0 { 0.0 } else { all / positive });
-        grid.scale_cells(block, &means);
+    let is_needed = moments.density > 0.0 && means.iter().any(|mean| *mean < 0.0);
+    let Some(grid) = scheme.multi_moment().filter(|_| is_needed) else { return };
+    grid.scale_cells(block, &Vec::from_iter(means.iter().map(|mean| f64::from(*mean >= 0.0))));
+
+    // Velocities are measured from the drift, in units of the widest box.
+    let (drift, unit) =
+        (moments.bulk_velocity(), axes.iter().map(Axis::length).fold(0.0, f64::max));
+    let terms_of = |found: &Moments| -> Terms {
+        let about = found.shifted(drift.map(|part| -part));
+        let [x, y, z] = about.first.map(|part| part / unit);
+        [about.density, 2.0 * about.energy_after([0.0; 3]) / unit / unit, x, y, z]
+            .map(|term| term / moments.density)
+    };
+    let at_centre = |mut cell: usize| -> Terms {
+        let mut v = [0.0; 3];
+        for (index, axis) in axes.iter().enumerate().rev() {
+            v[index] = (axis.at((cell % axis.cells) as f64 + 0.5) - drift[index]) / unit;
+            cell /= axis.cells;
+        }
+        [1.0, v[0] * v[0] + v[1] * v[1] + v[2] * v[2], v[0], v[1], v[2]]
+    };
+    let scaled = |block: &[f64], factors: &[f64]| {
+        let mut copy = block.to_vec();
+        grid.scale_cells(&mut copy, factors);
+        copy
+    };
+    let (wanted, mut trial, mut basis) = (terms_of(moments), block.to_vec(), Vec::new());
+    for _ in 0..=MOST_NEWTON_STEPS {
+        let found = terms_of(&scheme.moments(&trial));
+        let missing: Terms = std::array::from_fn(|term| wanted[term] - found[term]);
+        if missing.iter().all(|term| term.abs() < TOLERANCE) {
+            block.copy_from_slice(&trial);
+            break;
+        }
+        if basis.is_empty() {
+            basis.extend((0..means.len()).map(at_centre));
+        }
+        let response = |term: usize| {
+            terms_of(
+                &scheme
+                    .moments(&scaled(&trial, &Vec::from_iter(basis.iter().map(|cell| cell[term])))),
+            )
+        };
+        let change = solve((0..2 + axes.len()).map(response).collect(), missing);
+        let exponent = |cell: &Terms| cell.iter().zip(&change).map(|(a, b)| a * b).sum::<f64>();
+        let factor = |cell: &Terms| exponent(cell).clamp(-MOST_CHANGE, MOST_CHANGE).exp();
+        grid.scale_cells(&mut trial, &Vec::from_iter(basis.iter().map(factor)));
     }
+    // Gauss's law needs the number to round-off in any case.
+    means.fill(moments.density / scheme.moments(block).density);
+    grid.scale_cells(block, &means);
+}
+
+/// The weights on `columns` that sum to `right`. Their matrix is close to a Gram matrix, so
+/// elimination needs no pivots; a singular one gives weights that never converge.
+fn solve(mut columns: Vec<Terms>, right: Terms) -> Vec<f64> {
+    let count = columns.len();
+    columns.push(right);
+    for pivot in 0..count {
+        let lead = columns[pivot];
+        for column in &mut columns[pivot..] {
+            let share = column[pivot] / lead[pivot];
+            (0..count).for_each(|row| column[row] -= share * lead[row]);
+            column[pivot] = share;
+        }
+    }
+    columns[count][..count].to_vec()
 }

@@ -126,15 +126,29 @@ fn collisions_keep_number_momentum_and_energy_at_any_frequency_and_end_in_a_stil
 }
 
 #[test]
-fn the_limiter_removes_negative_means_and_keeps_the_density() {
-    let all = [axis(-1.0, 1.0, 9), axis(-1.0, 1.0, 6), axis(-1.0, 1.0, 5)];
+fn the_limiter_removes_negative_means_and_keeps_number_momentum_and_energy() {
+    let all = [axis(-7.0, 8.0, 15), axis(-8.0, 7.0, 14), axis(-8.0, 8.0, 12)];
     for axes in (1..=3).map(|count| &all[..count]) {
-        let mut point = Point::random(axes, Level::new(), 4);
-        point.scheme.value_runs().into_iter().flatten().for_each(|index| point.block[index] += 0.1);
-        let density = point.scheme.moments(&point.block).density;
-        assert!(density > 0.0 && point.scheme.statistics(&point.block).min_f < 0.0);
-        limit(&*point.scheme, axes.iter().map(|axis| axis.cells).product(), &mut point.block);
+        let (mut point, mut dip) = (bell(axes, Level::new()), bell(axes, Level::new()));
+        dip.shift(2.5, 0.0);
+        point.block.iter_mut().zip(&dip.block).for_each(|(value, dip)| *value -= 0.02 * dip);
+        let kept = |m: Moments| [&[m.density, m.energy_after([0.0; 3])][..], &m.first].concat();
+        let before = point.scheme.moments(&point.block);
+        assert!(point.scheme.statistics(&point.block).min_f < -1e-3);
+        limit(&*point.scheme, axes, &before, &mut point.block);
         assert_eq!(point.scheme.statistics(&point.block).min_f, 0.0);
-        assert!((point.scheme.moments(&point.block).density / density - 1.0).abs() < 1e-14);
+        let error = largest_difference(&kept(point.scheme.moments(&point.block)), &kept(before));
+        assert!(error < 1e-10 * before.density, "{} axes: {error}", axes.len());
     }
+}
+
+#[test]
+fn the_limiter_keeps_the_number_where_no_positive_f_has_the_energy() {
+    let axes = [axis(-7.0, 8.0, 15)];
+    let mut point = Point::sampled(&axes, |v, _| (-v * v).exp() - 0.05);
+    let before = point.scheme.moments(&point.block);
+    assert!(before.density > 0.0 && before.second[0][0] < 0.0);
+    limit(&*point.scheme, &axes, &before, &mut point.block);
+    assert_eq!(point.scheme.statistics(&point.block).min_f, 0.0);
+    assert!((point.scheme.moments(&point.block).density / before.density - 1.0).abs() < 1e-14);
 }
