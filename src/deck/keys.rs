@@ -2,7 +2,7 @@
 
 use super::limits;
 use crate::model::Variable;
-use crate::model::{Boundary, Closure, CollisionModel, FieldModel, Method, SpaceScheme, Word};
+use crate::model::{MOMENTS, Boundary, Closure, CollisionModel, FieldModel, Method, SpaceScheme, Word};
 
 pub struct Key {
     pub name: &'static str,
@@ -153,6 +153,7 @@ const SPECIES: &[Key] = &[
     key("vx", Table(VELOCITY_AXIS), Required("{ lower = -6, upper = 6, cells = 32 }"), "The vx axis"),
     key("vy", Table(VELOCITY_AXIS), Optional, "The vy axis"),
     key("vz", Table(VELOCITY_AXIS), Optional, "The vz axis"),
+    key("moments", MOMENT_COUNT, Optional, "This species' own numerics.moments"),
     key("f", Profile(NotNegative, PHASE_SPACE), Optional, "The initial distribution, to which the Maxwellians are added"),
     key("maxwellian", Tables(MAXWELLIAN, limits::MAXWELLIANS), Optional, "Maxwellian parts of the initial distribution"),
     key("collisions", Table(COLLISIONS), Optional, "Collisions of the species with itself"),
@@ -182,6 +183,8 @@ const MAXWELLIAN: &[Key] = &[
 #[rustfmt::skip]
 const NUMERICS: &[Key] = &[
     key("velocity_scheme", Choice(Method::WORDS), Default("\"mma\""), "The scheme in velocity space"),
+    key("moments", MOMENT_COUNT, Default("3"), "The moments that a cell holds along each velocity axis, from 3 to 6"),
+    key("exact_maxwellian", Flag, Optional, "Move the Maxwellian part of f by formula; by default where a species has over 3 moments"),
     key("space_scheme", Choice(SpaceScheme::WORDS), Default("\"csl2\""), "The scheme for streaming in space"),
     key("closure", Choice(Closure::WORDS), Default("\"gauss\""), "The speeds at which a velocity cell's moments stream"),
     key("time_order", Whole(2, 4), Default("2"), "The order of accuracy in time: 2, or 4 in five stages a step"),
@@ -204,6 +207,7 @@ const OUTPUT: &[Key] = &[
     key("views", List(&Kind::View, VIEWS), Default("[\"full\"]"), "What distribution files hold: full, or the axes kept, such as x-vx"),
 ];
 
+const MOMENT_COUNT: Kind = Whole(*MOMENTS.start() as i64, *MOMENTS.end() as i64);
 const MODE: Kind = List(&Whole(-limits::SPACE_CELLS, limits::SPACE_CELLS), 2);
 /// There are no more sets of axes than this.
 const VIEWS: usize = 1 << (Variable::SPACE.len() + Variable::VELOCITY.len());

@@ -1,6 +1,6 @@
 //! A field that the deck gives, as the grid holds it.
 
-use crate::kernels::legendre::samples;
+use crate::kernels::legendre::Sampling;
 use crate::model::Direction;
 use crate::model::{Expression, Place};
 use crate::parallel::{Line, Space};
@@ -29,7 +29,8 @@ fn rule(line: Option<&Line>, form: Form, index: usize) -> Rule {
     };
     let (axis, cell, second) = (&line.axis, index / 2, index % 2 == 1);
     let moment = |order: usize, scale: f64| {
-        samples(axis, cell).map(|(place, weights)| (place, scale * weights[order])).to_vec()
+        let nodes = Sampling::of(3).nodes(axis, cell);
+ nodes.map(|(place, weights)| (place, scale * weights[order])).collect()
     };
     let is_padding = index >= if form == Form::Linear { 2 * axis.cells } else { line.total_points };
     let (centre, total, terms) = match form {

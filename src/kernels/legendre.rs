@@ -1,66 +1,111 @@
 //! Legendre polynomials on a cell's own coordinate ξ ∈ [−1, 1], and projection onto them.
 
-use crate::model::Axis;
+use std::array::from_fn;
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+use super::simd::{Chunk, LANES};
+use crate::model::{Axis, MOMENTS};
 
 /// The outer nodes of three-point Gauss quadrature are at ±√0.6.
 pub const GAUSS_NODE: f64 = 0.774_596_669_241_483_4;
 
-/// Nodes and weights of six-point Gauss quadrature, scaled to give a mean.
-pub const QUADRATURE: [(f64, f64); 6] = [
-    (-0.932_469_514_203_152, 0.085_662_246_189_585_17),
-    (-0.661_209_386_466_264_5, 0.180_380_786_524_069_3),
-    (-0.238_619_186_083_196_9, 0.233_956_967_286_345_53),
-    (0.238_619_186_083_196_9, 0.233_956_967_286_345_53),
-    (0.661_209_386_466_264_5, 0.180_380_786_524_069_3),
-    (0.932_469_514_203_152, 0.085_662_246_189_585_17),
-];
-
-/// P₀(ξ) to P_{N−1}(ξ).
+/// P₀(ξ) to P_{N−1}(ξ), by Bonnet's recurrence.
 #[inline(always)]
 pub fn polynomials<const N: usize>(xi: f64) -> [f64; N] {
-    let square = xi * xi;
-    let all = [
-        1.0,
-        xi,
-        1.5 * square - 0.5,
-        (2.5 * square - 1.5) * xi,
-        (4.375 * square - 3.75) * square + 0.375,
-    ];
-    std::array::from_fn(|order| all[order])
+    let mut all = [1.0; N];
+    for order in 1..N {
+        let (n, before) = (order as f64, all[order.saturating_sub(2)]);
+        all[order] = (2.0 - 1.0 / n) * xi * all[order - 1] - (1.0 - 1.0 / n) * before;
+    }
+    all
 }
 
-/// Where a cell is sampled, and what each sample adds to the coefficients a₀, a₁ and a₂.
-pub fn samples(axis: &Axis, cell: usize) -> [(f64, [f64; 3]); 6] {
-    QUADRATURE.map(|(xi, weight)| {
-        let [_, p1, p2] = polynomials(xi);
-        let place = axis.at(cell as f64 + 0.5 + 0.5 * xi);
-        (place, [weight, 3.0 * weight * p1, 5.0 * weight * p2])
-    })
+/// The rising nodes of Gauss quadrature, with weights that give a mean.
+pub fn quadrature(count: usize) -> Vec<(f64, f64)> {
+    let node = |index: usize| {
+        let (n, rank) = (count as f64, index.min(count - 1 - index) as f64);
+        let (mut xi, mut slope) = ((PI * (rank + 0.75) / (n + 0.5)).cos(), 0.0);
+        for _ in 0..8 {
+            let p = polynomials::<{ LANES + 1 }>(xi);
+            slope = n * (p[count - 1] - xi * p[count]) / (1.0 - xi * xi);
+            xi -= p[count] / slope;
+        }
+        let side = (2 * index + 1).cmp(&count) as i8;
+        (f64::from(side) * xi, 1.0 / ((1.0 - xi * xi) * slope * slope))
+    };
+    (0..count).map(node).collect()
+}
+
+/// Σ factorᵢ · rowᵢ
+#[inline(always)]
+pub fn combine(factors: &[f64], rows: &[Chunk]) -> Chunk {
+    let terms = factors.iter().zip(rows);
+    terms.fold([0.0; LANES], |sum, (factor, row)| from_fn(|lane| sum[lane] + factor * row[lane]))
+}
+
+/// The eight places at which a cell is sampled: Gauss nodes, or, for cells of three moments, six
+/// of those and the two ends.
+pub struct Sampling {
+    /// From 0 at the cell's lower end to 1 at its upper.
+    pub within: Chunk,
+    /// What each sample adds to each coefficient.
+    pub weights: [Chunk; LANES],
+    has_ends: bool,
+}
+
+impl Sampling {
+    pub fn of(moments: usize) -> &'static Self {
+        static BOTH: LazyLock<[Sampling; 2]> = LazyLock::new(|| {
+            let with_ends = [quadrature(LANES - 2), vec![(-1.0, 0.0), (1.0, 0.0)]].concat();
+            [(with_ends, true), (quadrature(LANES), false)].map(|(nodes, has_ends)| Sampling {
+                within: from_fn(|lane| (nodes[lane].0 + 1.0) / 2.0),
+                weights: from_fn(|lane| {
+                    let (p, weight) = (polynomials::<LANES>(nodes[lane].0), nodes[lane].1);
+                    from_fn(|order| (2 * order + 1) as f64 * weight * p[order])
+                }),
+                has_ends,
+            })
+        });
+        &BOTH[usize::from(moments > *MOMENTS.start())]
+    }
+
+    /// A cell's Gauss nodes, and what each adds to the coefficients.
+    pub fn nodes(&self, axis: &Axis, cell: usize) -> impl Iterator<Item = (f64, Chunk)> {
+        let places = self.within.iter().map(move |within| axis.at(cell as f64 + within));
+        places.zip(self.weights).filter(|(_, weights)| weights[0] != 0.0)
+    }
+
+    /// From the samples of each cell.
+    #[inline(always)]
+    pub fn project(&self, mut cells: Vec<Chunk>) -> Profile {
+        let mut ends = Vec::new();
+        if self.has_ends {
+            ends.push(cells[0][LANES - 2]);
+            ends.extend(cells.iter().map(|cell| cell[LANES - 1]));
+        }
+        for cell in &mut cells {
+            *cell = combine(cell, &self.weights);
+        }
+        Profile { ends, cells }
+    }
 }
 
 /// A function of one coordinate as a grid holds it.
 pub struct Profile {
-    /// Values at the cell ends.
+    /// Values at the cell ends, for cells of three moments.
     pub ends: Vec<f64>,
-    /// a₀, a₁ and a₂ of each cell.
-    pub cells: Vec<[f64; 3]>,
+    /// The coefficients a₀, a₁, … of each cell, of which a grid takes as many as it has moments.
+    pub cells: Vec<Chunk>,
 }
 
 impl Profile {
     /// `evaluate` fills its second slice with the function at the places in its first.
-    pub fn of(axis: &Axis, evaluate: impl FnOnce(&[f64], &mut [f64])) -> Self {
-        let inner = (0..axis.cells).flat_map(|cell| samples(axis, cell).map(|(place, _)| place));
-        let ends = (0..=axis.cells).map(|end| axis.at(end as f64));
-        let places: Vec<f64> = inner.chain(ends).collect();
-        let mut values = vec![0.0; places.len()];
-        evaluate(&places, &mut values);
-
-        let ends = values.split_off(QUADRATURE.len() * axis.cells);
-        let weights = samples(axis, 0).map(|(_, weights)| weights);
-        let project = |cell: &[f64]| {
-            [0, 1, 2].map(|order| cell.iter().zip(&weights).map(|(f, w)| f * w[order]).sum())
-        };
-        let cells = values.chunks(QUADRATURE.len()).map(project).collect();
-        Self { ends, cells }
+    pub fn of(axis: &Axis, moments: usize, evaluate: impl FnOnce(&[f64], &mut [f64])) -> Self {
+        let sampling = Sampling::of(moments);
+        let of_cell = |cell: usize| sampling.within.map(|within| axis.at(cell as f64 + within));
+        let mut values = vec![[0.0; LANES]; axis.cells];
+        evaluate(&Vec::from_iter((0..axis.cells).flat_map(of_cell)), values.as_flattened_mut());
+        sampling.project(values)
     }
 }

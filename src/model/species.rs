@@ -1,11 +1,14 @@
 //! A kind of particle, and its distribution at time zero.
 
 use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
 
 use super::expression::{Expression, Place};
 use super::grid::Axis;
 use super::sampling::{PhaseSpace, affordable, positions};
 use super::words::words;
+
+pub const MOMENTS: RangeInclusive<usize> = 3..=6;
 
 #[derive(Clone, Debug)]
 pub struct Species {
@@ -14,6 +17,10 @@ pub struct Species {
     pub mass: f64,
     /// vx, then vy and vz as far as the species has them.
     pub velocity: Vec<Axis>,
+    /// That a cell holds along each velocity axis, within [`MOMENTS`].
+    pub moments: usize,
+    /// The Maxwellian part of f is accelerated by formula.
+    pub exact_maxwellian: bool,
     /// The initial distribution is `f` plus the Maxwellians.
     pub f: Option<Expression>,
     pub maxwellians: Vec<Maxwellian>,

@@ -19,6 +19,7 @@ const ON_BRANCH: &[&str] = &[
     "checkpoint",
     "numerics.space_scheme",
     "numerics.closure",
+    "numerics.exact_maxwellian",
     "numerics.time_order",
     "numerics.ring_filter",
     "numerics.seed",

@@ -13,7 +13,7 @@ use crate::base::error::Result;
 use crate::fields::Force;
 use crate::kernels::simd::flushing_subnormals;
 use crate::kernels::storage::Buffer;
-use crate::kernels::velocity::{self, Statistics, VelocityScheme};
+use crate::kernels::velocity::{self, Moments, Push, Statistics, VelocityScheme};
 use crate::model::{Boundary, Direction, Model, Species, largest_f};
 use crate::parallel::{Rows, Space, World};
 
@@ -35,7 +35,7 @@ impl Grids {
     pub fn empty(space: &Space, model: &Model, given: &Species, level: Level) -> Result<Self> {
         let numerics = &model.numerics;
         let ceiling = || largest_f(given, &model.grid);
-        let scheme = velocity::scheme(numerics.method, &given.velocity, ceiling, level)?;
+        let scheme = velocity::scheme((numerics.method, given.moments), &given.velocity, ceiling, level)?;
         let layout = scheme.layout();
         let sweep = |axis| {
             let strands = scheme.strands(axis, numerics.closure)?;
@@ -120,7 +120,7 @@ impl Distribution for Grids {
     fn accelerate(&mut self, _: &World, species: &Species, force: &Force, points: &mut [Point]) {
         self.update(points, |scheme, index, block, point, scratch| {
             let push = force.push(species, index);
-            let escaped = scheme.accelerate(block, &push, scratch);
+            let escaped = accelerate(scheme, species, &point.moments, block, &push, scratch);
             let (before, after) = (point.moments, scheme.moments(block));
             // A turn keeps the energy, so what is missing between the kicks has left the box.
             let missing =
@@ -170,7 +170,8 @@ impl Distribution for Grids {
                 with_scratch(&self.scratch, |scratch| {
                     let copy = &mut self.block(point).to_vec();
                     if let Some(force) = &force {
-                        scheme.accelerate(copy, &force.push(species, point), scratch);
+                        let (moments, push) = (scheme.moments(copy), force.push(species, point));
+                        accelerate(scheme, species, &moments, copy, &push, scratch);
                         if let Some(collisions) = species.collisions_in(force.duration()) {
                             let moments = scheme.moments(copy);
                             velocity::collide(
@@ -215,6 +216,20 @@ impl Distribution for Grids {
             }
         });
     }
+}
+
+fn accelerate(
+    scheme: &dyn VelocityScheme,
+    species: &Species,
+    moments: &Moments,
+    block: &mut [f64],
+    push: &Push,
+    scratch: &mut [f64],
+) -> Option<f64> {
+    if !species.exact_maxwellian {
+        return scheme.accelerate(block, push, scratch);
+    }
+    velocity::accelerate_around_maxwellian(scheme, &species.velocity, moments, block, push, scratch)
 }
 
 /// A scheme that threads its own work has no scratch, as its thread may come back here meanwhile.

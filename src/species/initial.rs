@@ -127,7 +127,7 @@ impl<'a> Local<'a> {
         let axes = &self.given.velocity;
         for (density, bells) in &self.maxwellians {
             let factor = |(axis, bell): (_, &Bell)| {
-                Profile::of(axis, |speeds, values| {
+                Profile::of(axis, self.given.moments, |speeds, values| {
                     values
                         .iter_mut()
                         .zip(speeds)

@@ -56,8 +56,8 @@ pub fn bench((name, level): (&str, Level), mut print: impl FnMut(String)) -> Res
     ];
     for (title, velocity, space, cases) in grids {
         print(format!("\n{title:<32} ns/cell  GFLOP/s  share of limit  gain over portable"));
-        let mut probe = Probe::new(Method::Mma, velocity, space, level)?;
-        let mut portable = Probe::new(Method::Mma, velocity, space, Level::fallback())?;
+        let mut probe = Probe::new((Method::Mma, 3), velocity, space, level)?;
+        let mut portable = Probe::new((Method::Mma, 3), velocity, space, Level::fallback())?;
         let cells = velocity.iter().product::<usize>() as f64;
         let from_memory = probe.bytes_per_point() * (2 * space) as f64 > LARGE_BYTES as f64 / 2.0;
         for &(name, kernel, operations) in cases {

@@ -45,7 +45,7 @@ fn points(model: &Model, ranks: &[usize]) -> f64 {
 
 fn footprint(model: &Model, species: &Species) -> Footprint {
     if model.numerics.method != Method::Pic {
-        return velocity::footprint(model.numerics.method, &species.velocity);
+        return velocity::footprint((model.numerics.method, species.moments), &species.velocity);
     }
     // Four numbers a particle, two points a cell, and for output a copy and its histogram.
     let values = 4 * model.numerics.particles_per_cell / (1 + model.grid.len());
@@ -199,7 +199,7 @@ fn seconds_per_point(
     let most = [2048, 48, 10][species.velocity.len() - 1];
     let cells: Vec<usize> = species.velocity.iter().map(|axis| axis.cells.min(most)).collect();
     let space_cells = model.grid.first().map_or(1, |axis| axis.cells.min(16));
-    let mut probe = Probe::new(model.numerics.method, &cells, space_cells, level)?;
+    let mut probe = Probe::new((model.numerics.method, species.moments), &cells, space_cells, level)?;
     let budget = PROBE_BUDGET / (5 * model.species.len() as u32);
     let mut time = |kernel| probe.time(kernel, budget);
 

@@ -54,7 +54,7 @@ pub fn best_time(budget: Duration, mut task: impl FnMut()) -> f64 {
 impl Probe {
     /// A Maxwellian on velocity cells of width 1, at every point of `space_cells` cells.
     pub fn new(
-        method: Method,
+        method @ (_, moments): (Method, usize),
         velocity_cells: &[usize],
         space_cells: usize,
         level: Level,
@@ -67,7 +67,7 @@ impl Probe {
         let axes: Vec<Axis> = velocity_cells.iter().map(centred).collect();
         let scheme = velocity::scheme(method, &axes, || 1.0, level)?;
         let bell = |axis: &Axis| {
-            Profile::of(axis, |speeds, values| {
+            Profile::of(axis, moments, |speeds, values| {
                 for (value, speed) in values.iter_mut().zip(speeds) {
                     *value = (-18.0 * (speed / axis.upper).powi(2)).exp();
                 }

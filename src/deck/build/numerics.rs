@@ -10,15 +10,14 @@ use crate::model::{Model, TimeOrder};
 impl Builder<'_, '_> {
     pub(super) fn numerics(&mut self, grid: Option<&[Axis]>) -> Option<Numerics> {
         let table = self.root.get("numerics")?;
-        let positivity = meaning!(table.get("positivity"), Flag);
         Some(Numerics {
-            method: self.method(table.get("velocity_scheme")?, grid, positivity == Some(true))?,
+            method: self.method(table, grid)?,
             particles_per_cell: meaning!(table.get("particles_per_cell"), Whole)? as usize,
             space_scheme: choice(table.get("space_scheme"))?,
             closure: choice(table.get("closure"))?,
             time_order: self.time_order(table.get("time_order")?)?,
             ring_filter: meaning!(table.get("ring_filter"), Flag)?,
-            positivity: positivity?,
+            positivity: meaning!(table.get("positivity"), Flag)?,
             stop_on_growth: meaning!(table.get("stop_on_growth"), Flag)?,
             seed: meaning!(table.get("seed"), Whole)? as u64,
         })
@@ -46,14 +45,19 @@ impl Builder<'_, '_> {
         self.refuse(node, "numerics.time_order", &problem, &format!("write 2, or remove {part}"))
     }
 
-    fn method(&mut self, node: &Node, grid: Option<&[Axis]>, positivity: bool) -> Option<Method> {
+    fn method(&mut self, table: &Node, grid: Option<&[Axis]>) -> Option<Method> {
+        let node = table.get("velocity_scheme")?;
+        let is_set = |name| meaning!(table.get(name), Flag) == Some(true);
         let word = meaning!(Some(node), Word)?;
         let method = Method::from_word(&word)?;
         let obstacle = match method {
             Method::Mma => return Some(method),
             _ if let Some(key) = self.first_species_key("vz") => key,
             _ if let Some(key) = self.first_species_key("collisions") => key,
-            _ if positivity => "numerics.positivity".to_owned(),
+            _ if let Some(key) = self.first_species_key("moments") => key,
+            _ if meaning!(table.get("moments"), Whole) > Some(3) => "numerics.moments".to_owned(),
+            _ if is_set("exact_maxwellian") => "numerics.exact_maxwellian".to_owned(),
+            _ if is_set("positivity") => "numerics.positivity".to_owned(),
             Method::Pic if has_ends(&self.boundaries, 0) => {
                 "the ends in grid.x.boundary".to_owned()
             }

@@ -75,7 +75,12 @@ impl Builder<'_, '_> {
             let problem = format!("has {cells} cells in phase space, but the limit is {limit:e}");
             return self.refuse(table, key, &problem, "use fewer cells");
         }
+        let numerics = self.root.get("numerics")?;
+        let moments = meaning!(table.get("moments").or(numerics.get("moments")), Whole)? as usize;
         Some(Species {
+            moments,
+            exact_maxwellian: meaning!(numerics.get("exact_maxwellian"), Flag)
+                .unwrap_or(moments > 3),
             name: meaning!(table.get("name"), Word)?,
             charge: meaning!(table.get("charge"), Number)?,
             mass: meaning!(table.get("mass"), Number)?,

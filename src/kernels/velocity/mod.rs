@@ -2,9 +2,10 @@
 
 mod classic;
 mod collisions;
+mod gauss;
+mod maxwellian;
 mod mma1d;
 mod mma2d;
-mod mma3d;
 mod moments;
 mod positivity;
 mod projection;
@@ -16,6 +17,7 @@ use std::ops::Range;
 use fearless_simd::Level;
 
 pub use collisions::collide;
+pub use maxwellian::accelerate_around_maxwellian;
 pub use moments::{Moments, Statistics};
 pub use positivity::limit;
 
@@ -41,6 +43,13 @@ pub struct Push {
     pub after: Velocity,
     /// The number of steps' worth of ring filter to apply.
     pub filter_steps: u64,
+}
+
+impl Push {
+    pub fn applied_to(&self, v: Velocity) -> Velocity {
+        let turned = moments::turn_about([0, 1, 2].map(|i| v[i] + self.before[i]), self.turn);
+        [0, 1, 2].map(|i| turned[i] + self.after[i])
+    }
 }
 
 /// A block is `planes` equal rows of `plane_len` numbers, a whole number of chunks each.
@@ -133,6 +142,11 @@ pub trait VelocityScheme: Send + Sync {
 
 /// What collisions and the limiter need of a grid.
 pub trait MultiMoment {
+    /// The moments of a cell along each axis.
+    fn count(&self) -> usize {
+        3
+    }
+
     /// Applies Dougherty's operator to a block with no number, momentum or energy.
     fn diffuse(&self, block: &mut [f64], bath: &Bath, scratch: &mut [f64]);
 
@@ -142,21 +156,17 @@ pub trait MultiMoment {
 
 /// `ceiling` gives the largest f at time zero, which only PFC asks for.
 pub fn scheme(
-    method: Method,
+    (method, moments): (Method, usize),
     axes: &[Axis],
     ceiling: impl FnOnce() -> f64,
     level: Level,
 ) -> Result<Box<dyn VelocityScheme>> {
-    Ok(match *axes {
-        _ if method == Method::Pfc => {
-            Box::new(classic::Classic::new(method, axes, ceiling(), level)?)
-        }
-        _ if method == Method::Csl2 => {
-            Box::new(classic::Classic::new(method, axes, f64::MAX, level)?)
-        }
-        [vx, vy, vz] => Box::new(mma3d::Mma3d::new([vx, vy, vz], level)?),
-        [vx, vy] => Box::new(mma2d::Mma2d::new(vx, vy, level)?),
-        _ => Box::new(mma1d::Mma1d::new(axes[0], level)?),
+    Ok(match (method, moments, axes) {
+        (Method::Pfc, ..) => Box::new(classic::Classic::new(method, axes, ceiling(), level)?),
+        (Method::Csl2, ..) => Box::new(classic::Classic::new(method, axes, f64::MAX, level)?),
+        (_, 3, &[vx]) => Box::new(mma1d::Mma1d::new(vx, level)?),
+        (_, 3, &[vx, vy]) => Box::new(mma2d::Mma2d::new(vx, vy, level)?),
+        _ => Box::new(gauss::GaussGrid::new(axes, moments, level)?),
     })
 }
 
@@ -172,11 +182,11 @@ pub struct Footprint {
     pub tables: usize,
 }
 
-pub fn footprint(method: Method, axes: &[Axis]) -> Footprint {
-    match axes {
-        _ if method != Method::Mma => classic::footprint(method, axes),
-        [_, _, _] => mma3d::footprint(axes),
-        [vx, vy] => mma2d::footprint(vx.cells, vy.cells),
-        _ => mma1d::footprint(axes[0].cells),
+pub fn footprint((method, moments): (Method, usize), axes: &[Axis]) -> Footprint {
+    match (method, moments, axes) {
+        (Method::Pfc | Method::Csl2, ..) => classic::footprint(method, axes),
+        (_, 3, [vx]) => mma1d::footprint(vx.cells),
+        (_, 3, [vx, vy]) => mma2d::footprint(vx.cells, vy.cells),
+        _ => gauss::footprint(axes, moments),
     }
 }

@@ -33,11 +33,12 @@ impl Moments {
 
     /// After a turn, given as its axis times its angle.
     pub fn turned(&self, turn: Velocity) -> Self {
-        let [x, y, z] = self.second.map(|row| turn_about(row, turn));
+        let matrix = rotation(turn);
+        let [x, y, z] = self.second.map(|row| times(&matrix, row));
         Self {
             density: self.density,
-            first: turn_about(self.first, turn),
-            second: [0, 1, 2].map(|j| turn_about([x[j], y[j], z[j]], turn)),
+            first: times(&matrix, self.first),
+            second: [0, 1, 2].map(|j| times(&matrix, [x[j], y[j], z[j]])),
         }
     }
 
@@ -59,6 +60,13 @@ impl Moments {
         along(0) + along(1) + along(2)
     }
 
+    /// Of the velocity, as a mean over the first `axes`.
+    pub fn variance(&self, axes: usize) -> f64 {
+        let drift = self.bulk_velocity();
+        let spreads = (0..axes).map(|i| self.second[i][i] / self.density - drift[i] * drift[i]);
+        spreads.sum::<f64>() / axes as f64
+    }
+
     pub fn is_finite(&self) -> bool {
         (self.density + self.second[0][0] + self.second[1][1] + self.second[2][2]).is_finite()
     }
@@ -77,17 +85,28 @@ pub fn turn([x, y, z]: Velocity, angle: f64) -> Velocity {
     [cos * x - sin * y, sin * x + cos * y, z]
 }
 
-/// `v` turned anticlockwise about `turn` by its length, by Rodrigues' formula.
+/// `v` turned anticlockwise about `turn` by its length.
 pub fn turn_about(v: Velocity, turn: Velocity) -> Velocity {
-    let angle = turn[0].hypot(turn[1]).hypot(turn[2]);
-    if angle == 0.0 {
-        return v;
-    }
-    let axis = turn.map(|part| part / angle);
-    let cross = |v: Velocity| {
-        [0, 1, 2].map(|i| axis[(i + 1) % 3] * v[(i + 2) % 3] - axis[(i + 2) % 3] * v[(i + 1) % 3])
-    };
-    let (across, inward) = (cross(v), cross(cross(v)));
-    [0, 1, 2]
-        .map(|i| v[i] + angle.sin() * across[i] + 2.0 * (angle / 2.0).sin().powi(2) * inward[i])
+    times(&rotation(turn), v)
+}
+
+pub fn times(matrix: &[Velocity; 3], v: Velocity) -> Velocity {
+    matrix.map(|row| row[0] * v[0] + row[1] * v[1] + row[2] * v[2])
+}
+
+pub fn length(v: Velocity) -> f64 {
+    (v[0] * v[0] + v[1] * v[1] + v[2] * v[2]).sqrt()
+}
+
+/// The rows of the matrix of a turn, by Rodrigues' formula.
+pub fn rotation(turn: Velocity) -> [Velocity; 3] {
+    let angle = length(turn);
+    let [x, y, z] = turn.map(|part| if angle > 0.0 { part / angle } else { 0.0 });
+    let (half_sin, half_cos) = (angle / 2.0).sin_cos();
+    let (sin, bend) = (2.0 * half_sin * half_cos, 2.0 * half_sin * half_sin);
+    [
+        [1.0 - bend * (y * y + z * z), bend * x * y - sin * z, bend * x * z + sin * y],
+        [bend * x * y + sin * z, 1.0 - bend * (x * x + z * z), bend * y * z - sin * x],
+        [bend * x * z - sin * y, bend * y * z + sin * x, 1.0 - bend * (x * x + y * y)],
+    ]
 }

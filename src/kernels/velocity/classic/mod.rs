@@ -16,7 +16,7 @@ use super::{
     Footprint, Layout, Moments, MultiMoment, Push, Sampler, Statistics, Strand, VelocityScheme,
 };
 use crate::base::error::Result;
-use crate::kernels::legendre::{Profile, samples};
+use crate::kernels::legendre::{Profile, Sampling};
 use crate::kernels::simd::dispatch;
 use crate::model::Direction;
 use crate::model::{Axis, Closure, Method};
@@ -167,13 +167,13 @@ impl VelocityScheme for Classic {
     fn add_sampled(&self, block: &mut [f64], f: &mut Sampler) {
         let axes = &self.lattice.axes;
         let mut row = |x: f64| {
-            Profile::of(&axes[axes.len() - 1], |speeds, values| f([x, 0.0, 0.0], speeds, values))
+            Profile::of(&axes[axes.len() - 1], 3, |speeds, values| f([x, 0.0, 0.0], speeds, values))
         };
         if axes.len() == 1 {
             return self.add_row(block, 0, None, 1.0, &row(0.0));
         }
         for i in 0..axes[0].cells {
-            for (x, weights) in samples(&axes[0], i) {
+            for (x, weights) in Sampling::of(3).nodes(&axes[0], i) {
                 self.add_row(block, i, Some(0), weights[0], &row(x));
             }
         }

@@ -3,10 +3,9 @@
 //! round-off, and a Maxwellian is left still.
 
 pub mod dougherty;
-mod maxwellian;
 
 use self::dougherty::Bath;
-use super::{Moments, VelocityScheme};
+use super::{Moments, VelocityScheme, maxwellian};
 use crate::model::{Axis, CollisionModel};
 
 /// After this many collision times nothing is left of g.
@@ -22,16 +21,12 @@ pub fn collide(
     block: &mut [f64],
     scratch: &mut [f64],
 ) {
+    let Some(grid) = scheme.multi_moment().filter(|_| moments.density > 0.0) else { return };
     let (density, drift) = (moments.density, moments.bulk_velocity());
-    let spreads = (0..axes.len()).map(|i| moments.second[i][i] / density - drift[i] * drift[i]);
-    let variance = spreads.sum::<f64>() / axes.len() as f64;
-    let factors =
-        axes.iter().zip(drift).map(|(axis, drift)| maxwellian::matched(axis, drift, variance));
-    let Some(factors) = factors.collect::<Option<Vec<_>>>().filter(|_| density > 0.0) else {
-        return;
-    };
-    match scheme.multi_moment() {
-        Some(grid) if model == CollisionModel::Dougherty && tau <= FULLY_RELAXED => {
+    let variance = moments.variance(axes.len());
+    let Some(factors) = maxwellian::factors(axes, grid.count(), drift, variance) else { return };
+    match model {
+        CollisionModel::Dougherty if tau <= FULLY_RELAXED => {
             scheme.add_product(block, -density, &factors);
             grid.diffuse(block, &Bath { drift, variance, tau }, scratch);
             scheme.add_product(block, density, &factors);

@@ -35,7 +35,7 @@ pub fn diffuse<S: Simd>(
     let memory = bath.end_memory(axis);
     ends.iter_mut().for_each(|end| *end *= memory);
 
-    let (sub_steps, length) = bath.sub_steps(bath.stiffness(axis, 0));
+    let (sub_steps, length) = bath.sub_steps(bath.stiffness(axis, 0, 3));
     for _ in 0..sub_steps {
         for share in STAGES {
             let cells = [beside(&from, -1, n), beside(&from, 0, n), beside(&from, 1, n)];
@@ -79,7 +79,7 @@ fn add_implied_ends<S: Simd>(
         (beside(moments, -1, n), beside(moments, 0, n), row(&grid.inside, 0, n));
     let lower_ends = row_mut(ends, 0, n);
     for at in vectors(simd, 0..n) {
-        let implied = face_value::<S>(cell_at(at, below), cell_at(at, above)) * at.get(inside);
+        let implied = face_value::<S, 3>(cell_at(at, below), cell_at(at, above)) * at.get(inside);
         at.set(lower_ends, implied.mul_add(scale, at.get(lower_ends)));
     }
     ends[0] = at_edge;

@@ -219,7 +219,7 @@ impl VelocityScheme for Mma1d {
 
     fn add_product(&self, block: &mut [f64], scale: f64, factors: &[Profile]) {
         for (cell, moments) in factors[0].cells.iter().enumerate() {
-            for (order, moment) in moments.iter().enumerate() {
+            for (order, moment) in moments[..3].iter().enumerate() {
                 block[self.start(order) + cell] += scale * moment;
             }
         }
@@ -229,7 +229,7 @@ impl VelocityScheme for Mma1d {
     }
 
     fn add_sampled(&self, block: &mut [f64], f: &mut Sampler) {
-        let profile = Profile::of(&self.axis, |speeds, values| f([0.0; 3], speeds, values));
+        let profile = Profile::of(&self.axis, 3, |speeds, values| f([0.0; 3], speeds, values));
         self.add_product(block, 1.0, &[profile]);
     }
 

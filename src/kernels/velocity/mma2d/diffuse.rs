@@ -39,7 +39,7 @@ pub fn diffuse<S: Simd>(simd: S, grid: &Grid, block: &mut [f64], bath: &Bath, sc
     let memory = bath.end_memory(if vx.cell_width() > vy.cell_width() { vx } else { vy });
     corners.values().iter_mut().for_each(|corner| *corner *= memory);
 
-    let (sub_steps, length) = bath.sub_steps(bath.stiffness(vx, 0) + bath.stiffness(vy, 1));
+    let (sub_steps, length) = bath.sub_steps(bath.stiffness(vx, 0, 3) + bath.stiffness(vy, 1, 3));
     for _ in 0..sub_steps {
         for share in STAGES {
             copy(&mut to, &state, n);
@@ -135,7 +135,7 @@ fn add_implied_corners<S: Simd>(
         let (below, above, faces) =
             (moments(g, axis, -step, n), moments(g, axis, 0, n), spare[axis].write(n));
         for at in vectors(simd, 0..n) {
-            let value = face_value::<S>(cell_at(at, below), cell_at(at, above));
+            let value = face_value::<S, 3>(cell_at(at, below), cell_at(at, above));
             at.set(faces, if axis == 0 { value - interpolate(at, means) } else { value });
         }
     }

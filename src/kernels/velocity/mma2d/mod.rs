@@ -21,8 +21,8 @@ use super::{
     Footprint, Layout, Moments, MultiMoment, Push, Sampler, Statistics, Strand, VelocityScheme,
 };
 use crate::base::error::Result;
-use crate::kernels::legendre::{Profile, samples};
-use crate::kernels::simd::{LANES, dispatch};
+use crate::kernels::legendre::{Profile, Sampling};
+use crate::kernels::simd::{Chunk, LANES, dispatch};
 use crate::model::Direction;
 use crate::model::{Axis, Closure};
 
@@ -58,7 +58,7 @@ impl Mma2d {
     }
 
     /// Adds to row `i` the product of the moments `along_x` and a profile along vy.
-    fn add_cells(&self, block: &mut [f64], i: usize, along_x: [f64; 3], along_y: &Profile) {
+    fn add_cells(&self, block: &mut [f64], i: usize, along_x: Chunk, along_y: &Profile) {
         for (plane, k, l) in [(A00, 0, 0), (A10, 1, 0), (A20, 2, 0), (A01, 0, 1), (A02, 0, 2)] {
             for (stored, cell) in block[self.index(plane, i)..].iter_mut().zip(&along_y.cells) {
                 *stored += along_x[k] * cell[l];
@@ -136,9 +136,9 @@ impl VelocityScheme for Mma2d {
     fn add_sampled(&self, block: &mut [f64], f: &mut Sampler) {
         let [vx, vy] = &self.grid.axes;
         let mut along_y =
-            |x: f64| Profile::of(vy, |speeds, values| f([x, 0.0, 0.0], speeds, values));
+            |x: f64| Profile::of(vy, 3, |speeds, values| f([x, 0.0, 0.0], speeds, values));
         for i in 0..vx.cells {
-            for (x, weights) in samples(vx, i) {
+            for (x, weights) in Sampling::of(3).nodes(vx, i) {
                 self.add_cells(block, i, weights, &along_y(x));
             }
         }

@@ -21,7 +21,11 @@ struct Point {
 
 impl Point {
     fn empty(axes: &[Axis], level: Level) -> Self {
-        let scheme = scheme(Method::Mma, axes, || 1.0, level).unwrap();
+        Self::with_moments(axes, 3, level)
+    }
+
+    fn with_moments(axes: &[Axis], moments: usize, level: Level) -> Self {
+        let scheme = scheme((Method::Mma, moments), axes, || 1.0, level).unwrap();
         Self {
             block: vec![0.0; scheme.layout().block_len()],
             scratch: vec![0.0; scheme.scratch_len()],

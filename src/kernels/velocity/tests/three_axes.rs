@@ -7,7 +7,7 @@ fn bell(axes: &[Axis], level: Level) -> Point {
     let mut point = Point::empty(axes, level);
     let factor = |(index, axis): (usize, &Axis)| {
         let (centre, width) = ((axis.lower + axis.upper) / 2.0 + 0.3, 1.6 + 0.5 * index as f64);
-        Profile::of(axis, |speeds, values| {
+        Profile::of(axis, 3, |speeds, values| {
             values
                 .iter_mut()
                 .zip(speeds)

@@ -1,0 +1,117 @@
+//! Sums over a grid of Gauss points.
+
+use fearless_simd::{f64x8, prelude::*};
+use fearless_simd_macros::simd;
+use rayon::prelude::*;
+
+use super::GaussGrid;
+use crate::kernels::simd::{Chunk, LANES, dispatch, flushing_subnormals, prefetch, total, vectors};
+use crate::kernels::velocity::{Moments, MultiMoment, Statistics};
+
+const PREFETCH_CHUNKS: usize = 64;
+
+/// Σ g · (1, y, z, y², z², yz) over a slab, with y across its rows and z along them.
+#[simd]
+fn slab_sums<S: Simd>(simd: S, grid: &GaussGrid, slab: &[Chunk]) -> [f64; 6] {
+    let zero = f64x8::splat(simd, 0.0);
+    let (mut sums, speeds) = ([zero; 6], grid.offsets[2].as_chunks::<8>().0);
+    for (row, &y) in slab.chunks_exact(speeds.len()).zip(&grid.offsets[1][..grid.shape.counts[1]]) {
+        let (mut plain, mut first, mut second) = (zero, zero, zero);
+        for (g, z) in row.iter().zip(speeds) {
+            prefetch(std::ptr::from_ref(g).wrapping_add(PREFETCH_CHUNKS));
+            let (g, z) = (f64x8::from_slice(simd, g), f64x8::from_slice(simd, z));
+            (plain, first, second) = (plain + g, first + g * z, (g * z).mul_add(z, second));
+        }
+        let [n, by_y, by_z, by_yy, by_zz, by_yz] = sums;
+        sums = [
+            n + plain,
+            plain.mul_add(y, by_y),
+            by_z + first,
+            plain.mul_add(y * y, by_yy),
+            by_zz + second,
+            first.mul_add(y, by_yz),
+        ];
+    }
+    sums.map(|sum| total(sum.into()))
+}
+
+/// Adds a row for each scale to `sums`, and the scale times its square to `squares`.
+#[simd]
+fn add_rows<S: Simd>(
+    simd: S,
+    rows: &[Chunk],
+    scales: impl Iterator<Item = f64>,
+    sums: &mut [Chunk],
+    squares: &mut [Chunk],
+) {
+    for (row, scale) in rows.chunks_exact(sums.len()).zip(scales) {
+        for at in vectors(simd, 0..sums.len()) {
+            let g = at.get(row);
+            at.set(sums, at.get(sums) + g);
+            at.set(squares, (g * scale).mul_add(g, at.get(squares)));
+        }
+    }
+}
+
+impl GaussGrid {
+    /// With the moments that mix the axes.
+    pub(super) fn all_moments(&self, block: &[f64]) -> Moments {
+        let of_slab = |slab| {
+            flushing_subnormals(|| dispatch!(self.level, simd => slab_sums(simd, self, slab)))
+        };
+        let slabs: &[[f64; 6]] = match self.shape.counts[0] {
+            1 => &[of_slab(block.as_chunks().0)],
+            _ => &block.as_chunks().0.par_chunks(self.shape.slab_chunks).map(of_slab).collect::<Vec<_>>(),
+        };
+        let mut sums = [0.0; 10];
+        for (&[n, y, z, yy, zz, yz], x) in slabs.iter().zip(self.offsets[0].iter()) {
+            let terms = [n, x * n, y, z, x * x * n, yy, zz, x * y, x * z, yz];
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+        }
+        let volume = self.cell_volume();
+        let [density, x, y, z, xx, yy, zz, xy, xz, yz] = sums.map(|sum| volume * sum);
+        let second = [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]];
+        let about_centre = Moments {
+            density,
+            first: self.named([x, y, z]),
+            second: self.named(second.map(|row| self.named(row))),
+        };
+        about_centre.shifted(self.named(self.centre))
+    }
+
+    pub(super) fn full_statistics(&self, block: &[f64]) -> Statistics {
+        let mut means = vec![0.0; self.axes.iter().map(|axis| axis.cells).product()];
+        let l2 = self.sum_cells(block, &mut means);
+        let second = self.all_moments(block).second;
+        Statistics {
+            mixed: [second[0][1], second[0][2], second[1][2]],
+            l2,
+            min_f: means.into_iter().fold(f64::INFINITY, f64::min),
+        }
+    }
+
+    /// Sets each cell's mean, and returns ∫ f².
+    pub(super) fn sum_cells(&self, block: &[f64], means: &mut [f64]) -> f64 {
+        let (shape, moments) = (&self.shape, self.count());
+        let [across, down, _] = shape.per_cell;
+        let weights = |count: usize| {
+            self.cell.nodes[..count].iter().map(move |node| if count == 1 { 1.0 } else { node.1 })
+        };
+        let mut room = vec![[0.0; LANES]; 2 * shape.row_chunks];
+        let (sums, squares) = room.split_at_mut(shape.row_chunks);
+        for (index, means) in means.chunks_mut(self.axes[2].cells).enumerate() {
+            let (slab, row) = (index / self.axes[1].cells * across, index % self.axes[1].cells * down);
+            sums.fill([0.0; LANES]);
+            for (slab, outer) in (slab..).zip(weights(across)) {
+                let rows = block[shape.row(slab, row).start..].as_chunks().0;
+                let scales = weights(down).map(|inner| (outer * inner).recip());
+                dispatch!(self.level, simd => add_rows(simd, rows, scales, sums, squares));
+            }
+            for (mean, values) in means.iter_mut().zip(sums.as_flattened().chunks(moments)) {
+                *mean = values.iter().sum();
+            }
+        }
+        let squares = squares.as_flattened().iter().zip(weights(moments).cycle());
+        self.cell_volume() * squares.map(|(sum, weight)| sum / weight).sum::<f64>()
+    }
+}

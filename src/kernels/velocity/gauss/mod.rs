@@ -1,0 +1,218 @@
+//! MMA with any number of moments and axes: every moment below order m along each, and no corners.
+//!
+//! A cell's moments are held as f at its m Gauss points along each axis, times their quadrature
+//! weights, so they add up to the cell's mean. The last velocity axis runs fastest.
+
+mod cell;
+mod diffuse;
+mod integrals;
+mod lines;
+mod passes;
+mod shape;
+mod shear;
+
+use std::ops::Range;
+
+use fearless_simd::Level;
+
+use self::cell::Cell;
+use self::shape::Shape;
+use super::collisions::dougherty::Bath;
+use super::{
+    Footprint, Layout, Moments, MultiMoment, Push, Sampler, Statistics, Strand, Velocity,
+    VelocityScheme,
+};
+use crate::base::error::Result;
+use crate::kernels::legendre::{Profile, Sampling};
+use crate::kernels::simd::{LANES, dispatch};
+use crate::kernels::storage::Buffer;
+use crate::model::{Axis, Closure, Direction};
+
+/// Stands for an axis that the species lacks.
+const ABSENT: Axis = Axis { lower: -0.5, upper: 0.5, cells: 1 };
+
+/// Its axes, and the components of its vectors, are in the order of the [`Shape`].
+pub struct GaussGrid {
+    axes: [Axis; 3],
+    shape: Shape,
+    cell: &'static Cell,
+    level: Level,
+    centre: Velocity,
+    /// Each value's speed along each axis, from the box's centre. Padding repeats the last.
+    offsets: [Buffer; 3],
+    /// In 3V, the same along the last two axes for every number in a slab.
+    slab_offsets: [Buffer; 2],
+}
+
+pub fn footprint(axes: &[Axis], moments: usize) -> Footprint {
+    let shape = Shape::new(axes, moments);
+    Footprint {
+        values: shape.counts.iter().product(),
+        block: shape.block_len(),
+        scratch: 0,
+        tables: 2 * shape.block_len(),
+    }
+}
+
+impl GaussGrid {
+    pub fn new(given: &[Axis], moments: usize, level: Level) -> Result<Self> {
+        let (shape, cell) = (Shape::new(given, moments), Cell::with(moments));
+        let mut axes = [ABSENT; 3];
+        axes[shape.first_axis..].copy_from_slice(given);
+        let offset = |axis: usize, index: usize| {
+            let (index, half) = (index.min(shape.counts[axis] - 1), axes[axis].cells as f64 / 2.0);
+            let xi = if axis < shape.first_axis { 0.0 } else { cell.nodes[index % moments].0 };
+            ((index / moments) as f64 + 0.5 - half + xi / 2.0) * axes[axis].cell_width()
+        };
+        let offsets = |axis: usize| {
+            Buffer::from_fn(shape.counts[axis].next_multiple_of(LANES), |index| offset(axis, index))
+        };
+        let slab_len = if given.len() == 3 { shape.slab_chunks * LANES } else { 0 };
+        let row_len = shape.row_chunks * LANES;
+        Ok(Self {
+            axes,
+            shape,
+            cell,
+            level,
+            centre: axes.map(|axis| (axis.lower + axis.upper) / 2.0),
+            offsets: [offsets(0)?, offsets(1)?, offsets(2)?],
+            slab_offsets: [
+                Buffer::from_fn(slab_len, |index| offset(1, index / row_len))?,
+                Buffer::from_fn(slab_len, |index| offset(2, index % row_len))?,
+            ],
+        })
+    }
+
+    fn cell_volume(&self) -> f64 {
+        self.axes.iter().map(Axis::cell_width).product()
+    }
+
+    /// From the order vx, vy, vz to that of the shape. The shift is cyclic, so turns keep their sense.
+    fn stored<T: Copy>(&self, mut parts: [T; 3]) -> [T; 3] {
+        for _ in 0..self.shape.first_axis {
+            parts = [parts[2], parts[0], parts[1]];
+        }
+        parts
+    }
+
+    /// The inverse of `stored`, which three times over changes nothing.
+    fn named<T: Copy>(&self, parts: [T; 3]) -> [T; 3] {
+        self.stored(self.stored(parts))
+    }
+
+    /// Adds the product of weighted values along each axis to the rows from `first` on.
+    fn add_rows(&self, block: &mut [f64], first: [usize; 2], scale: f64, along: [&[f64]; 3]) {
+        let slabs = along[0].iter().zip(first[0]..self.shape.counts[0]);
+        let down = &along[1][..along[1].len().min(self.shape.counts[1] - first[1])];
+        for (factor, slab) in slabs {
+            let rows = block[self.shape.row(slab, first[1]).start..].as_chunks_mut().0;
+            let across = along[2].as_chunks().0;
+            dispatch!(self.level, simd => lines::add_product(simd, rows, scale * factor, down, across));
+        }
+    }
+}
+
+impl VelocityScheme for GaussGrid {
+    fn layout(&self) -> Layout {
+        Layout { planes: 1, plane_len: self.shape.block_len() }
+    }
+
+    fn value_runs(&self) -> Vec<Range<usize>> {
+        self.shape.rows().map(|(_, _, row)| row).collect()
+    }
+
+    fn strands(&self, along: Direction, closure: Closure) -> Result<Vec<Strand>> {
+        let axis = self.shape.first_axis + along as usize;
+        let speed = |index: usize| match closure {
+            Closure::Gauss => self.centre[axis] + self.offsets[axis][index],
+            Closure::Midpoint => self.axes[axis].at((index / self.count()) as f64 + 0.5),
+        };
+        let mut speeds = vec![0.0; self.shape.block_len()];
+        for (slab, row, places) in self.shape.rows() {
+            for (column, slot) in speeds[places].iter_mut().enumerate() {
+                *slot = speed([slab, row, column][axis]);
+            }
+        }
+        Ok(vec![Strand::single(&speeds, self.cell_volume())?])
+    }
+
+    fn mirror(&self, block: &[f64], mirrored: &mut [f64]) {
+        let Shape { first_axis, counts, slab_chunks, row_chunks, .. } = self.shape;
+        let len = [slab_chunks * LANES, row_chunks * LANES, 1][first_axis];
+        let reversed = block[..counts[first_axis] * len].rchunks(len);
+        mirrored.chunks_mut(len).zip(reversed).for_each(|(to, from)| to.copy_from_slice(from));
+    }
+
+    fn add_product(&self, block: &mut [f64], scale: f64, factors: &[Profile]) {
+        let along = [0, 1, 2].map(|i| factors.get(i).map(|one| self.cell.values(&one.cells)));
+        let along = along.each_ref().map(|values| values.as_deref().unwrap_or(&[1.0]));
+        self.add_rows(block, [0, 0], scale, self.stored(along));
+    }
+
+    fn add_sampled(&self, block: &mut [f64], f: &mut Sampler) {
+        let nodes = |axis: usize| {
+            let of_cell = |cell: usize| {
+                Sampling::of(self.count()).nodes(&self.axes[axis], cell).map(move |(speed, weights)| {
+                    (self.count() * cell, speed, self.cell.values(&[weights]))
+                })
+            };
+            match axis < self.shape.first_axis {
+                true => vec![(0, 0.0, vec![1.0])],
+                false => (0..self.axes[axis].cells).flat_map(of_cell).collect(),
+            }
+        };
+        let rows = nodes(1);
+        for (slab, first_speed, first) in nodes(0) {
+            for (row, second_speed, second) in &rows {
+                let v = self.named([first_speed, *second_speed, 0.0]);
+                let last = Profile::of(&self.axes[2], self.count(), |at, values| f(v, at, values));
+                self.add_rows(block, [slab, *row], 1.0, [&first, second, &self.cell.values(&last.cells)]);
+            }
+        }
+    }
+
+    /// The passes are threaded, so each thread keeps its own small room.
+    fn scratch_len(&self) -> usize {
+        0
+    }
+
+    fn accelerate(&self, block: &mut [f64], push: &Push, _: &mut [f64]) -> Option<f64> {
+        self.push(block, push);
+        None
+    }
+
+    fn moments(&self, block: &[f64]) -> Moments {
+        self.all_moments(block)
+    }
+
+    fn statistics(&self, block: &[f64]) -> Statistics {
+        self.full_statistics(block)
+    }
+
+    fn cell_means(&self, block: &[f64], means: &mut [f64]) {
+        self.sum_cells(block, means);
+    }
+
+    fn multi_moment(&self) -> Option<&dyn MultiMoment> {
+        Some(self)
+    }
+}
+
+impl MultiMoment for GaussGrid {
+    fn count(&self) -> usize {
+        self.shape.per_cell[2]
+    }
+
+    fn diffuse(&self, block: &mut [f64], bath: &Bath, _: &mut [f64]) {
+        self.diffuse_each_axis(block, bath);
+    }
+
+    fn scale_cells(&self, block: &mut [f64], factors: &[f64]) {
+        for (slab, row, places) in self.shape.rows() {
+            let factors = &factors[self.shape.first_cell(slab, row)..];
+            for (values, factor) in block[places].chunks_mut(self.count()).zip(factors) {
+                values.iter_mut().for_each(|value| *value *= factor);
+            }
+        }
+    }
+}
