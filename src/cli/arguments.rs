@@ -74,7 +74,14 @@ A run may still be going, or have failed.")]
     #[command(after_help = "Example:\n  vlamma example weibel > weibel.toml")]
     Example { name: Option<String> },
     /// Measure the kernels' speeds beside this machine's limits
-    Bench,
+    Bench {
+        /// Time only the grids whose title has this in it, such as "6 moments"
+        #[arg(long, value_name = "TEXT")]
+        only: Option<String>,
+        /// Compare with what an earlier `vlamma bench > FILE` saved, and list the slower kernels
+        #[arg(long, value_name = "FILE")]
+        compare: Option<PathBuf>,
+    },
     /// Print the JSON Schema of a deck, for editors
     Schema,
     /// Print completions for a shell

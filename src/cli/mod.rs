@@ -5,6 +5,7 @@ mod check;
 mod examples;
 mod logging;
 
+use std::path::PathBuf;
 use std::io::Write;
 use std::process::ExitCode;
 use std::time::Instant;
@@ -41,7 +42,7 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => check::check(&arguments),
         Command::Plot(arguments) => plot(&arguments),
         Command::Example { name } => examples::show(name.as_deref()).and_then(print),
-        Command::Bench => bench(),
+        Command::Bench { only, compare } => bench(&only.unwrap_or_default(), compare),
         Command::Schema => print(deck::json_schema()),
         Command::Completions { shell } => print(arguments::completions(shell)),
     };
@@ -87,10 +88,15 @@ fn plot(PlotArguments { folders, output }: &PlotArguments) -> Result<()> {
     print(page.display().to_string())
 }
 
-fn bench() -> Result<()> {
+fn bench(only: &str, compare: Option<PathBuf>) -> Result<()> {
+    let read = |path: PathBuf| {
+        let refusal = |error| Error::Input(format!("cannot read {}: {error}", path.display()));
+        std::fs::read_to_string(&path).map_err(refusal)
+    };
+    let (earlier, level) = (compare.map(read).transpose()?, simd::chosen_level().map_err(Error::Input)?);
     Threads::choose(&World::alone(), Some(1))?.start()?;
     let mut printed = Ok(());
-    cost::bench(simd::chosen_level().map_err(Error::Input)?, |line| printed = print(line))?;
+    cost::bench(level, only, earlier.as_deref(), |line| printed = print(line))?;
     printed
 }
 

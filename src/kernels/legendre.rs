@@ -40,8 +40,11 @@ pub fn quadrature(count: usize) -> Vec<(f64, f64)> {
 /// Σ factorᵢ · rowᵢ
 #[inline(always)]
 pub fn combine(factors: &[f64], rows: &[Chunk]) -> Chunk {
-    let terms = factors.iter().zip(rows);
-    terms.fold([0.0; LANES], |sum, (factor, row)| from_fn(|lane| sum[lane] + factor * row[lane]))
+    let mut sum = [0.0; LANES];
+    for (factor, row) in factors.iter().zip(rows) {
+        sum.iter_mut().zip(row).for_each(|(sum, term)| *sum += factor * term);
+    }
+    sum
 }
 
 /// The eight places at which a cell is sampled: Gauss nodes, or, for cells of three moments, six
@@ -49,8 +52,10 @@ pub fn combine(factors: &[f64], rows: &[Chunk]) -> Chunk {
 pub struct Sampling {
     /// From 0 at the cell's lower end to 1 at its upper.
     pub within: Chunk,
+    /// Of the cell's mean.
+    pub shares: Chunk,
     /// What each sample adds to each coefficient.
-    pub weights: [Chunk; LANES],
+    weights: [Chunk; LANES],
     has_ends: bool,
 }
 
@@ -60,6 +65,7 @@ impl Sampling {
             let with_ends = [quadrature(LANES - 2), vec![(-1.0, 0.0), (1.0, 0.0)]].concat();
             [(with_ends, true), (quadrature(LANES), false)].map(|(nodes, has_ends)| Sampling {
                 within: from_fn(|lane| (nodes[lane].0 + 1.0) / 2.0),
+                shares: from_fn(|lane| nodes[lane].1),
                 weights: from_fn(|lane| {
                     let (p, weight) = (polynomials::<LANES>(nodes[lane].0), nodes[lane].1);
                     from_fn(|order| (2 * order + 1) as f64 * weight * p[order])

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, prelude::*};
+use fearless_simd::{Level, f64x8, prelude::*, u64x8};
 
 pub const LANES: usize = 8;
 pub type Chunk = [f64; LANES];
@@ -30,6 +30,21 @@ macro_rules! dispatch {
     };
 }
 pub(crate) use dispatch;
+
+/// A loop over `0..count`, for a constant count up to 6, that is sure to be unrolled. Only then do
+/// arrays of vectors stay in registers.
+macro_rules! unrolled {
+    ($index:ident in $count:expr => $body:block) => {
+        unrolled!(@each $index, $count, $body, 0 1 2 3 4 5)
+    };
+    (@each $index:ident, $count:expr, $body:block, $($value:literal)*) => {
+        $({
+            let $index = std::convert::identity::<usize>($value);
+            if $index < $count $body
+        })*
+    };
+}
+pub(crate) use unrolled;
 
 /// The place of one native vector in a row of chunks.
 #[derive(Clone, Copy)]
@@ -150,6 +165,26 @@ pub fn dot<S: Simd, const N: usize>(values: [Vector<S>; N], weights: [f64; N]) -
         sum = values[term].mul_add(weights[term], sum);
     }
     sum
+}
+
+/// eˣ to round-off, for |x| up to 700.
+#[inline(always)]
+pub fn exp<S: Simd>(x: f64x8<S>) -> f64x8<S> {
+    /// Added to a whole number, this leaves it in the lowest bits, with the exponent's bias.
+    const SHIFTER: f64 = (1u64 << 52) as f64 + 1023.0;
+    /// ln 2, as a part whose multiples are exact, and the rest.
+    const LN_2: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
+    let shifted = x.mul_add(std::f64::consts::LOG2_E, SHIFTER);
+    let twos = shifted - SHIFTER;
+    let rest = twos.mul_add(-LN_2[1], twos.mul_add(-LN_2[0], x));
+    // The even and the odd terms of Taylor's series, as two short chains.
+    let (square, mut term) = (rest * rest, 1.0 / 6_227_020_800.0);
+    let mut parts = [rest * 0.0; 2];
+    for order in (0..14).rev() {
+        parts[order % 2] = parts[order % 2].mul_add(square, term);
+        term *= order as f64;
+    }
+    parts[1].mul_add(rest, parts[0]) * (shifted.bitcast::<u64x8<S>>() << 52).bitcast::<f64x8<S>>()
 }
 
 /// The sum of a chunk's lanes, in an order that no vector width changes.

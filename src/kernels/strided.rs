@@ -4,16 +4,29 @@
 //! instructions.
 
 use std::marker::PhantomData;
-use std::ptr::NonNull;
 
 use ndarray::{ArrayRef3, ArrayViewMut3};
 
 use super::simd::{Chunk, prefetch};
 
+/// The same address, of which the compiler knows nothing. It would otherwise keep a pointer for
+/// each plane of each point in a loop, and run out of registers.
+#[inline(always)]
+fn opaque(pointer: *const Chunk) -> *const Chunk {
+    let mut address = pointer.addr();
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    // SAFETY: there is no instruction in it.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) address, options(pure, nomem, nostack, preserves_flags));
+    }
+    pointer.with_addr(address)
+}
+
 #[derive(Clone, Copy)]
 pub struct Strided<'a, const N: usize> {
-    first: NonNull<Chunk>,
+    first: *const Chunk,
     points: usize,
+    /// In bytes.
     point_stride: isize,
     plane_stride: isize,
     borrow: PhantomData<&'a Chunk>,
@@ -27,10 +40,10 @@ impl<'a, const N: usize> Strided<'a, N> {
         assert!(planes == N && chunk < chunks);
         let first = values.as_ptr().wrapping_offset(chunk as isize * strides[2]);
         Self {
-            first: NonNull::new(first.cast_mut()).expect("an array has an address"),
+            first,
             points,
-            point_stride: strides[0],
-            plane_stride: strides[1],
+            point_stride: strides[0] * size_of::<Chunk>() as isize,
+            plane_stride: strides[1] * size_of::<Chunk>() as isize,
             borrow: PhantomData,
         }
     }
@@ -40,24 +53,34 @@ impl<'a, const N: usize> Strided<'a, N> {
         self.points
     }
 
+    /// `count` points from `first` on, which spares each access its own check.
     #[inline(always)]
-    fn offset(self, point: usize, plane: usize) -> isize {
-        point as isize * self.point_stride + plane as isize * self.plane_stride
+    pub fn part(self, first: usize, count: usize) -> Self {
+        assert!(count <= self.points && first <= self.points - count && count > 0);
+        let first = self.first.wrapping_byte_offset(first as isize * self.point_stride);
+        Self { first, points: count, ..self }
+    }
+
+    /// Where a plane of a point is, or would be.
+    #[inline(always)]
+    fn address(self, point: usize, plane: usize) -> *const Chunk {
+        let row = self.first.wrapping_byte_offset(point as isize * self.point_stride);
+        let row = if N > 1 { opaque(row) } else { row };
+        row.wrapping_byte_offset(plane as isize * self.plane_stride)
     }
 
     #[inline(always)]
     pub fn get(self, point: usize, plane: usize) -> &'a Chunk {
         assert!(point < self.points && plane < N);
         // SAFETY: all three indices are within the array, which stays borrowed.
-        unsafe { self.first.offset(self.offset(point, plane)).as_ref() }
+        unsafe { &*self.address(point, plane) }
     }
 
     /// Prefetches what lies `points` and `chunks` on from `point`, whether or not it is ours.
     #[inline(always)]
     pub fn prefetch(self, point: usize, (points, chunks): (usize, usize)) {
         for plane in 0..N {
-            let offset = self.offset(point + points, plane) + chunks as isize;
-            prefetch(self.first.as_ptr().wrapping_offset(offset));
+            prefetch(self.address(point + points, plane).wrapping_add(chunks));
         }
     }
 }
@@ -76,9 +99,21 @@ impl<'a, const N: usize> StridedMut<'a, N> {
     }
 
     #[inline(always)]
+    pub fn part(&mut self, first: usize, count: usize) -> StridedMut<'_, N> {
+        StridedMut(self.0.part(first, count))
+    }
+
+    /// Drops the first points. A loop that goes on in this way needs just one pointer.
+    #[inline(always)]
+    pub fn skip(&mut self, points: usize) {
+        self.0.first = opaque(self.0.address(points, 0));
+        self.0.points = self.0.points.checked_sub(points).expect("there are so many points");
+    }
+
+    #[inline(always)]
     pub fn get_mut(&mut self, point: usize, plane: usize) -> &mut Chunk {
         assert!(point < self.0.points && plane < N);
         // SAFETY: as in `get`, and the pointer is that of a mutable view, borrowed by us alone.
-        unsafe { self.0.first.offset(self.0.offset(point, plane)).as_mut() }
+        unsafe { &mut *self.0.address(point, plane).cast_mut() }
     }
 }

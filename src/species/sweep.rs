@@ -74,7 +74,7 @@ pub struct Sweep {
     tile_chunks: usize,
     /// Each line's and tile's flux through each node. Tiles depend on the velocity grid alone,
     /// and are summed in order, so the total is the same on any ranks and threads.
-    fluxes: Vec<Chunk>,
+    fluxes: Buffer,
     flux_weights: Vec<f64>,
 }
 
@@ -99,10 +99,7 @@ impl Sweep {
             .collect();
         let mut sweep = Self {
             top_speed: stream.strands.iter().map(top_speed).fold(0.0, f64::max),
-            fluxes: vec![
-                [0.0; LANES];
-                shape[0] * shape[2] * flux_weights.len() * (shape[1] / 2 + 1)
-            ],
+            fluxes: Buffer::zeros(shape[0] * shape[2] * flux_weights.len() * (shape[1] / 2 + 1) * LANES)?,
             inflow: Buffer::zeros(inflow_rows(ends, stream.scheme) * shape[2] * block_len)?,
             stream,
             line: line.clone(),
@@ -151,7 +148,7 @@ impl Sweep {
         mirror: Mirror,
     ) -> Result<()> {
         self.plan(dt)?;
-        self.fluxes.fill([0.0; LANES]);
+        self.fluxes.fill(0.0);
         let (block_len, level) = (self.stream.layout.block_len(), self.stream.level);
         for pass in 0..self.passes.len() {
             let kernel = self.passes[pass].kernel;
@@ -203,7 +200,7 @@ impl Sweep {
     pub fn report_flux(&self, crossed: &mut dyn FnMut(usize, f64)) {
         let ([_, points, inner], width) = (self.shape, self.line.axis.cell_width());
         for (line, tiles) in
-            self.fluxes.chunks(self.flux_weights.len() * (points / 2 + 1)).enumerate()
+            self.fluxes.as_chunks().0.chunks(self.flux_weights.len() * (points / 2 + 1)).enumerate()
         {
             for node in 0..points.div_ceil(2) {
                 let tiles = tiles.chunks(points / 2 + 1).zip(&self.flux_weights);
@@ -240,7 +237,7 @@ impl Sweep {
         let inflow = (!self.inflow.is_empty()).then(|| view(&self.inflow)).transpose()?;
         let all = ArrayViewMut5::from_shape(shape(values.len()), values.as_chunks_mut().0)?;
         let lines = all.into_outer_iter_mut().flat_map(|slab| slab.into_axis_iter_mut(Along(1)));
-        let (mut tiles, mut fluxes) = (Vec::new(), self.fluxes.chunks_mut(points / 2 + 1));
+        let (mut tiles, mut fluxes) = (Vec::new(), self.fluxes.as_chunks_mut().0.chunks_mut(points / 2 + 1));
         for (line, mut rest) in lines.enumerate() {
             let mut first_plane = 0;
             for strand in &self.stream.strands {

@@ -1,84 +1,155 @@
 //! `vlamma bench`: each kernel's speed on one core, beside that core's limits.
 
+use std::collections::HashMap;
 use std::time::Duration;
 
 use fearless_simd::Level;
 
 use super::limits::{bandwidth, peak_flops};
 use super::probe::{Kernel, Probe};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
+use crate::kernels::velocity::footprint;
 use crate::model::{Method, SpaceScheme};
 
 const BUDGET: Duration = Duration::from_millis(150);
 /// Well beyond the cache that one core can use.
 const LARGE_BYTES: usize = 256 << 20;
+/// Timings of one kernel on a quiet machine differ by less than this factor.
+const NOTABLY_SLOWER: f64 = 1.15;
+const NAME_WIDTH: usize = 42;
 
-const fn stream(scheme: SpaceScheme) -> Kernel {
-    Kernel::Stream { scheme, courant: 0.5 }
-}
+const CSL2: Kernel = Kernel::Stream { scheme: SpaceScheme::Csl2, courant: 0.5 };
+const QUARTIC: Kernel = Kernel::Stream { scheme: SpaceScheme::Quartic, courant: 0.5 };
 
 /// A kernel's name, and the floating-point operations that its source spends on a cell.
 type Case = (&'static str, Kernel, f64);
 
-const TWO_VELOCITIES: [Case; 6] = [
-    ("rotate", Kernel::Rotate, 313.0),
-    ("rotate + filter", Kernel::RotateAndFilter, 439.0),
-    ("translate", Kernel::Translate, 130.0),
-    ("stream csl2", stream(SpaceScheme::Csl2), 76.0),
-    ("stream quartic", stream(SpaceScheme::Quartic), 100.0),
-    ("moments", Kernel::Moments, 17.0),
-];
-const THREE_VELOCITIES: [Case; 4] = [
-    ("turn: five shears", Kernel::Rotate, 1485.0),
-    ("translate: three shears", Kernel::Translate, 891.0),
-    ("stream csl2", stream(SpaceScheme::Csl2), 270.0),
-    ("moments", Kernel::Moments, 135.0),
-];
-const ONE_VELOCITY: [Case; 3] = [
-    ("translate", Kernel::Translate, 72.0),
-    ("stream csl2", stream(SpaceScheme::Csl2), 57.0),
-    ("moments", Kernel::Moments, 10.0),
+fn cases(moments: usize, cells: &[usize]) -> Vec<Case> {
+    match (moments, cells.len()) {
+        (3, 1) => vec![
+            ("translate", Kernel::Translate, 72.0),
+            ("stream csl2", CSL2, 57.0),
+            ("moments", Kernel::Moments, 10.0),
+        ],
+        (3, 2) => vec![
+            ("rotate", Kernel::Rotate, 313.0),
+            ("rotate + filter", Kernel::RotateAndFilter, 439.0),
+            ("translate", Kernel::Translate, 130.0),
+            ("stream csl2", CSL2, 76.0),
+            ("stream quartic", QUARTIC, 100.0),
+            ("moments", Kernel::Moments, 17.0),
+        ],
+        (_, axes) => {
+            // A value takes 2m multiply-adds, and its share of the two matrices of its line.
+            let (m, values) = (moments as f64, (moments as f64).powi(axes as i32));
+            let shear = values * (4.0 * m + (2.0 * m * m + 3.0 * m) / cells[axes - 1] as f64);
+            let turn = shear * (2 * axes - 1) as f64;
+            let turns = [
+                ("turn", Kernel::Rotate, turn),
+                ("turn around the Maxwellian", Kernel::RotateAroundMaxwellian, turn + 9.0 * values),
+            ];
+            let rest = [
+                ("translate", Kernel::Translate, shear * axes as f64),
+                ("stream csl2", CSL2, 10.0 * values),
+                ("stream quartic", QUARTIC, 14.0 * values),
+                ("moments", Kernel::Moments, 5.0 * values),
+            ];
+            turns.into_iter().filter(|_| axes > 1).chain(rest).collect()
+        }
+    }
+}
+
+/// Moments, velocity cells, and cells in space.
+const GRIDS: [(usize, &[usize], usize); 8] = [
+    (3, &[256], 32),
+    (3, &[1024], 4096),
+    (3, &[24, 24], 8),
+    (3, &[50, 50], 1024),
+    (3, &[20; 3], 40),
+    (6, &[64], 32),
+    (6, &[5, 5], 8),
+    (6, &[10, 5, 5], 16),
 ];
 
-/// Hands the report to `print`, line by line as it is measured.
-pub fn bench((name, level): (&str, Level), mut print: impl FnMut(String)) -> Result<()> {
+/// The nanoseconds of each grid and kernel in an earlier report.
+fn timings(report: &str) -> HashMap<(&str, &str), f64> {
+    let (mut found, mut title) = (HashMap::new(), "");
+    for line in report.lines() {
+        let Some((name, figures)) = line.split_at_checked(NAME_WIDTH) else { continue };
+        match figures.split_whitespace().next().map(str::parse) {
+            Some(Ok(time)) => _ = found.insert((title, name.trim()), time),
+            _ => title = name.trim(),
+        }
+    }
+    found
+}
+
+/// Hands the report to `print`, line by line as it is measured. It covers the grids whose title
+/// has `only` in it, and compares them with an `earlier` report.
+pub fn bench(
+    (name, level): (&str, Level),
+    only: &str,
+    earlier: Option<&str>,
+    mut print: impl FnMut(String),
+) -> Result<()> {
+    let titled = GRIDS.map(|grid @ (moments, velocity, space)| {
+        let sizes = Vec::from_iter(velocity.iter().map(usize::to_string)).join("x");
+        (format!("{}V, {moments} moments, {space} by {sizes} cells", velocity.len()), grid)
+    });
+    let chosen = Vec::from_iter(titled.iter().filter(|(title, _)| title.contains(only)));
+    if chosen.is_empty() {
+        let titles = titled.map(|(title, _)| title).join("\n  ");
+        return Err(Error::Input(format!("no grid's title has {only:?} in it. They are:\n  {titles}")));
+    }
+    let earlier = earlier.map(timings);
+    if earlier.as_ref().is_some_and(HashMap::is_empty) {
+        let problem = "the file to compare with has no timings; save some by `vlamma bench > FILE`";
+        return Err(Error::Input(problem.into()));
+    }
     let (peak, bandwidth) = (peak_flops(level), bandwidth(level, LARGE_BYTES)?);
     print(format!("One core, {name}"));
     print(format!("  multiply-add peak  {:6.1} GFLOP/s", peak / 1e9));
     print(format!("  memory bandwidth   {:6.1} GB/s, read plus written", bandwidth / 1e9));
 
-    let grids: [(&str, &[usize], usize, &[Case]); 5] = [
-        ("2V, 24 × 24 cells, in cache", &[24, 24], 8, &TWO_VELOCITIES),
-        ("2V, 50 × 50 cells, from memory", &[50, 50], 1024, &TWO_VELOCITIES),
-        ("3V, 20³ cells, from memory", &[20; 3], 40, &THREE_VELOCITIES),
-        ("1V, 256 cells, in cache", &[256], 32, &ONE_VELOCITY),
-        ("1V, 1024 cells, from memory", &[1024], 4096, &ONE_VELOCITY),
-    ];
-    for (title, velocity, space, cases) in grids {
-        print(format!("\n{title:<32} ns/cell  GFLOP/s  share of limit  gain over portable"));
-        let mut probe = Probe::new((Method::Mma, 3), velocity, space, level)?;
-        let mut portable = Probe::new((Method::Mma, 3), velocity, space, Level::fallback())?;
+    let mut slower = Vec::new();
+    for &(ref title, (moments, velocity, space)) in chosen {
+        let last = if earlier.is_some() { "time over earlier" } else { "gain over portable" };
+        print(format!("\n{title:<NAME_WIDTH$} ns/cell  GFLOP/s  share of limit  {last}"));
+        let probe = |level| Probe::new((Method::Mma, moments), velocity, space, level);
+        let (mut probe, mut portable) = (probe(level)?, probe(Level::fallback())?);
         let cells = velocity.iter().product::<usize>() as f64;
-        let from_memory = probe.bytes_per_point() * (2 * space) as f64 > LARGE_BYTES as f64 / 2.0;
-        for &(name, kernel, operations) in cases {
+        let bytes = 8.0 * footprint((Method::Mma, moments), &probe.axes).values as f64 / cells;
+        let from_memory = bytes * cells * (2 * space) as f64 > LARGE_BYTES as f64 / 2.0;
+        for (name, kernel, operations) in cases(moments, velocity) {
             let seconds = probe.time(kernel, BUDGET)? / cells;
-            let gain = portable.time(kernel, BUDGET)? / cells / seconds;
-            // Moments only read, and skip the plane of corners.
-            let (values, corners) = [(4.0, 1.0), (6.0, 1.0), (27.0, 0.0)][velocity.len() - 1];
-            let moved =
-                if matches!(kernel, Kernel::Moments) { values - corners } else { 2.0 * values };
-            let memory_time = if from_memory { 8.0 * moved / bandwidth } else { 0.0 };
+            let last = match earlier.as_ref().map(|all| all.get(&(title, name))) {
+                None => format!("{:4.1}×", portable.time(kernel, BUDGET)? / cells / seconds),
+                Some(None) => " new".to_owned(),
+                Some(Some(before)) => {
+                    let ratio = seconds * 1e9 / before;
+                    slower.extend((ratio > NOTABLY_SLOWER).then(|| format!("{title}: {name}")));
+                    format!("{ratio:4.2}×")
+                }
+            };
+            let moved = if matches!(kernel, Kernel::Moments) { bytes } else { 2.0 * bytes };
+            let memory_time = if from_memory { moved / bandwidth } else { 0.0 };
             let (least, limit) = match operations / peak {
                 arithmetic if arithmetic >= memory_time => (arithmetic, "peak"),
                 _ => (memory_time, "memory"),
             };
             print(format!(
-                "  {name:<30} {:7.2}  {:7.1}  {:3.0}% of {limit:<6}  {gain:4.1}×",
+                "{:<NAME_WIDTH$} {:7.2}  {:7.1}  {:3.0}% of {limit:<6}  {last}",
+                format!("  {name}"),
                 seconds * 1e9,
                 operations / seconds / 1e9,
                 100.0 * least / seconds,
             ));
         }
+    }
+    match slower[..] {
+        _ if earlier.is_none() => {}
+        [] => print("\nNo kernel is over 15% slower than it was.".into()),
+        _ => print(format!("\nOver 15% slower than they were:\n  {}", slower.join("\n  "))),
     }
     Ok(())
 }

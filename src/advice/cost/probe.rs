@@ -20,6 +20,8 @@ pub enum Kernel {
     Translate,
     /// One sub-step.
     Rotate,
+    /// One sub-step, with the moments that it needs.
+    RotateAroundMaxwellian,
     /// One sub-step, then the filter.
     RotateAndFilter,
     Moments,
@@ -32,7 +34,7 @@ pub enum Kernel {
 
 pub struct Probe {
     scheme: Box<dyn VelocityScheme>,
-    axes: Vec<Axis>,
+    pub axes: Vec<Axis>,
     level: Level,
     widest: usize,
     space_cells: usize,
@@ -59,17 +61,15 @@ impl Probe {
         space_cells: usize,
         level: Level,
     ) -> Result<Self> {
-        let centred = |&cells: &usize| Axis {
-            lower: -((cells / 2) as f64),
-            upper: cells.div_ceil(2) as f64,
-            cells,
-        };
+        let centred =
+            |&cells: &usize| Axis { lower: cells as f64 / -2.0, upper: cells as f64 / 2.0, cells };
         let axes: Vec<Axis> = velocity_cells.iter().map(centred).collect();
         let scheme = velocity::scheme(method, &axes, || 1.0, level)?;
+        let narrowest = axes.iter().map(|axis| axis.upper).fold(f64::MAX, f64::min);
         let bell = |axis: &Axis| {
             Profile::of(axis, moments, |speeds, values| {
                 for (value, speed) in values.iter_mut().zip(speeds) {
-                    *value = (-18.0 * (speed / axis.upper).powi(2)).exp();
+                    *value = (-18.0 * (speed / narrowest).powi(2)).exp();
                 }
             })
         };
@@ -90,18 +90,14 @@ impl Probe {
         })
     }
 
-    pub fn bytes_per_point(&self) -> f64 {
-        (size_of::<f64>() * self.scheme.layout().block_len()) as f64
-    }
-
     /// The kernel's seconds for each spatial point, on the calling thread's pool.
     pub fn time(&mut self, kernel: Kernel, budget: Duration) -> Result<f64> {
-        let mut push = Push::default();
+        let (mut push, axes) = (Push::default(), self.axes.len());
         match kernel {
             Kernel::Stream { scheme, courant } => return self.time_stream(scheme, courant, budget),
-            Kernel::Translate => push.after = [1e-3, -1e-3, 1e-3],
-            Kernel::Rotate | Kernel::RotateAndFilter => push.turn = [0.1 / self.widest as f64; 3],
+            Kernel::Translate => push.after[..axes].copy_from_slice(&[1e-3, -1e-3, 1e-3][..axes]),
             Kernel::Moments | Kernel::Collide(..) => {}
+            _ => push.turn[if axes == 3 { 0 } else { 2 }..].fill(0.1 / self.widest as f64),
         }
         push.filter_steps = u64::from(matches!(kernel, Kernel::RotateAndFilter));
         let block_len = self.scheme.layout().block_len();
@@ -119,6 +115,11 @@ impl Probe {
                             block,
                             &mut self.scratch,
                         );
+                    }
+                    Kernel::RotateAroundMaxwellian => {
+                        let (scheme, moments) = (&*self.scheme, &self.scheme.moments(block));
+                        let (axes, scratch) = (&self.axes, &mut self.scratch);
+                        velocity::accelerate_around_maxwellian(scheme, axes, moments, block, &push, scratch);
                     }
                     _ => _ = self.scheme.accelerate(block, &push, &mut self.scratch),
                 }

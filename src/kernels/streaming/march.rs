@@ -99,21 +99,18 @@ impl<S: Simd, const N: usize, const QUARTIC: bool> Marcher<S, N, QUARTIC> {
         let (points, mut windows) = (column.own.shared().points() / 2 * 2, self.windows);
         // Two loops, so that the long one has no choice to make.
         let inner_end = (points / 2).saturating_sub(Self::REACH + 1).clamp(cells.start, cells.end);
-        for cell in cells.start..inner_end {
-            let ahead = 2 * (cell + Self::REACH) + 1;
-            let read = [column.load(ahead), column.load(ahead + 1)];
-            self.finish(&mut column, &mut windows, cell, read, wanted_next);
+        let mut near = column.near(cells.start, points - 2 * cells.start);
+        for cell in 0..inner_end - cells.start {
+            let node = near.load(2 * Self::REACH + 2);
+            let read = [near.load(2 * Self::REACH + 1), node];
+            self.finish(&mut near, cell, &mut windows, read, wanted_next);
+            near.own.skip(2);
         }
         for cell in inner_end..cells.end {
             let ahead = 2 * (cell + Self::REACH) + 1;
             let mid = if ahead < points { column.load(ahead) } else { self.above[ahead - points] };
-            self.finish(
-                &mut column,
-                &mut windows,
-                cell,
-                [mid, self.above[ahead + 1 - points]],
-                wanted_next,
-            );
+            let read = [mid, self.above[ahead + 1 - points]];
+            self.finish(&mut column.near(cell, 2), 0, &mut windows, read, wanted_next);
         }
         self.windows = windows;
         // An axis with ends closes with a node, which the last rank owns.
@@ -122,24 +119,25 @@ impl<S: Simd, const N: usize, const QUARTIC: bool> Marcher<S, N, QUARTIC> {
         }
     }
 
-    /// Writes `cell`, given the midpoint and the upper node of the cell `REACH` after it.
+    /// Writes the first two points of `near`, whose flux is that of `cell`, given the midpoint and
+    /// the upper node of the cell `REACH` after it.
     #[inline(always)]
     fn finish(
         &self,
-        column: &mut Column<S, N>,
-        windows: &mut [Window<S>; N],
+        near: &mut Column<S, N>,
         cell: usize,
+        windows: &mut [Window<S>; N],
         [mid, node]: [[Vector<S>; N]; 2],
         wanted_next: (usize, usize),
     ) {
-        if column.prefetches {
-            column.own.shared().prefetch(2 * cell, wanted_next);
-            column.own.shared().prefetch(2 * cell + 1, wanted_next);
-        }
         let [node, mid, flux] = Self::push(windows, &self.weights, mid, node);
-        column.store(2 * cell, node);
-        column.store(2 * cell + 1, mid);
-        column.add_flux(cell + 1, flux);
+        near.store(0, node);
+        near.store(1, mid);
+        near.add_flux(cell + 1, flux);
+        if near.prefetches {
+            near.own.shared().prefetch(0, wanted_next);
+            near.own.shared().prefetch(1, wanted_next);
+        }
     }
 
     /// The finished nodes, midpoints and fluxes of all streams.

@@ -73,6 +73,13 @@ impl<S: Simd, const N: usize> Column<'_, S, N> {
         streams(self.at, self.own.shared(), point)
     }
 
+    /// So many points from the start of a cell on, whose places are checked once.
+    #[inline(always)]
+    pub fn near(&mut self, cell: usize, points: usize) -> Column<'_, S, N> {
+        let fluxes = self.fluxes.get_mut(cell..).unwrap_or_default();
+        Column { own: self.own.part(2 * cell, points), fluxes, ..*self }
+    }
+
     /// The streams at any point within the halo's reach.
     #[inline(always)]
     pub fn load_any(&self, point: isize) -> [Vector<S>; N] {
@@ -81,10 +88,9 @@ impl<S: Simd, const N: usize> Column<'_, S, N> {
         let (source, index) = match self.halo {
             _ if is_own(&point) => (self.own.shared(), point),
             Some(halo) => (halo, self.halo_below as isize + point.min(0) + (point - points).max(0)),
-            None => {
-                let once_round = Some(point - point.signum() * points).filter(is_own);
-                (self.own.shared(), once_round.unwrap_or_else(|| point.rem_euclid(points)))
-            }
+            None if is_own(&(point + points)) => (self.own.shared(), point + points),
+            None if is_own(&(point - points)) => (self.own.shared(), point - points),
+            None => (self.own.shared(), point.rem_euclid(points)),
         };
         streams(self.at, source, index as usize)
     }

@@ -1,10 +1,11 @@
 //! The Maxwellian M that has exactly the number, momentum and energy of f on the grid.
 
-use std::array::from_fn;
+use fearless_simd::{f64x8, prelude::*};
+use fearless_simd_macros::simd;
 
-use super::{Moments, Push, Velocity, VelocityScheme};
+use super::{Moments, MultiMoment, Push, Velocity, VelocityScheme};
 use crate::kernels::legendre::{Profile, Sampling};
-use crate::kernels::simd::Chunk;
+use crate::kernels::simd::{LANES, dispatch, exp, total, unrolled};
 use crate::model::Axis;
 
 /// With fewer values across σ, moving M apart from the rest is unstable.
@@ -22,16 +23,16 @@ pub fn accelerate_around_maxwellian(
     push: &Push,
     scratch: &mut [f64],
 ) -> Option<f64> {
-    let count = scheme.multi_moment().map_or(0, |grid| grid.count());
     let (drift, variance) = (moments.bulk_velocity(), moments.variance(axes.len()));
     let sigma = variance.sqrt();
     let held = |drift: Velocity| {
+        let grid = scheme.multi_moment()?;
         let holds = |(axis, drift): (&Axis, f64)| {
-            sigma * count as f64 >= LEAST_VALUES_PER_SIGMA * axis.cell_width()
+            sigma * grid.count() as f64 >= LEAST_VALUES_PER_SIGMA * axis.cell_width()
                 && (drift - axis.lower).min(axis.upper - drift) >= LEAST_REACH * sigma
         };
         let is_held = moments.density > 0.0 && axes.iter().zip(drift).all(holds);
-        is_held.then(|| factors(axes, count, drift, variance))?
+        is_held.then(|| factors(grid, axes, drift, variance))?
     };
     let both = held(drift).and_then(|before| Some((before, held(push.applied_to(drift))?)));
     let Some((before, after)) = both else { return scheme.accelerate(block, push, scratch) };
@@ -41,53 +42,44 @@ pub fn accelerate_around_maxwellian(
     escaped
 }
 
-/// M of unit density, as one factor for each axis of cells with `count` moments. `None` if the
-/// grid cannot hold it.
-pub fn factors(axes: &[Axis], count: usize, drift: Velocity, variance: f64) -> Option<Vec<Profile>> {
-    let sampling = Sampling::of(count);
-    axes.iter().zip(drift).map(|(axis, drift)| matched(axis, sampling, drift, variance)).collect()
+/// M of unit density, as one factor for each axis. `None` if the grid cannot hold it.
+pub fn factors(
+    grid: &dyn MultiMoment,
+    axes: &[Axis],
+    drift: Velocity,
+    variance: f64,
+) -> Option<Vec<Profile>> {
+    let (sampling, sigma) = (Sampling::of(grid.count()), variance.sqrt());
+    let along = |(axis, drift)| dispatch!(grid.level(), simd => matched(simd, axis, sampling, drift, sigma));
+    axes.iter().zip(drift).map(along).collect()
 }
 
 /// exp(−c²/2) (α + βc + γc²) with c = (v − drift)/σ, of integral 1 and the given mean and variance.
-fn matched(axis: &Axis, sampling: &Sampling, drift: f64, variance: f64) -> Option<Profile> {
-    let (sigma, h) = (variance.sqrt(), axis.cell_width());
+#[simd]
+fn matched<S: Simd>(simd: S, axis: &Axis, sampling: &Sampling, drift: f64, sigma: f64) -> Option<Profile> {
+    let h = axis.cell_width();
     if !(sigma >= h / 4.0 && (axis.lower..axis.upper).contains(&drift)) {
         return None;
     }
-    let (within, weights) = (sampling.within, sampling.weights.map(|weights| h * weights[0]));
-    let (first, step) = (within.map(|within| (axis.at(within) - drift) / sigma), h / sigma);
-    let speeds = |cell: usize| first.map(|c| c + cell as f64 * step);
-
-    // Outwards from the peak, each cell's bell is the last one's times a ratio that falls steadily.
-    let peak = (((drift - axis.lower) / h) as usize).min(axis.cells - 1);
-    let mut bells = vec![speeds(peak).map(|c| (-c * c / 2.0).exp()); axis.cells];
-    let fall = (-step * step).exp();
-    for (direction, count) in [(1, axis.cells - 1 - peak), (-1, peak)] {
-        let mut ratio = speeds(peak).map(|c| (-step * (direction as f64 * c + step / 2.0)).exp());
-        let mut bell = bells[peak];
-        for distance in 1..=count as isize {
-            (bell, ratio) =
-                (from_fn(|lane| bell[lane] * ratio[lane]), ratio.map(|ratio| ratio * fall));
-            bells[peak.wrapping_add_signed(direction * distance)] = bell;
-        }
-    }
-
-    let mut sums = [[0.0; 8]; 5];
-    for (cell, bell) in bells.iter().enumerate() {
-        let (c, mut term) = (speeds(cell), *bell);
+    let (step, weights) = (h / sigma, f64x8::from_slice(simd, &sampling.shares) * h);
+    let first = f64x8::from_slice(simd, &sampling.within).mul_add(step, (axis.lower - drift) / sigma);
+    let (mut samples, mut sums) = (vec![[0.0; LANES]; axis.cells], [f64x8::splat(simd, 0.0); 5]);
+    for (cell, sample) in samples.iter_mut().enumerate() {
+        let c = first + cell as f64 * step;
+        let mut term = exp((c * c * -0.5).max(-700.0));
+        term.store_slice(sample);
         for sum in &mut sums {
-            (*sum, term) =
-                (from_fn(|lane| sum[lane] + term[lane]), from_fn(|lane| term[lane] * c[lane]));
+            (*sum, term) = (*sum + term, term * c);
         }
     }
-    let m = sums.map(|sum| sum.iter().zip(weights).map(|(sum, weight)| sum * weight).sum::<f64>());
-    let [alpha, beta, gamma] = solve(m)?;
-
-    for (cell, bell) in bells.iter_mut().enumerate() {
-        let c: Chunk = speeds(cell);
-        *bell = from_fn(|lane| bell[lane] * (alpha + c[lane] * (beta + c[lane] * gamma)));
+    let mut moments = [0.0; 5];
+    unrolled!(order in 5 => { moments[order] = total((sums[order] * weights).into()) });
+    let [alpha, beta, gamma] = solve(moments)?;
+    for (cell, sample) in samples.iter_mut().enumerate() {
+        let c = first + cell as f64 * step;
+        (f64x8::from_slice(simd, sample) * c.mul_add(gamma, beta).mul_add(c, alpha)).store_slice(sample);
     }
-    Some(sampling.project(bells))
+    Some(sampling.project(samples))
 }
 
 /// The α, β and γ that give ∫ (1, c, c²) M = (1, 0, 1), from the bell's moments, by elimination.

@@ -147,6 +147,8 @@ pub trait MultiMoment {
         3
     }
 
+    fn level(&self) -> Level;
+
     /// Applies Dougherty's operator to a block with no number, momentum or energy.
     fn diffuse(&self, block: &mut [f64], bath: &Bath, scratch: &mut [f64]);
 

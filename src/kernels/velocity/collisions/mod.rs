@@ -24,7 +24,7 @@ pub fn collide(
     let Some(grid) = scheme.multi_moment().filter(|_| moments.density > 0.0) else { return };
     let (density, drift) = (moments.density, moments.bulk_velocity());
     let variance = moments.variance(axes.len());
-    let Some(factors) = maxwellian::factors(axes, grid.count(), drift, variance) else { return };
+    let Some(factors) = maxwellian::factors(grid, axes, drift, variance) else { return };
     match model {
         CollisionModel::Dougherty if tau <= FULLY_RELAXED => {
             scheme.add_product(block, -density, &factors);

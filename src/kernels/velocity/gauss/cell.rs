@@ -79,7 +79,7 @@ impl Cell {
         let count = self.nodes.len();
         let mut values = vec![0.0; cells.len() * count + LANES];
         for (index, cell) in cells.iter().enumerate() {
-            let own = combine(&cell[..count], &self.to_values);
+            let own = combine(cell, &self.to_values);
             values[index * count..][..LANES].copy_from_slice(&own);
         }
         values.truncate((cells.len() * count).next_multiple_of(LANES));

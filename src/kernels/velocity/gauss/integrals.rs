@@ -8,31 +8,39 @@ use super::GaussGrid;
 use crate::kernels::simd::{Chunk, LANES, dispatch, flushing_subnormals, prefetch, total, vectors};
 use crate::kernels::velocity::{Moments, MultiMoment, Statistics};
 
-const PREFETCH_CHUNKS: usize = 64;
-
 /// Σ g · (1, y, z, y², z², yz) over a slab, with y across its rows and z along them.
 #[simd]
 fn slab_sums<S: Simd>(simd: S, grid: &GaussGrid, slab: &[Chunk]) -> [f64; 6] {
-    let zero = f64x8::splat(simd, 0.0);
-    let (mut sums, speeds) = ([zero; 6], grid.offsets[2].as_chunks::<8>().0);
-    for (row, &y) in slab.chunks_exact(speeds.len()).zip(&grid.offsets[1][..grid.shape.counts[1]]) {
-        let (mut plain, mut first, mut second) = (zero, zero, zero);
-        for (g, z) in row.iter().zip(speeds) {
-            prefetch(std::ptr::from_ref(g).wrapping_add(PREFETCH_CHUNKS));
-            let (g, z) = (f64x8::from_slice(simd, g), f64x8::from_slice(simd, z));
-            (plain, first, second) = (plain + g, first + g * z, (g * z).mul_add(z, second));
+    let (zero, width) = (f64x8::splat(simd, 0.0), grid.shape.row_chunks);
+    let (mut sums, speeds) = ([[0.0; LANES]; 6], &grid.offsets[1][..grid.shape.counts[1]]);
+    for (column, z) in grid.offsets[2].as_chunks::<LANES>().0.iter().enumerate() {
+        // Even and odd rows have their own sums, so that no addition waits for the last.
+        let [mut down, mut other] = [[zero; 3]; 2];
+        let (pairs, last) = speeds.as_chunks::<2>();
+        for (rows, [y, next]) in slab.chunks_exact(2 * width).zip(pairs) {
+            add_powers(simd, grid, &mut down, &rows[column], *y);
+            add_powers(simd, grid, &mut other, &rows[width + column], *next);
         }
-        let [n, by_y, by_z, by_yy, by_zz, by_yz] = sums;
-        sums = [
-            n + plain,
-            plain.mul_add(y, by_y),
-            by_z + first,
-            plain.mul_add(y * y, by_yy),
-            by_zz + second,
-            first.mul_add(y, by_yz),
-        ];
+        if let [y] = last {
+            add_powers(simd, grid, &mut down, &slab[2 * width * pairs.len() + column], *y);
+        }
+        let (plain, first, z) = (down[0] + other[0], down[1] + other[1], f64x8::from_slice(simd, z));
+        let terms = [plain, first, plain * z, down[2] + other[2], plain * z * z, first * z];
+        for (sum, term) in sums.iter_mut().zip(terms) {
+            (f64x8::from_slice(simd, sum) + term).store_slice(sum);
+        }
     }
-    sums.map(|sum| total(sum.into()))
+    let mut totals = [0.0; 6];
+    totals.iter_mut().zip(sums).for_each(|(all, sum)| *all = total(sum));
+    totals
+}
+
+/// Adds g · (1, y, y²), and asks for the same place in the next slab.
+#[inline(always)]
+fn add_powers<S: Simd>(simd: S, grid: &GaussGrid, sums: &mut [f64x8<S>; 3], g: &Chunk, y: f64) {
+    prefetch(std::ptr::from_ref(g).wrapping_add(grid.shape.slab_chunks));
+    let g = f64x8::from_slice(simd, g);
+    *sums = [sums[0] + g, sums[1] + g * y, (g * y).mul_add(y, sums[2])];
 }
 
 /// Adds a row for each scale to `sums`, and the scale times its square to `squares`.

@@ -3,11 +3,11 @@
 use std::cell::RefCell;
 
 use bytemuck::{Pod, Zeroable};
-use fearless_simd::prelude::*;
+use fearless_simd::{f64x2, prelude::*};
 use fearless_simd_macros::simd;
 use ndarray::ArrayViewMut3;
 
-use crate::kernels::simd::{Chunk, LANES, Vector, flushing_subnormals, splat, vectors};
+use crate::kernels::simd::{Chunk, flushing_subnormals, splat, vectors};
 
 /// By cell along the axis, value within the cell, and chunk of lines.
 pub type Lines<'a> = ArrayViewMut3<'a, Chunk>;
@@ -59,39 +59,30 @@ pub fn add_product<S: Simd>(simd: S, rows: &mut [Chunk], scale: f64, down: &[f64
     }
 }
 
-/// Writes the rows of `from` as the columns of `to`. Each has a whole number of chunks of rows,
-/// or else the rows that it lacks count as zero.
+/// Writes the first `columns` numbers of each row of `from` as a column of `to`. Each comes with
+/// the length of its rows.
 #[simd]
 pub fn transpose<S: Simd>(
     simd: S,
-    (from, from_width): (&[Chunk], usize),
-    (to, to_width): (&mut [Chunk], usize),
+    (from, from_len): (&[f64], usize),
+    (to, to_len): (&mut [f64], usize),
+    [rows, columns]: [usize; 2],
 ) {
-    let (len, from, to) = (Vector::<S>::LEN, from.as_flattened(), to.as_flattened_mut());
-    let (from_width, to_width) = (from_width * LANES, to_width * LANES);
-    for row in (0..to_width).step_by(len) {
-        for column in (0..from_width).step_by(len) {
-            let mut tile = [splat(simd, 0.0); LANES];
-            for (lane, vector) in tile[..len].iter_mut().enumerate() {
-                let start = (row + lane) * from_width + column;
-                if let Some(values) = from.get(start..start + len) {
-                    *vector = Vector::<S>::from_slice(simd, values);
-                }
-            }
-            // log₂ n perfect shuffles transpose n vectors of n.
-            for _ in 0..len.ilog2() {
-                let old = tile;
-                for pair in 0..len / 2 {
-                    let (low, high) = (old[pair], old[pair + len / 2]);
-                    (tile[2 * pair], tile[2 * pair + 1]) = (low.zip_low(high), low.zip_high(high));
-                }
-            }
-            for (lane, vector) in tile[..len].iter().enumerate() {
-                let start = (column + lane) * to_width + row;
-                if let Some(values) = to.get_mut(start..start + len) {
-                    vector.store_slice(values);
-                }
-            }
+    // Pairs need no shuffle across the halves of a vector, which is slow on AVX2.
+    for row in (0..rows / 4 * 4).step_by(4) {
+        let part = |offset: usize| &from[(row + offset) * from_len..][..columns].as_chunks::<2>().0[..];
+        let sources = part(0).iter().zip(part(1)).zip(part(2).iter().zip(part(3)));
+        for (((a, b), (c, d)), pair) in sources.zip(to.chunks_exact_mut(2 * to_len)) {
+            let (a, b) = (f64x2::from_slice(simd, a), f64x2::from_slice(simd, b));
+            let (c, d) = (f64x2::from_slice(simd, c), f64x2::from_slice(simd, d));
+            let (first, second) = pair.split_at_mut(to_len);
+            a.zip_low(b).combine(c.zip_low(d)).store_slice(&mut first[row..row + 4]);
+            a.zip_high(b).combine(c.zip_high(d)).store_slice(&mut second[row..row + 4]);
+        }
+    }
+    for row in 0..rows {
+        for column in if row < rows / 4 * 4 { columns / 2 * 2 } else { 0 }..columns {
+            to[column * to_len + row] = from[row * from_len + column];
         }
     }
 }

@@ -203,6 +203,10 @@ impl MultiMoment for GaussGrid {
         self.shape.per_cell[2]
     }
 
+    fn level(&self) -> Level {
+        self.level
+    }
+
     fn diffuse(&self, block: &mut [f64], bath: &Bath, _: &mut [f64]) {
         self.diffuse_each_axis(block, bath);
     }

@@ -30,60 +30,75 @@ impl Shear {
     }
 }
 
-/// v → Rv + t as shears along x, y, z, y and x. The middle three are a turn about x.
+/// v → Rv + t as shears along x, y, z, y and x. The middle three are a turn about x, whose two
+/// along y are made equal so that they share their matrices. Without that turn, one is enough.
 fn shears(turn: Velocity, [tx, ty, tz]: Velocity) -> [Shear; 5] {
     let [[xx, xy, xz], [yx, yy, yz], [zx, zy, zz]] = rotation(turn);
     let (a2, b2) = (-yx / (1.0 + xx), -zx / (1.0 + xx));
     let (a1, b1) = (xy - a2 * yy - b2 * zy, xz - a2 * yz - b2 * zz);
     let (sin, cos) = (zy - zx * a1, yy - yx * a1);
     let d = -sin / (1.0 + cos);
+    let first_share = if d == 0.0 { 0.0 } else { 0.5 };
+    let along_y = |share: f64| (share * (ty - d * tz), [share * (yx - d * zx), 0.0, d]);
+    let first @ (offset, [slope, ..]) = along_y(first_share);
     [
         (0.0, [0.0, a1, b1]),
-        (0.0, [0.0, 0.0, d]),
-        (tz, [zx, sin, 0.0]),
-        (ty - d * tz, [yx - d * zx, 0.0, d]),
+        first,
+        (tz - sin * offset, [zx - sin * slope, sin, 0.0]),
+        along_y(1.0 - first_share),
         (tx - a2 * ty - b2 * tz, [0.0, a2, b2]),
     ]
     .map(|(offset, factors)| Shear { offset, factors })
 }
 
+/// What a kernel may use: chunks for a line and one more cell, and for matrices.
+type Room<'a> = [&'a mut [Chunk]; 2];
+
 impl GaussGrid {
-    /// Room for a line along any axis, and one more cell.
     fn line_chunks(&self) -> usize {
         self.shape.counts.iter().max().map_or(0, |most| most + self.count())
     }
 
-    /// `kernel` gets some of the lines across slabs, the number of their first chunk, and room.
-    fn across_slabs(&self, block: &mut [f64], kernel: impl Fn(&mut Lines, usize, &mut [Chunk]) + Sync) {
+    fn matrix_chunks(&self) -> usize {
+        2 * self.count().pow(2)
+    }
+
+    /// `kernel` gets some of the lines across slabs, and the number of their first chunk.
+    fn across_slabs(&self, block: &mut [f64], kernel: impl Fn(&mut Lines, usize, Room) + Sync) {
         let mut all = as_lines(block.as_chunks_mut().0, self.count(), self.shape.slab_chunks);
         let jobs: Vec<Lines> = all.axis_chunks_iter_mut(Along(2), JOB_CHUNKS).collect();
+        let lens = [self.line_chunks(), self.matrix_chunks()];
         jobs.into_par_iter().enumerate().for_each(|(job, mut lines)| {
-            with_room([self.line_chunks()], |[room]| kernel(&mut lines, job * JOB_CHUNKS, room));
+            with_room(lens, |room| kernel(&mut lines, job * JOB_CHUNKS, room));
         });
     }
 
     /// For each slab in turn, while it is in the cache: `kernel` on the lines across its rows
     /// (stage 1), along them (stage 2), and across them again (stage 3), as far as `wanted`. It also
-    /// gets the slab's speed, and room.
+    /// gets the slab's speed. Stage 3 finds the matrices of stage 1.
     fn within_slabs(
         &self,
         block: &mut [f64],
         wanted: [bool; 3],
-        kernel: impl Fn(&mut Lines, usize, f64, &mut [Chunk]) + Sync,
+        kernel: impl Fn(&mut Lines, usize, f64, Room) + Sync,
     ) {
         let (shape, level, moments) = (&self.shape, self.level, self.count());
         let (width, turned_width) = (shape.row_chunks, shape.counts[1].div_ceil(LANES));
+        let [_, rows, columns] = shape.counts;
+        let kept = if wanted[0] && wanted[2] { width * self.matrix_chunks() } else { 0 };
+        let lens = [self.line_chunks(), self.matrix_chunks(), kept, shape.counts[2] * turned_width];
         let pass = |(slab, &speed): (&mut [Chunk], &f64)| {
-            with_room([self.line_chunks(), shape.counts[2] * turned_width], |[room, turned]| {
+            with_room(lens, |[line, passing, kept, turned]| {
                 let slab = &mut slab[..shape.counts[1] * width];
                 for stage in (1..=3).filter(|stage| wanted[stage - 1]) {
+                    let room = [&mut *line, if stage == 2 || kept.is_empty() { passing } else { kept }];
                     if stage != 2 {
                         kernel(&mut as_lines(slab, moments, width), stage, speed, room);
                         continue;
                     }
-                    dispatch!(level, simd => lines::transpose(simd, (slab, width), (turned, turned_width)));
+                    dispatch!(level, simd => lines::transpose(simd, (slab.as_flattened(), width * LANES), (turned.as_flattened_mut(), turned_width * LANES), [rows, columns]));
                     kernel(&mut as_lines(turned, moments, turned_width), stage, speed, room);
-                    dispatch!(level, simd => lines::transpose(simd, (turned, turned_width), (slab, width)));
+                    dispatch!(level, simd => lines::transpose(simd, (turned.as_flattened(), turned_width * LANES), (slab.as_flattened_mut(), width * LANES), [columns, rows]));
                 }
             });
         };
@@ -95,33 +110,44 @@ impl GaussGrid {
         }
     }
 
+    /// Moves lines along `axis` by `offset` + Σ factor · (a speed of the line).
+    fn shear(
+        &self,
+        (lines, axis): (&mut Lines, usize),
+        (offset, terms): (f64, [(f64, &[f64]); 2]),
+        [old, matrices]: Room,
+        are_known: bool,
+    ) {
+        let scale = self.axes[axis].cell_width().recip();
+        let terms = terms.map(|(factor, speeds)| (scale * factor, speeds.as_chunks().0));
+        let shifts = &mut Shifts { offset: scale * offset, terms, matrices, are_known };
+        for_moments!(self, shear::shear(self.cell, lines, shifts, old));
+    }
+
     fn shear_across_slabs(&self, block: &mut [f64], shear: &Shear) {
         if shear.does_nothing() || self.shape.first_axis > 0 {
             return;
         }
-        let scale = self.axes[0].cell_width().recip();
         self.across_slabs(block, |lines, first, room| {
-            let terms = [0, 1].map(|i| {
-                (scale * shear.factors[i + 1], &self.slab_offsets[i].as_chunks().0[first..])
-            });
-            let shifts = &Shifts { offset: scale * shear.offset, terms };
-            for_moments!(self, shear::shear(self.cell, lines, shifts, room));
+            let terms = [0, 1].map(|i| (shear.factors[i + 1], &self.slab_offsets[i][first * LANES..]));
+            self.shear((lines, 0), (shear.offset, terms), room, false);
         });
     }
 
     /// A 1V grid has one line. It is cut into a piece for each lane, with a cell of overlap.
-    fn shift_row(&self, row: &mut [f64], cells: f64) {
-        let (moments, whole) = (self.count(), cells.trunc());
+    fn shift_row(&self, row: &mut [f64], shift: f64) {
+        let (moments, width) = (self.count(), self.axes[2].cell_width());
+        let whole = (shift / width).trunc();
         slide(row, (whole as isize).saturating_mul(moments as isize));
         let piece = self.axes[2].cells.div_ceil(LANES) * moments;
-        let lens = [piece + 2 * moments, piece + 3 * moments];
-        with_room(lens, |[pieces, room]| {
+        let lens = [piece + 2 * moments, piece + 3 * moments, self.matrix_chunks()];
+        with_room(lens, |[pieces, old, matrices]| {
             for (index, chunk) in pieces.iter_mut().enumerate() {
                 let source = |lane: usize| (lane * piece + index).wrapping_sub(moments);
                 *chunk = std::array::from_fn(|lane| row.get(source(lane)).map_or(0.0, |g| *g));
             }
-            let shifts = &Shifts { offset: cells - whole, terms: [(0.0, &[[0.0; LANES]]); 2] };
-            for_moments!(self, shear::shear(self.cell, &mut as_lines(pieces, moments, 1), shifts, room));
+            let rest = (shift - whole * width, [(0.0, &[0.0; LANES][..]); 2]);
+            self.shear((&mut as_lines(pieces, moments, 1), 2), rest, [old, matrices], false);
             for (lane, values) in row.chunks_mut(piece).enumerate() {
                 values.iter_mut().zip(&pieces[moments..]).for_each(|(g, chunk)| *g = chunk[lane]);
             }
@@ -137,7 +163,7 @@ impl GaussGrid {
         };
         if self.shape.first_axis == 2 {
             let row = &mut block[self.shape.row(0, 0)];
-            return self.shift_row(row, shift[2] / self.axes[2].cell_width());
+            return self.shift_row(row, shift[2]);
         }
         // Whole turns change nothing, so a runaway field cannot ask for endless sub-steps.
         let angle = length(push.turn);
@@ -150,10 +176,9 @@ impl GaussGrid {
             let wanted = [1, 2, 3].map(|stage| !shears[stage].does_nothing());
             self.within_slabs(block, wanted, |lines, stage, speed, room| {
                 let (shear, (axis, across)) = (&shears[stage], if stage == 2 { (2, 1) } else { (1, 2) });
-                let (scale, lanes) = (self.axes[axis].cell_width().recip(), self.offsets[across].as_chunks().0);
-                let offset = scale * (shear.offset + shear.factors[0] * speed);
-                let shifts = &Shifts { offset, terms: [(scale * shear.factors[across], lanes), (0.0, lanes)] };
-                for_moments!(self, shear::shear(self.cell, lines, shifts, room));
+                let (offset, lanes) = (shear.offset + shear.factors[0] * speed, &*self.offsets[across]);
+                let terms = [(shear.factors[across], lanes), (0.0, lanes)];
+                self.shear((lines, axis), (offset, terms), room, stage == 3 && wanted[0]);
             });
             self.shear_across_slabs(block, &shears[4]);
         }

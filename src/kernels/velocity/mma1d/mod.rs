@@ -263,6 +263,10 @@ impl VelocityScheme for Mma1d {
 }
 
 impl MultiMoment for Mma1d {
+    fn level(&self) -> Level {
+        self.level
+    }
+
     fn diffuse(&self, block: &mut [f64], bath: &Bath, scratch: &mut [f64]) {
         dispatch!(self.level, simd => diffuse::diffuse(simd, self, block, bath, scratch));
     }

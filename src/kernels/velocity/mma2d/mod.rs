@@ -199,6 +199,10 @@ impl VelocityScheme for Mma2d {
 }
 
 impl MultiMoment for Mma2d {
+    fn level(&self) -> Level {
+        self.level
+    }
+
     fn diffuse(&self, block: &mut [f64], bath: &Bath, scratch: &mut [f64]) {
         dispatch!(self.level, simd => diffuse::diffuse(simd, &self.grid, block, bath, scratch));
     }
