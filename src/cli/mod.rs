@@ -5,8 +5,8 @@ mod check;
 mod examples;
 mod logging;
 
-use std::path::PathBuf;
 use std::io::Write;
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
 
@@ -93,7 +93,8 @@ fn bench(only: &str, compare: Option<PathBuf>) -> Result<()> {
         let refusal = |error| Error::Input(format!("cannot read {}: {error}", path.display()));
         std::fs::read_to_string(&path).map_err(refusal)
     };
-    let (earlier, level) = (compare.map(read).transpose()?, simd::chosen_level().map_err(Error::Input)?);
+    let (earlier, level) =
+        (compare.map(read).transpose()?, simd::chosen_level().map_err(Error::Input)?);
     Threads::choose(&World::alone(), Some(1))?.start()?;
     let mut printed = Ok(());
     cost::bench(level, only, earlier.as_deref(), |line| printed = print(line))?;

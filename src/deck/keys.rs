@@ -2,7 +2,9 @@
 
 use super::limits;
 use crate::model::Variable;
-use crate::model::{MOMENTS, Boundary, Closure, CollisionModel, FieldModel, Method, SpaceScheme, Word};
+use crate::model::{
+    Boundary, Closure, CollisionModel, FieldModel, MOMENTS, Method, SpaceScheme, Word,
+};
 
 pub struct Key {
     pub name: &'static str,

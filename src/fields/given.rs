@@ -30,7 +30,7 @@ fn rule(line: Option<&Line>, form: Form, index: usize) -> Rule {
     let (axis, cell, second) = (&line.axis, index / 2, index % 2 == 1);
     let moment = |order: usize, scale: f64| {
         let nodes = Sampling::of(3).nodes(axis, cell);
- nodes.map(|(place, weights)| (place, scale * weights[order])).collect()
+        nodes.map(|(place, weights)| (place, scale * weights[order])).collect()
     };
     let is_padding = index >= if form == Form::Linear { 2 * axis.cells } else { line.total_points };
     let (centre, total, terms) = match form {

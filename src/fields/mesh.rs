@@ -13,6 +13,10 @@ const MARGIN: usize = 4;
 /// With the last axis running fastest.
 pub type Patch = Array1<f64>;
 
+fn values_of(patch: &Patch) -> &[f64] {
+    patch.as_slice().expect("a patch is made from a vector")
+}
+
 struct Side {
     span: Span,
     margins: Transfer,
@@ -129,32 +133,39 @@ impl Mesh {
     }
 
     pub fn own(&self, patch: &Patch) -> Vec<f64> {
-        let [x, y, z] =
-            [0, 1, 2].map(|axis| self.margin(axis)..self.margin(axis) + self.shape[axis]);
-        let ([_, ny, nz], mut own) = (self.wide_shape(), Vec::with_capacity(self.weights[0].len()));
-        for row in x.flat_map(|x| y.clone().map(move |y| x * ny + y)) {
-            own.extend(z.clone().map(|z| patch[row * nz + z]));
+        // Along the last axis of the run, a rank's own numbers are together.
+        let (wide, last) = (self.wide_shape(), self.axes().saturating_sub(1));
+        let (mut own, values) = (Vec::with_capacity(self.weights[0].len()), values_of(patch));
+        for line in 0..self.weights[0].len() / self.shape[last] {
+            let (mut start, mut stride, mut rest) = (self.margin(last), wide[last], line);
+            for axis in (0..last).rev() {
+                start += (rest % self.shape[axis] + self.margin(axis)) * stride;
+                (stride, rest) = (stride * wide[axis], rest / self.shape[axis]);
+            }
+            own.extend_from_slice(&values[start..][..self.shape[last]]);
         }
         own
     }
 
     /// Along an axis that the run has.
     pub fn apply(&self, operator: Operator, axis: Direction, patch: &Patch) -> Patch {
-        let (shape, mut result) = (self.wide_shape(), patch.clone());
+        let (shape, span) = (self.wide_shape(), &self.sides[axis as usize].span);
         let (len, inner) = (shape[axis], shape[axis as usize + 1..].iter().product::<usize>());
-        for line in 0..patch.len() / len {
-            let place = |index: usize| (line / inner * len + index) * inner + line % inner;
-            let cells = Vec::from_iter(
-                (0..len / 2).map(|cell| [patch[place(2 * cell)], patch[place(2 * cell + 1)]]),
-            );
-            let mapped = operator.apply(&self.sides[axis as usize].span, &cells);
-            mapped
-                .as_flattened()
-                .iter()
-                .enumerate()
-                .for_each(|(index, new)| result[place(index)] = *new);
+        if patch.len() == len {
+            return operator.apply(span, values_of(patch).as_chunks().0).into_flattened().into();
         }
-        result
+        let (mut result, mut line) = (values_of(patch).to_vec(), vec![0.0; len]);
+        for slab in result.chunks_mut(len * inner) {
+            for first in 0..inner {
+                line.iter_mut()
+                    .zip(slab[first..].iter().step_by(inner))
+                    .for_each(|(to, from)| *to = *from);
+                let mapped = operator.apply(span, line.as_chunks().0);
+                let places = slab[first..].iter_mut().step_by(inner);
+                places.zip(mapped.as_flattened()).for_each(|(to, from)| *to = *from);
+            }
+        }
+        result.into()
     }
 
     /// Σ Dᵢvᵢ − (Π Pᵢ) source, which is linear along every axis.

@@ -9,17 +9,16 @@ use ndarray::{ArrayRef3, ArrayViewMut3};
 
 use super::simd::{Chunk, prefetch};
 
-/// The same address, of which the compiler knows nothing. It would otherwise keep a pointer for
-/// each plane of each point in a loop, and run out of registers.
+/// The same address, of which the compiler knows nothing. It would otherwise keep a
+/// pointer for each plane of each point in a loop, and run out of registers.
 #[inline(always)]
-fn opaque(pointer: *const Chunk) -> *const Chunk {
-    let mut address = pointer.addr();
+fn opaque(mut value: usize) -> usize {
     #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     // SAFETY: there is no instruction in it.
     unsafe {
-        std::arch::asm!("/* {0} */", inout(reg) address, options(pure, nomem, nostack, preserves_flags));
+        std::arch::asm!("/* {0} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags));
     }
-    pointer.with_addr(address)
+    value
 }
 
 #[derive(Clone, Copy)]
@@ -65,7 +64,7 @@ impl<'a, const N: usize> Strided<'a, N> {
     #[inline(always)]
     fn address(self, point: usize, plane: usize) -> *const Chunk {
         let row = self.first.wrapping_byte_offset(point as isize * self.point_stride);
-        let row = if N > 1 { opaque(row) } else { row };
+        let row = if N > 1 { row.map_addr(opaque) } else { row };
         row.wrapping_byte_offset(plane as isize * self.plane_stride)
     }
 
@@ -106,7 +105,7 @@ impl<'a, const N: usize> StridedMut<'a, N> {
     /// Drops the first points. A loop that goes on in this way needs just one pointer.
     #[inline(always)]
     pub fn skip(&mut self, points: usize) {
-        self.0.first = opaque(self.0.address(points, 0));
+        self.0.first = self.0.address(points, 0).map_addr(opaque);
         self.0.points = self.0.points.checked_sub(points).expect("there are so many points");
     }
 

@@ -35,7 +35,8 @@ impl Grids {
     pub fn empty(space: &Space, model: &Model, given: &Species, level: Level) -> Result<Self> {
         let numerics = &model.numerics;
         let ceiling = || largest_f(given, &model.grid);
-        let scheme = velocity::scheme((numerics.method, given.moments), &given.velocity, ceiling, level)?;
+        let scheme =
+            velocity::scheme((numerics.method, given.moments), &given.velocity, ceiling, level)?;
         let layout = scheme.layout();
         let sweep = |axis| {
             let strands = scheme.strands(axis, numerics.closure)?;

@@ -99,7 +99,9 @@ impl Sweep {
             .collect();
         let mut sweep = Self {
             top_speed: stream.strands.iter().map(top_speed).fold(0.0, f64::max),
-            fluxes: Buffer::zeros(shape[0] * shape[2] * flux_weights.len() * (shape[1] / 2 + 1) * LANES)?,
+            fluxes: Buffer::zeros(
+                shape[0] * shape[2] * flux_weights.len() * (shape[1] / 2 + 1) * LANES,
+            )?,
             inflow: Buffer::zeros(inflow_rows(ends, stream.scheme) * shape[2] * block_len)?,
             stream,
             line: line.clone(),
@@ -237,7 +239,8 @@ impl Sweep {
         let inflow = (!self.inflow.is_empty()).then(|| view(&self.inflow)).transpose()?;
         let all = ArrayViewMut5::from_shape(shape(values.len()), values.as_chunks_mut().0)?;
         let lines = all.into_outer_iter_mut().flat_map(|slab| slab.into_axis_iter_mut(Along(1)));
-        let (mut tiles, mut fluxes) = (Vec::new(), self.fluxes.as_chunks_mut().0.chunks_mut(points / 2 + 1));
+        let (mut tiles, mut fluxes) =
+            (Vec::new(), self.fluxes.as_chunks_mut().0.chunks_mut(points / 2 + 1));
         for (line, mut rest) in lines.enumerate() {
             let mut first_plane = 0;
             for strand in &self.stream.strands {

@@ -99,7 +99,9 @@ pub fn bench(
     let chosen = Vec::from_iter(titled.iter().filter(|(title, _)| title.contains(only)));
     if chosen.is_empty() {
         let titles = titled.map(|(title, _)| title).join("\n  ");
-        return Err(Error::Input(format!("no grid's title has {only:?} in it. They are:\n  {titles}")));
+        return Err(Error::Input(format!(
+            "no grid's title has {only:?} in it. They are:\n  {titles}"
+        )));
     }
     let earlier = earlier.map(timings);
     if earlier.as_ref().is_some_and(HashMap::is_empty) {

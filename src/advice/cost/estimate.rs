@@ -199,7 +199,8 @@ fn seconds_per_point(
     let most = [2048, 48, 10][species.velocity.len() - 1];
     let cells: Vec<usize> = species.velocity.iter().map(|axis| axis.cells.min(most)).collect();
     let space_cells = model.grid.first().map_or(1, |axis| axis.cells.min(16));
-    let mut probe = Probe::new((model.numerics.method, species.moments), &cells, space_cells, level)?;
+    let mut probe =
+        Probe::new((model.numerics.method, species.moments), &cells, space_cells, level)?;
     let budget = PROBE_BUDGET / (5 * model.species.len() as u32);
     let mut time = |kernel| probe.time(kernel, budget);
 

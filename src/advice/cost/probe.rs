@@ -119,7 +119,9 @@ impl Probe {
                     Kernel::RotateAroundMaxwellian => {
                         let (scheme, moments) = (&*self.scheme, &self.scheme.moments(block));
                         let (axes, scratch) = (&self.axes, &mut self.scratch);
-                        velocity::accelerate_around_maxwellian(scheme, axes, moments, block, &push, scratch);
+                        velocity::accelerate_around_maxwellian(
+                            scheme, axes, moments, block, &push, scratch,
+                        );
                     }
                     _ => _ = self.scheme.accelerate(block, &push, &mut self.scratch),
                 }

@@ -5,7 +5,7 @@ use fearless_simd_macros::simd;
 
 use super::{Moments, MultiMoment, Push, Velocity, VelocityScheme};
 use crate::kernels::legendre::{Profile, Sampling};
-use crate::kernels::simd::{LANES, dispatch, exp, total, unrolled};
+use crate::kernels::simd::{Chunk, dispatch, exp, total, unrolled};
 use crate::model::Axis;
 
 /// With fewer values across σ, moving M apart from the rest is unstable.
@@ -56,18 +56,25 @@ pub fn factors(
 
 /// exp(−c²/2) (α + βc + γc²) with c = (v − drift)/σ, of integral 1 and the given mean and variance.
 #[simd]
-fn matched<S: Simd>(simd: S, axis: &Axis, sampling: &Sampling, drift: f64, sigma: f64) -> Option<Profile> {
+fn matched<S: Simd>(
+    simd: S,
+    axis: &Axis,
+    sampling: &Sampling,
+    drift: f64,
+    sigma: f64,
+) -> Option<Profile> {
     let h = axis.cell_width();
     if !(sigma >= h / 4.0 && (axis.lower..axis.upper).contains(&drift)) {
         return None;
     }
     let (step, weights) = (h / sigma, f64x8::from_slice(simd, &sampling.shares) * h);
-    let first = f64x8::from_slice(simd, &sampling.within).mul_add(step, (axis.lower - drift) / sigma);
-    let (mut samples, mut sums) = (vec![[0.0; LANES]; axis.cells], [f64x8::splat(simd, 0.0); 5]);
-    for (cell, sample) in samples.iter_mut().enumerate() {
+    let first =
+        f64x8::from_slice(simd, &sampling.within).mul_add(step, (axis.lower - drift) / sigma);
+    let (mut samples, mut sums) = (Vec::with_capacity(axis.cells), [f64x8::splat(simd, 0.0); 5]);
+    for cell in 0..axis.cells {
         let c = first + cell as f64 * step;
         let mut term = exp((c * c * -0.5).max(-700.0));
-        term.store_slice(sample);
+        samples.push(Chunk::from(term));
         for sum in &mut sums {
             (*sum, term) = (*sum + term, term * c);
         }
@@ -77,7 +84,8 @@ fn matched<S: Simd>(simd: S, axis: &Axis, sampling: &Sampling, drift: f64, sigma
     let [alpha, beta, gamma] = solve(moments)?;
     for (cell, sample) in samples.iter_mut().enumerate() {
         let c = first + cell as f64 * step;
-        (f64x8::from_slice(simd, sample) * c.mul_add(gamma, beta).mul_add(c, alpha)).store_slice(sample);
+        (f64x8::from_slice(simd, sample) * c.mul_add(gamma, beta).mul_add(c, alpha))
+            .store_slice(sample);
     }
     Some(sampling.project(samples))
 }

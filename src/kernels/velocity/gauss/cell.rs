@@ -74,15 +74,14 @@ impl Cell {
         }
     }
 
-    /// The weighted values of cells with these coefficients, one cell after another.
-    pub fn values(&self, cells: &[Chunk]) -> Vec<f64> {
-        let count = self.nodes.len();
-        let mut values = vec![0.0; cells.len() * count + LANES];
+    /// Writes the weighted values of cells with these coefficients, one cell after another and then
+    /// zeros. It needs a chunk more than they fill.
+    #[inline(always)]
+    pub fn write_values(&self, cells: &[Chunk], values: &mut [f64]) {
         for (index, cell) in cells.iter().enumerate() {
             let own = combine(cell, &self.to_values);
-            values[index * count..][..LANES].copy_from_slice(&own);
+            values[index * self.nodes.len()..][..LANES].copy_from_slice(&own);
         }
-        values.truncate((cells.len() * count).next_multiple_of(LANES));
-        values
+        values[cells.len() * self.nodes.len()..].fill(0.0);
     }
 }

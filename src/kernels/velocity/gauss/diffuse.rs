@@ -37,7 +37,8 @@ pub fn diffuse<S: Simd, const M: usize>(
             for share in STAGES {
                 let mut lower = [zero; 2];
                 for (index, start) in g.iter().enumerate() {
-                    let site = Site::<S>::new(splat(simd, index as f64), axis, bath.drift[0], kappa);
+                    let site =
+                        Site::<S>::new(splat(simd, index as f64), axis, bath.drift[0], kappa);
                     let upper = site.face(1, stage[index], stage[index + 1]);
                     let rates = site.rates_within(stage[index], [lower, upper]);
                     for order in 0..M {

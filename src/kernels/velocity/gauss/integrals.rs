@@ -5,7 +5,9 @@ use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
 use super::GaussGrid;
-use crate::kernels::simd::{Chunk, LANES, dispatch, flushing_subnormals, prefetch, total, vectors};
+use crate::kernels::simd::{
+    Chunk, LANES, dispatch, flushing_subnormals, prefetch, total, unrolled, vectors,
+};
 use crate::kernels::velocity::{Moments, MultiMoment, Statistics};
 
 /// Σ g · (1, y, z, y², z², yz) over a slab, with y across its rows and z along them.
@@ -13,34 +15,25 @@ use crate::kernels::velocity::{Moments, MultiMoment, Statistics};
 fn slab_sums<S: Simd>(simd: S, grid: &GaussGrid, slab: &[Chunk]) -> [f64; 6] {
     let (zero, width) = (f64x8::splat(simd, 0.0), grid.shape.row_chunks);
     let (mut sums, speeds) = ([[0.0; LANES]; 6], &grid.offsets[1][..grid.shape.counts[1]]);
+    // The next slab is asked for in the order of memory.
+    let mut ahead = slab.as_ptr_range().end;
     for (column, z) in grid.offsets[2].as_chunks::<LANES>().0.iter().enumerate() {
-        // Even and odd rows have their own sums, so that no addition waits for the last.
-        let [mut down, mut other] = [[zero; 3]; 2];
-        let (pairs, last) = speeds.as_chunks::<2>();
-        for (rows, [y, next]) in slab.chunks_exact(2 * width).zip(pairs) {
-            add_powers(simd, grid, &mut down, &rows[column], *y);
-            add_powers(simd, grid, &mut other, &rows[width + column], *next);
+        let [mut plain, mut first, mut second] = [zero; 3];
+        for (row, &y) in slab.chunks_exact(width).zip(speeds) {
+            prefetch(ahead);
+            let g = f64x8::from_slice(simd, &row[column]);
+            (plain, first, second) = (plain + g, first + g * y, (g * y).mul_add(y, second));
+            ahead = ahead.wrapping_add(1);
         }
-        if let [y] = last {
-            add_powers(simd, grid, &mut down, &slab[2 * width * pairs.len() + column], *y);
-        }
-        let (plain, first, z) = (down[0] + other[0], down[1] + other[1], f64x8::from_slice(simd, z));
-        let terms = [plain, first, plain * z, down[2] + other[2], plain * z * z, first * z];
-        for (sum, term) in sums.iter_mut().zip(terms) {
-            (f64x8::from_slice(simd, sum) + term).store_slice(sum);
-        }
+        let z = f64x8::from_slice(simd, z);
+        let terms = [plain, first, plain * z, second, plain * z * z, first * z];
+        unrolled!(term in 6 => {
+            (f64x8::from_slice(simd, &sums[term]) + terms[term]).store_slice(&mut sums[term]);
+        });
     }
     let mut totals = [0.0; 6];
     totals.iter_mut().zip(sums).for_each(|(all, sum)| *all = total(sum));
     totals
-}
-
-/// Adds g · (1, y, y²), and asks for the same place in the next slab.
-#[inline(always)]
-fn add_powers<S: Simd>(simd: S, grid: &GaussGrid, sums: &mut [f64x8<S>; 3], g: &Chunk, y: f64) {
-    prefetch(std::ptr::from_ref(g).wrapping_add(grid.shape.slab_chunks));
-    let g = f64x8::from_slice(simd, g);
-    *sums = [sums[0] + g, sums[1] + g * y, (g * y).mul_add(y, sums[2])];
 }
 
 /// Adds a row for each scale to `sums`, and the scale times its square to `squares`.
@@ -69,7 +62,12 @@ impl GaussGrid {
         };
         let slabs: &[[f64; 6]] = match self.shape.counts[0] {
             1 => &[of_slab(block.as_chunks().0)],
-            _ => &block.as_chunks().0.par_chunks(self.shape.slab_chunks).map(of_slab).collect::<Vec<_>>(),
+            _ => &block
+                .as_chunks()
+                .0
+                .par_chunks(self.shape.slab_chunks)
+                .map(of_slab)
+                .collect::<Vec<_>>(),
         };
         let mut sums = [0.0; 10];
         for (&[n, y, z, yy, zz, yz], x) in slabs.iter().zip(self.offsets[0].iter()) {
@@ -108,7 +106,8 @@ impl GaussGrid {
         let mut room = vec![[0.0; LANES]; 2 * shape.row_chunks];
         let (sums, squares) = room.split_at_mut(shape.row_chunks);
         for (index, means) in means.chunks_mut(self.axes[2].cells).enumerate() {
-            let (slab, row) = (index / self.axes[1].cells * across, index % self.axes[1].cells * down);
+            let (slab, row) =
+                (index / self.axes[1].cells * across, index % self.axes[1].cells * down);
             sums.fill([0.0; LANES]);
             for (slab, outer) in (slab..).zip(weights(across)) {
                 let rows = block[shape.row(slab, row).start..].as_chunks().0;

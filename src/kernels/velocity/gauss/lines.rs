@@ -7,7 +7,7 @@ use fearless_simd::{f64x2, prelude::*};
 use fearless_simd_macros::simd;
 use ndarray::ArrayViewMut3;
 
-use crate::kernels::simd::{Chunk, flushing_subnormals, splat, vectors};
+use crate::kernels::simd::{Chunk, flushing_subnormals};
 
 /// By cell along the axis, value within the cell, and chunk of lines.
 pub type Lines<'a> = ArrayViewMut3<'a, Chunk>;
@@ -48,17 +48,6 @@ pub fn with_room<const N: usize>(lens: [usize; N], kernel: impl FnOnce([&mut [Ch
     });
 }
 
-/// Adds `scale` times the product of a column and a row to the first `rows`.
-#[simd]
-pub fn add_product<S: Simd>(simd: S, rows: &mut [Chunk], scale: f64, down: &[f64], across: &[Chunk]) {
-    for (row, factor) in rows.chunks_exact_mut(across.len()).zip(down) {
-        let factor = splat(simd, scale * factor);
-        for at in vectors(simd, 0..across.len()) {
-            at.set(row, at.get(across).mul_add(factor, at.get(row)));
-        }
-    }
-}
-
 /// Writes the first `columns` numbers of each row of `from` as a column of `to`. Each comes with
 /// the length of its rows.
 #[simd]
@@ -70,7 +59,8 @@ pub fn transpose<S: Simd>(
 ) {
     // Pairs need no shuffle across the halves of a vector, which is slow on AVX2.
     for row in (0..rows / 4 * 4).step_by(4) {
-        let part = |offset: usize| &from[(row + offset) * from_len..][..columns].as_chunks::<2>().0[..];
+        let part =
+            |offset: usize| &from[(row + offset) * from_len..][..columns].as_chunks::<2>().0[..];
         let sources = part(0).iter().zip(part(1)).zip(part(2).iter().zip(part(3)));
         for (((a, b), (c, d)), pair) in sources.zip(to.chunks_exact_mut(2 * to_len)) {
             let (a, b) = (f64x2::from_slice(simd, a), f64x2::from_slice(simd, b));

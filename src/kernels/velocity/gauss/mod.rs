@@ -8,6 +8,7 @@ mod diffuse;
 mod integrals;
 mod lines;
 mod passes;
+mod product;
 mod shape;
 mod shear;
 
@@ -24,7 +25,7 @@ use super::{
 };
 use crate::base::error::Result;
 use crate::kernels::legendre::{Profile, Sampling};
-use crate::kernels::simd::{LANES, dispatch};
+use crate::kernels::simd::{Chunk, LANES, dispatch};
 use crate::kernels::storage::Buffer;
 use crate::model::{Axis, Closure, Direction};
 
@@ -100,15 +101,15 @@ impl GaussGrid {
         self.stored(self.stored(parts))
     }
 
-    /// Adds the product of weighted values along each axis to the rows from `first` on.
-    fn add_rows(&self, block: &mut [f64], first: [usize; 2], scale: f64, along: [&[f64]; 3]) {
-        let slabs = along[0].iter().zip(first[0]..self.shape.counts[0]);
-        let down = &along[1][..along[1].len().min(self.shape.counts[1] - first[1])];
-        for (factor, slab) in slabs {
-            let rows = block[self.shape.row(slab, first[1]).start..].as_chunks_mut().0;
-            let across = along[2].as_chunks().0;
-            dispatch!(self.level, simd => lines::add_product(simd, rows, scale * factor, down, across));
-        }
+    /// Adds a product of the coefficients of cells along each axis, of which the first two start at
+    /// the `first` cell.
+    fn add_cells(&self, block: &mut [f64], first: [usize; 2], scale: f64, cells: [&[Chunk]; 3]) {
+        let lens = [0, 1, 2].map(|axis| (cells[axis].len() * self.count()).div_ceil(LANES) + 1);
+        let start = self.shape.row(first[0] * self.count(), first[1] * self.count()).start;
+        let rows = block[start..].as_chunks_mut().0;
+        lines::with_room(lens, |room| {
+            dispatch!(self.level, simd => product::add(simd, self, rows, scale, cells, room));
+        });
     }
 }
 
@@ -144,20 +145,18 @@ impl VelocityScheme for GaussGrid {
     }
 
     fn add_product(&self, block: &mut [f64], scale: f64, factors: &[Profile]) {
-        let along = [0, 1, 2].map(|i| factors.get(i).map(|one| self.cell.values(&one.cells)));
-        let along = along.each_ref().map(|values| values.as_deref().unwrap_or(&[1.0]));
-        self.add_rows(block, [0, 0], scale, self.stored(along));
+        let cells = [0, 1, 2].map(|i| factors.get(i).map_or(&[][..], |one| &one.cells));
+        self.add_cells(block, [0, 0], scale, self.stored(cells));
     }
 
     fn add_sampled(&self, block: &mut [f64], f: &mut Sampler) {
         let nodes = |axis: usize| {
             let of_cell = |cell: usize| {
-                Sampling::of(self.count()).nodes(&self.axes[axis], cell).map(move |(speed, weights)| {
-                    (self.count() * cell, speed, self.cell.values(&[weights]))
-                })
+                let nodes = Sampling::of(self.count()).nodes(&self.axes[axis], cell);
+                nodes.map(move |(speed, weights)| (cell, speed, Some(weights)))
             };
             match axis < self.shape.first_axis {
-                true => vec![(0, 0.0, vec![1.0])],
+                true => vec![(0, 0.0, None)],
                 false => (0..self.axes[axis].cells).flat_map(of_cell).collect(),
             }
         };
@@ -166,7 +165,12 @@ impl VelocityScheme for GaussGrid {
             for (row, second_speed, second) in &rows {
                 let v = self.named([first_speed, *second_speed, 0.0]);
                 let last = Profile::of(&self.axes[2], self.count(), |at, values| f(v, at, values));
-                self.add_rows(block, [slab, *row], 1.0, [&first, second, &self.cell.values(&last.cells)]);
+                self.add_cells(
+                    block,
+                    [slab, *row],
+                    1.0,
+                    [first.as_slice(), second.as_slice(), &last.cells],
+                );
             }
         }
     }

@@ -91,7 +91,8 @@ impl GaussGrid {
             with_room(lens, |[line, passing, kept, turned]| {
                 let slab = &mut slab[..shape.counts[1] * width];
                 for stage in (1..=3).filter(|stage| wanted[stage - 1]) {
-                    let room = [&mut *line, if stage == 2 || kept.is_empty() { passing } else { kept }];
+                    let room =
+                        [&mut *line, if stage == 2 || kept.is_empty() { passing } else { kept }];
                     if stage != 2 {
                         kernel(&mut as_lines(slab, moments, width), stage, speed, room);
                         continue;
@@ -129,7 +130,8 @@ impl GaussGrid {
             return;
         }
         self.across_slabs(block, |lines, first, room| {
-            let terms = [0, 1].map(|i| (shear.factors[i + 1], &self.slab_offsets[i][first * LANES..]));
+            let terms =
+                [0, 1].map(|i| (shear.factors[i + 1], &self.slab_offsets[i][first * LANES..]));
             self.shear((lines, 0), (shear.offset, terms), room, false);
         });
     }
@@ -175,8 +177,10 @@ impl GaussGrid {
             self.shear_across_slabs(block, &shears[0]);
             let wanted = [1, 2, 3].map(|stage| !shears[stage].does_nothing());
             self.within_slabs(block, wanted, |lines, stage, speed, room| {
-                let (shear, (axis, across)) = (&shears[stage], if stage == 2 { (2, 1) } else { (1, 2) });
-                let (offset, lanes) = (shear.offset + shear.factors[0] * speed, &*self.offsets[across]);
+                let (shear, (axis, across)) =
+                    (&shears[stage], if stage == 2 { (2, 1) } else { (1, 2) });
+                let (offset, lanes) =
+                    (shear.offset + shear.factors[0] * speed, &*self.offsets[across]);
                 let terms = [(shear.factors[across], lanes), (0.0, lanes)];
                 self.shear((lines, axis), (offset, terms), room, stage == 3 && wanted[0]);
             });
@@ -188,16 +192,22 @@ impl GaussGrid {
     pub(super) fn diffuse_each_axis(&self, block: &mut [f64], bath: &Bath) {
         let (first, drift) = (self.shape.first_axis, self.stored(bath.drift));
         // With the same sub-steps on each, their energies decay alike and the sum stays zero.
-        let bounds = (first..3).map(|axis| bath.stiffness(&self.axes[axis], axis - first, self.count()));
+        let bounds =
+            (first..3).map(|axis| bath.stiffness(&self.axes[axis], axis - first, self.count()));
         let stiffness = bounds.fold(0.0, f64::max);
         let along = |lines: &mut Lines, axis: usize| {
             let used = [usize::MAX, self.shape.counts[2], self.shape.counts[1]][axis];
             let bath = &Bath { drift: [drift[axis]; 3], ..*bath };
-            for_moments!(self, diffuse::diffuse(self.cell, (lines, used), &self.axes[axis], bath, stiffness));
+            for_moments!(
+                self,
+                diffuse::diffuse(self.cell, (lines, used), &self.axes[axis], bath, stiffness)
+            );
         };
         if first == 0 {
             self.across_slabs(block, |lines, _, _| along(lines, 0));
         }
-        self.within_slabs(block, [first < 2, true, false], |lines, stage, _, _| along(lines, stage));
+        self.within_slabs(block, [first < 2, true, false], |lines, stage, _, _| {
+            along(lines, stage)
+        });
     }
 }

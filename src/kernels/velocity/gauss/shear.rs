@@ -39,7 +39,8 @@ pub fn shear<S: Simd, const M: usize>(
     let (limit, [(a, first), (b, second)]) = ((count + 1) as f64, shifts.terms);
     let mut old = as_lines(&mut old[..(count + 1) * M], M, 1);
     let mut old = StridedMut::<M>::new(&mut old, 0);
-    let all: &mut [Matrices<M>] = shifts.matrices.as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0;
+    let all: &mut [Matrices<M>] =
+        shifts.matrices.as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0;
     for at in vectors(simd, 0..chunks) {
         let shift = at.get(first).mul_add(a, at.get(second).mul_add(b, shifts.offset));
         let shift = shift.max(-limit).min(limit);
@@ -129,7 +130,8 @@ impl<S: Simd, const M: usize> Line<'_, S, M> {
     /// Cells that have both their sources, `N` at a time so that they share the matrices' loads.
     #[inline(always)]
     fn project_groups<const N: usize>(&mut self, simd: S) {
-        let lacking = if self.old.is_some() { 0 } else { self.behind.max(1 - self.behind) as usize };
+        let lacking =
+            if self.old.is_some() { 0 } else { self.behind.max(1 - self.behind) as usize };
         for _ in 0..self.column.shared().points().saturating_sub(lacking + self.done) / N {
             let first = self.next(N);
             // The target is checked here, so that no check parts the loads from the arithmetic.
@@ -173,7 +175,8 @@ fn read_moved<S: Simd, const M: usize>(
     for index in 0..old.shared().points() {
         let mut values = [splat(simd, 0.0); M];
         for cells in least..most + 1 {
-            let (source, chosen) = (index.wrapping_add_signed(-1 - cells), whole.simd_eq(cells as f64));
+            let (source, chosen) =
+                (index.wrapping_add_signed(-1 - cells), whole.simd_eq(cells as f64));
             if source < column.points() {
                 for (node, value) in values.iter_mut().enumerate() {
                     *value = chosen.select(at.load(column.get(source, node)), *value);

@@ -17,7 +17,7 @@ use super::{
 use crate::base::error::Result;
 use crate::kernels::legendre::Profile;
 use crate::kernels::simd::{
-    Chunk, LANES, Vector, dispatch, dot, planes, row, row_mut, splat, total, vectors,
+    Chunk, LANES, Vector, dispatch, dot, planes, prefetch, row, row_mut, splat, total, vectors,
 };
 use crate::kernels::storage::Buffer;
 use crate::model::Direction;
@@ -97,6 +97,7 @@ impl Mma1d {
 #[simd]
 fn translate<S: Simd>(simd: S, grid: &Mma1d, block: &mut [f64], shift: f64, scratch: &mut [f64]) {
     let projection = Projection::<5>::new(shift);
+    let (s, sign) = (shift.fract().abs(), projection.direction as f64);
     let (n, zero) = (grid.cell_chunks(), splat(simd, 0.0));
     let [a2, a1, a0, ends] = planes(block, grid.plane_len);
     let (a0, a1, a2) = (row_mut(a0, 0, n), row_mut(a1, 0, n), row_mut(a2, 0, n));
@@ -111,12 +112,16 @@ fn translate<S: Simd>(simd: S, grid: &Mma1d, block: &mut [f64], shift: f64, scra
         for at in vectors(simd, 0..n) {
             let low = at.get(low) * at.get(inside);
             let a = quartic::<S>([at.get(a0), at.get(a1), at.get(a2)], low, at.get(high));
-            at.set(a0, dot::<S, 5>(a, projection.stays[0]));
-            at.set(a1, dot::<S, 5>(a, projection.stays[1]));
-            at.set(a2, dot::<S, 5>(a, projection.stays[2]));
-            at.set(out0, dot::<S, 5>(a, projection.leaves[0]));
-            at.set(out1, dot::<S, 5>(a, projection.leaves[1]));
-            at.set(out2, dot::<S, 5>(a, projection.leaves[2]));
+            let [to0, to1, to2] = &projection.leaves;
+            let left = [dot::<S, 5>(a, *to0), dot::<S, 5>(a, *to1), dot::<S, 5>(a, *to2)];
+            // What stays is the whole shifted cell less what left, in the moments of the home cell.
+            let bend = a[0].mul_sub(s * s, left[0]).mul_add(30.0, a[2] - left[2]);
+            at.set(a0, a[0] - left[0]);
+            at.set(a1, a[0].mul_sub(s, left[0]).mul_add(6.0 * sign, a[1] - left[1]));
+            at.set(a2, a[1].mul_sub(s, left[1]).mul_add(10.0 * sign, bend));
+            at.set(out0, left[0]);
+            at.set(out1, left[1]);
+            at.set(out2, left[2]);
             at.set(carried, dot::<S, 5>(a, projection.departure));
         }
     }
@@ -146,6 +151,9 @@ fn moments<S: Simd>(simd: S, grid: &Mma1d, block: &[f64]) -> Moments {
     let centres = row(&grid.centres, 0, n);
     let [mut density, mut first, mut second] = [f64x8::splat(simd, 0.0); 3];
     for chunk in 0..n {
+        for row in [a0, a1, a2] {
+            prefetch(std::ptr::from_ref(&row[chunk]).wrapping_add(block.len() / LANES));
+        }
         let a0 = f64x8::from_slice(simd, &a0[chunk]);
         let a1 = f64x8::from_slice(simd, &a1[chunk]);
         let a2 = f64x8::from_slice(simd, &a2[chunk]);

@@ -89,7 +89,9 @@ fn biquadratic([vx, vy]: &[Axis; 2], values: &[f64], at: [f64; 2]) -> f64 {
 fn departures(axis: &Axis, cell: usize, shift: f64) -> Vec<(f64, [f64; 3])> {
     let kink = (shift / axis.cell_width()).rem_euclid(1.0);
     let nodes = [(0.0, kink), (kink, 1.0 - kink)].into_iter().flat_map(|(start, len)| {
-        quadrature(6).into_iter().map(move |(xi, weight)| (start + len * (xi + 1.0) / 2.0, len * weight))
+        quadrature(6)
+            .into_iter()
+            .map(move |(xi, weight)| (start + len * (xi + 1.0) / 2.0, len * weight))
     });
     let weighted = nodes.map(|(t, weight)| {
         let [_, p1, p2] = polynomials(2.0 * t - 1.0);
