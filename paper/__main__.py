@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from . import advection, electrostatic, examples, harris, rotation, waves
+from . import advection, efficiency, electrostatic, examples, harris, rotation, waves
 from .drawing import Findings
 from .runs import ROOT, Bench
 
@@ -32,7 +32,7 @@ GROUPS = {"all": QUICK | LONG, "quick": QUICK, "examples": EXAMPLES}
 
 
 def main() -> None:
-    known = QUICK | LONG | EXAMPLES
+    known = QUICK | LONG | EXAMPLES | {"efficiency": efficiency.draw}
     parser = argparse.ArgumentParser(prog="python -m paper", description=__doc__)
     parser.add_argument(
         "names",

@@ -1,9 +1,11 @@
 """Starting a deck of inputs/paper, and reading what it wrote."""
 
+import shutil
 import subprocess
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
+from time import perf_counter
 
 import h5py
 import numpy as np
@@ -82,3 +84,15 @@ class Bench:
         if done.returncode or tomllib.loads(summary.read_text())["status"] != "finished":
             raise SystemExit(f"{name} did not finish\n{(done.stderr or b'').decode()}")
         return run
+
+    def timed(self, name: str, deck: str, *settings: str) -> tuple[Run, float]:
+        """The shortest time from start to exit, of as many fresh runs as begin within 4 seconds."""
+        if self.draw_only:
+            raise SystemExit("timings are not kept, so --draw-only cannot draw them")
+        first, times = perf_counter(), list[float]()
+        while perf_counter() < first + 4 and len(times) < 9:
+            shutil.rmtree(self.folder / name, ignore_errors=True)
+            start = perf_counter()
+            run = self.run(name, deck, *settings)
+            times.append(perf_counter() - start)
+        return run, min(times)

@@ -9,12 +9,14 @@ mod population;
 mod processes;
 mod pulses;
 pub mod rates;
+mod savings;
 mod scales;
 mod shapes;
 mod species_scales;
 mod step;
 mod warnings;
 
+pub use savings::alternatives;
 pub use scales::Scales;
 pub use species_scales::SpeciesScales;
 pub use step::{round_down, time_step};

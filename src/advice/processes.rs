@@ -19,6 +19,7 @@ const LEAPFROG: f64 = 1.0 / 24.0;
 /// plasma oscillations; and a step may be this much longer for the five stages that it costs.
 const FOURTH_ORDER: f64 = 0.05;
 const LONGER_STEP: f64 = 5.0;
+const MOST_RADIANS_AT_FOURTH_ORDER: f64 = 0.8;
 /// A field that changes with time is followed in at least this many radians over the run.
 const RADIANS_IN_A_RUN: f64 = 10.0;
 
@@ -55,6 +56,12 @@ impl Process {
             TimeOrder::Second => self.error_factor * square,
             TimeOrder::Fourth => self.error_factor * square * (FOURTH_ORDER * square).min(1.0),
         }
+    }
+
+    /// The longest step of fourth order that gives no larger error.
+    pub(super) fn fourth_order_step(&self, error: f64) -> f64 {
+        let radians = (error / (self.error_factor * FOURTH_ORDER)).powf(0.25);
+        radians.min(MOST_RADIANS_AT_FOURTH_ORDER) / self.rate
     }
 
     /// Those that happen at all.

@@ -37,11 +37,11 @@ pub fn sub_steps_per_radian(species: &Species) -> f64 {
     /// Shears are stable at any angle, but a longer turn would push the plasma out of the box.
     const RADIANS_PER_SHEARED_TURN: f64 = 0.5;
     match species.velocity[..] {
-        [vx, vy] => {
+        [] | [_] => 0.0,
+        [vx, vy] if !species.has_gauss_cells() => {
             (vy.reach() / vx.cell_width()).max(vx.reach() / vy.cell_width()) / CELLS_PER_SUB_STEP
         }
-        [_, _, _] => RADIANS_PER_SHEARED_TURN.recip(),
-        _ => 0.0,
+        _ => RADIANS_PER_SHEARED_TURN.recip(),
     }
 }
 

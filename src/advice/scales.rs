@@ -38,7 +38,10 @@ impl Scales {
             courant: species.iter().map(|one| one.courant).fold(0.0, f64::max),
             species,
             has_sub_steps: model.numerics.method == Method::Mma
-                && model.species.iter().any(|one| one.velocity.len() == 2),
+                && model
+                    .species
+                    .iter()
+                    .any(|one| one.velocity.len() == 2 && !one.has_gauss_cells()),
             steps: model.time.steps_from(0.0),
             dt: model.time.dt,
             dt_is_default: model.time.dt_is_default,

@@ -3,12 +3,12 @@
 use super::population::{Population, Sample};
 use super::rates::{plasma_frequency, sub_steps_per_radian};
 use crate::model::sampling::largest_magnitude;
-use crate::model::{Boundary, Model, Species};
+use crate::model::{Axis, Boundary, Model, Species};
 
 #[derive(Clone, Debug)]
 pub struct SpeciesScales {
-    /// Rotation sub-steps where B, initial plus external, is strongest; 0 if it is always zero. In
-    /// 3V, the parts into which a turn is split.
+    /// Rotation sub-steps where B, initial plus external, is strongest; 0 if it is always zero. For
+    /// shears, the parts into which a turn is split.
     pub sub_steps: u64,
     /// Cells crossed in a step at the edge of the velocity box, along the axis where they are
     /// most; 0 without a grid.
@@ -68,7 +68,9 @@ impl SpeciesScales {
             reach: axes().map(|(i, axis)| least(&|s| s.reach(axis, i))).collect(),
             recurrence_time: (model.grid.iter().zip(&species.velocity))
                 .zip(&model.boundaries)
-                .filter_map(|((x, v), ends)| Some(round_trip(*ends)? * x.length() / v.cell_width()))
+                .filter_map(|((x, v), ends)| {
+                    Some(round_trip(*ends)? * x.length() / mixing_width(species, v))
+                })
                 .reduce(f64::min),
             collision_frequency: species.collisions.map(|one| one.frequency),
             name: species.name.clone(),
@@ -83,5 +85,23 @@ pub(super) fn round_trip(ends: [Boundary; 2]) -> Option<f64> {
         [Boundary::Periodic, _] => Some(1.0),
         [Boundary::Wall, Boundary::Wall] => Some(2.0),
         _ => None,
+    }
+}
+
+/// The difference of speeds at which a mixed wave comes back by over 1%. Neighbouring cells are in
+/// phase again sooner, but with more moments the values within each still cancel.
+pub(super) fn mixing_width(species: &Species, axis: &Axis) -> f64 {
+    axis.cell_width() / [1.0, 2.0, 2.0, 3.0][species.moments - 3]
+}
+
+/// The fewest that are enough, and the number to propose.
+pub(super) fn cells_per_sigma(moments: usize, axes: usize) -> [f64; 2] {
+    match moments {
+        3 if axes < 3 => [2.0, 2.5],
+        // A cell of 27 values resolves a little more.
+        3 => [1.8, 2.0],
+        4 => [0.7, 1.0],
+        5 => [0.45, 0.6],
+        _ => [0.33, 0.4],
     }
 }

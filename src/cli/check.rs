@@ -27,7 +27,9 @@ pub fn check(arguments: &CheckArguments) -> Result<()> {
     let fit = if too_large { ", more than is free here; try --ranks" } else { "" };
 
     let level = simd::chosen_level().map_err(Error::Input)?.1;
-    let seconds = cost::wall_seconds(model, &scales, &grid, threads.count, level)?;
+    let estimate =
+        |model: &_, scales: &_| cost::wall_seconds(model, scales, &grid, threads.count, level);
+    let seconds = estimate(model, &scales)?;
     let (output, checkpoint) = cost::disk_bytes(model);
     let keep = model.checkpoint.keep;
     let costs = [
@@ -54,6 +56,9 @@ pub fn check(arguments: &CheckArguments) -> Result<()> {
     let costs: String =
         costs.iter().map(|(label, value)| format!("\n  {label:<22}{value}")).collect();
     print(format!("{}{costs}", scales.to_string().trim_end()))?;
+    if let Some(cheaper) = deck.cheaper(estimate)? {
+        print(format!("\n{cheaper}"))?;
+    }
     warnings.iter().for_each(|warning| log::warn!("{warning}"));
     Ok(())
 }

@@ -58,7 +58,10 @@ impl Aspect {
             Self::Step => Some(2.0),
             Self::Space(_) if model.numerics.method == Method::Pic => Some(2.0),
             Self::Space(_) if is_quartic && model.potential_at_ends().is_none() => Some(4.0),
-            Self::Space(_) | Self::VelocityCells => Some(3.0),
+            Self::Space(_) => Some(3.0),
+            Self::VelocityCells => {
+                model.species.iter().map(|one| one.moments as f64).reduce(f64::min)
+            }
             Self::Particles => Some(0.5),
             Self::VelocityBox => None,
         }

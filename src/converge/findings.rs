@@ -4,8 +4,10 @@ use std::fmt;
 
 use super::aspect::{self, Aspect};
 use super::history::Change;
+use crate::advice::Scales;
+use crate::base::error::Result;
+use crate::deck::{Cheaper, Deck};
 use crate::model::Model;
-use crate::model::TimeOrder;
 
 /// Beyond this the runs have little in common, so the change is only a bound on the error.
 const SATURATED: f64 = 0.3;
@@ -20,6 +22,8 @@ pub struct Findings<'a> {
     model: &'a Model,
     all: Vec<Finding>,
     tolerance: f64,
+    /// Than the deck that meets the tolerance.
+    cheaper: Option<Cheaper>,
 }
 
 impl<'a> Findings<'a> {
@@ -29,7 +33,30 @@ impl<'a> Findings<'a> {
             error: aspect.error(model, change.size),
             change,
         };
-        Self { model, all: aspects.iter().zip(changes).map(finding).collect(), tolerance }
+        Self {
+            model,
+            all: aspects.iter().zip(changes).map(finding).collect(),
+            tolerance,
+            cheaper: None,
+        }
+    }
+
+    /// Its settings take the place of the cure's, so that they can be used alone.
+    pub fn look_for_cheaper(
+        &mut self,
+        deck: &Deck,
+        seconds: impl Fn(&Model, &Scales) -> Result<f64>,
+    ) -> Result<()> {
+        let mut cure = if self.is_met() { Vec::new() } else { self.cure() };
+        // A cure may be too large for any run.
+        let Ok(cured) = deck.with(&cure) else { return Ok(()) };
+        self.cheaper = cured.cheaper(seconds)?.map(|mut cheaper| {
+            let same_key = |a: &str, b: &str| a.split('=').next() == b.split('=').next();
+            cure.retain(|pair| !cheaper.settings.iter().any(|other| same_key(pair, other)));
+            cheaper.settings.splice(..0, cure);
+            cheaper
+        });
+        Ok(())
     }
 
     fn error(&self) -> f64 {
@@ -79,19 +106,10 @@ impl fmt::Display for Findings<'_> {
             writeln!(out, "The accuracy is limited by the {}.", worst.aspect.name())?;
         }
         if self.is_met() {
-            return Ok(());
+            return self.cheaper.iter().try_for_each(|cheaper| writeln!(out, "{cheaper}"));
         }
         writeln!(out, "This should meet it:\n  --set {}", self.cure().join(" --set "))?;
-        let (model, step) = (self.model, &self.all[0]);
-        let is_allowed =
-            model.numerics.time_order == TimeOrder::Second && model.irreversible_part().is_none();
-        let stages = TimeOrder::Fourth.stages().len() as f64;
-        if is_allowed && Aspect::Step.factor_for(model, step.error, tolerance / 4.0) > stages {
-            writeln!(
-                out,
-                "In place of the shorter step, numerics.time_order=4 should be cheaper."
-            )?;
-        }
+        self.cheaper.iter().try_for_each(|cheaper| writeln!(out, "{cheaper}"))?;
         if worst.change.size > SATURATED {
             writeln!(out, "So large a change makes that a guess; test the refined deck again.")?;
         }

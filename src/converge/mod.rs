@@ -72,6 +72,7 @@ impl Study {
             self.run(session, trial)?;
         }
 
+        let ranks = session.lay_out(&base, self.process_grid.as_deref())?;
         let is_met = world.ask_root(|| {
             let folders = Vec::from_iter(trials.iter().map(|trial| self.folder.join(&trial.name)));
             let read = |path: &PathBuf| History::read(&Folder { path: path.clone() }.history());
@@ -79,7 +80,10 @@ impl Study {
             let changes =
                 folders[1..].iter().map(|fine| coarse.largest_change(&read(fine)?, &base.model));
             let changes = changes.collect::<Result<Vec<_>>>()?;
-            let findings = Findings::new(&base.model, &aspects, changes, self.tolerance);
+            let mut findings = Findings::new(&base.model, &aspects, changes, self.tolerance);
+            findings.look_for_cheaper(&base, |model, scales| {
+                cost::wall_seconds(model, scales, &ranks, session.threads.count, session.simd.1)
+            })?;
             let text = findings.to_string();
             print(text.clone())?;
             self.write_findings(&text)?;

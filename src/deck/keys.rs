@@ -207,6 +207,7 @@ const OUTPUT: &[Key] = &[
     key("window", Table(WINDOW), Optional, "The part of the grid in distribution files; by default all"),
     key("stride", List(&Whole(1, limits::SPACE_CELLS), 2), Default("1"), "Distribution files take every nth point; one value, or one for each spatial axis"),
     key("views", List(&Kind::View, VIEWS), Default("[\"full\"]"), "What distribution files hold: full, or the axes kept, such as x-vx"),
+    key("subcells", Whole(1, *MOMENTS.end() as i64), Default("1"), "Distribution files split a velocity cell of over 3 moments into this many along each axis"),
 ];
 
 const MOMENT_COUNT: Kind = Whole(*MOMENTS.start() as i64, *MOMENTS.end() as i64);

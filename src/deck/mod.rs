@@ -5,6 +5,7 @@
 //! involves more than one key.
 
 mod build;
+mod cheaper;
 mod constants;
 mod defaults;
 mod differences;
@@ -30,6 +31,7 @@ mod wall_time;
 mod wording;
 mod write;
 
+pub use cheaper::Cheaper;
 pub use differences::Difference;
 pub use schema::json_schema;
 pub use source::{Deck, Source};

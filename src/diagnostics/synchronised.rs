@@ -36,7 +36,7 @@ pub fn cell_means<'a>(state: &'a State, species: &'a Species) -> CellMeans<'a> {
 /// The largest cell mean, in size, on any rank. All must ask together.
 pub fn peak(state: &State, species: &Species) -> f64 {
     let fill = species.distribution.cell_means(&state.world, &species.model, None);
-    let mut means = vec![0.0; species.model.velocity_cells()];
+    let mut means = vec![0.0; species.model.shown_cells()];
     let mut peak = [(0..species.points.len()).fold(0.0, |peak, point| {
         fill(&[point], &mut means);
         means.iter().map(|mean| mean.abs()).fold(peak, f64::max)

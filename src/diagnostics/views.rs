@@ -41,7 +41,7 @@ pub fn reduced(
     windows: &[Window],
     [kept_space, kept_velocity]: [&[usize]; 2],
 ) -> Vec<f64> {
-    let (world, space, axes) = (&state.world, &state.space, &species.model.velocity);
+    let (world, space, axes) = (&state.world, &state.space, &species.model.shown_axes());
     let dropped =
         || (0..axes.len()).filter(|axis| !kept_velocity.contains(axis)).map(|axis| &axes[axis]);
     let cell_size: f64 = dropped().map(|axis| axis.cell_width()).product();
@@ -53,7 +53,7 @@ pub fn reduced(
         };
         kept_velocity.iter().fold(0, |bin, &axis| bin * axes[axis].cells + index(axis))
     };
-    let bin_of: Vec<usize> = (0..species.model.velocity_cells()).map(bin_of).collect();
+    let bin_of: Vec<usize> = (0..species.model.shown_cells()).map(bin_of).collect();
 
     // Whole numbers add up alike in any order. Their unit leaves room for many times the peak.
     let across = (0..windows.len())

@@ -240,3 +240,16 @@ pub fn chosen_level() -> Result<(&'static str, Level), String> {
         format!("VLAMMA_SIMD is {wanted:?}, but this processor has only: {names}")
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn exp_is_right_to_round_off() {
+        for x in (-7000..=7000).map(|tenths| f64::from(tenths) / 10.0) {
+            let found = exp(f64x8::splat(fearless_simd::Fallback::new(), x))[0];
+            assert!((found / x.exp() - 1.0).abs() < 1e-15, "{x}");
+        }
+    }
+}

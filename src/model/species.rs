@@ -21,6 +21,8 @@ pub struct Species {
     pub moments: usize,
     /// The Maxwellian part of f is accelerated by formula.
     pub exact_maxwellian: bool,
+    /// Distribution files split each cell into this many along each axis.
+    pub subcells: usize,
     /// The initial distribution is `f` plus the Maxwellians.
     pub f: Option<Expression>,
     pub maxwellians: Vec<Maxwellian>,
@@ -37,6 +39,23 @@ pub struct Collisions {
 impl Species {
     pub fn velocity_cells(&self) -> usize {
         self.velocity.iter().map(|axis| axis.cells).product()
+    }
+
+    /// Its cells hold f at Gauss points and turn by shears, unlike those of the paper's schemes.
+    pub fn has_gauss_cells(&self) -> bool {
+        self.moments > 3 || self.velocity.len() == 3
+    }
+
+    /// The velocity axes of distribution files.
+    pub fn shown_axes(&self) -> Vec<Axis> {
+        self.velocity
+            .iter()
+            .map(|&axis| Axis { cells: axis.cells * self.subcells, ..axis })
+            .collect()
+    }
+
+    pub fn shown_cells(&self) -> usize {
+        self.shown_axes().iter().map(|axis| axis.cells).product()
     }
 
     /// The model of its collisions and the number of collision times in `time`, if it has any.

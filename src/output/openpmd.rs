@@ -87,7 +87,7 @@ impl<'a> Part<'a> {
     }
 
     fn row_shape(&self) -> Vec<usize> {
-        self.kept[1].iter().map(|&axis| self.species.model.velocity[axis].cells).collect()
+        self.kept[1].iter().map(|&axis| self.species.model.shown_axes()[axis].cells).collect()
     }
 
     fn write(
@@ -97,7 +97,8 @@ impl<'a> Part<'a> {
         writer: &mut Writer,
         parent: &Group,
     ) -> hdf5::Result<()> {
-        let (world, space, velocity) = (&state.world, &state.space, &self.species.model.velocity);
+        let (world, space, velocity) =
+            (&state.world, &state.space, self.species.model.shown_axes());
         let dataset = if self.is_full {
             let axes = windows
                 .iter()

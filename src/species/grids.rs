@@ -165,7 +165,7 @@ impl Distribution for Grids {
         species: &'a Species,
         force: Option<Force<'a>>,
     ) -> CellMeans<'a> {
-        let (scheme, cells) = (&*self.scheme, species.velocity_cells());
+        let (scheme, cells) = (&*self.scheme, species.shown_cells());
         Box::new(move |points, means| {
             means.par_chunks_mut(cells).zip(points).for_each(|(means, &point)| {
                 with_scratch(&self.scratch, |scratch| {

@@ -50,6 +50,10 @@ impl Run {
         Self::new(&fs::read_to_string(source(&format!("inputs/{name}.toml"))).unwrap())
     }
 
+    pub fn landau() -> Self {
+        Self::new(include_str!("landau.toml"))
+    }
+
     /// Twenty quick steps that use all of the state and write every kind of file.
     pub fn small() -> Self {
         Self::new(include_str!("small.toml"))
@@ -88,6 +92,10 @@ impl Run {
     }
 
     /// `vlamma converge` in place of `vlamma run`.
+    pub fn check(&self) -> Self {
+        Self { command: "check", ..self.clone() }
+    }
+
     pub fn converge(&self) -> Self {
         self.changed(|run| run.command = "converge")
     }
@@ -144,7 +152,9 @@ impl Run {
         words.extend(
             ["bash", "-c", &script, "bash", BINARY, self.command, "case.toml"].map(Into::into),
         );
-        words.extend(["--output".into(), self.named().output.unwrap()]);
+        if self.command != "check" {
+            words.extend(["--output".into(), self.named().output.unwrap()]);
+        }
         let mut command = Command::new(&words[0]);
         command.args(&words[1..]).args(&self.flags);
         Process::start(command.current_dir(self.path("")))

@@ -96,7 +96,7 @@ fn every_scheme_shows_landau_damping() {
             "output.history_interval=0.5",
             "output.fields_interval=0",
         ];
-        let run = with_scheme(Run::input("landau"), scheme).set(&settings);
+        let run = with_scheme(Run::landau(), scheme).set(&settings);
         let results = run.set(&["numerics.particles_per_cell=10000"]).finish();
         let error =
             theory::fitted_wave(&results.column("Ex_1_im")[10..], 0.5) - theory::langmuir(0.5);

@@ -5,7 +5,23 @@ use std::fs;
 use crate::common::Run;
 
 fn landau() -> Run {
-    Run::input("landau").set(&["time.end=25", "constants.amplitude=1e-5"]).converge()
+    Run::landau().set(&["time.end=25", "constants.amplitude=1e-5"]).converge()
+}
+
+/// The pairs on the nth line that has any.
+fn settings_in(printed: &str, nth: usize) -> Vec<&str> {
+    let line = printed.lines().filter(|line| line.contains("--set")).nth(nth);
+    let words = line.unwrap_or_else(|| panic!("{printed}")).split_whitespace();
+    words.filter(|word| word.contains('=')).collect()
+}
+
+#[test]
+fn a_tight_tolerance_is_met_by_the_cheaper_settings_too() {
+    let run = landau().set(&["numerics.space_scheme=quartic"]).flags(&["--tolerance", "2e-7"]);
+    let outcome = run.attempt();
+    let cheaper = settings_in(&outcome.exits(3).printed, 1);
+    assert!(cheaper.contains(&"numerics.time_order=4"), "{cheaper:?}");
+    run.set(&cheaper).attempt().exits(0);
 }
 
 #[test]
@@ -37,8 +53,7 @@ fn what_is_too_coarse_is_named_and_its_cure_meets_the_tolerance() {
         let run = landau().set(&[setting]);
         let outcome = run.attempt();
         outcome.exits(3).prints(&format!("limited by the {limit}"));
-        let cures =
-            Vec::from_iter(outcome.printed.split_whitespace().filter(|word| word.contains('=')));
+        let cures = settings_in(&outcome.printed, 0);
         assert!(cures.iter().all(|cure| cure.starts_with(key)), "{setting}: {cures:?}");
         run.set(&cures).attempt().exits(0);
     }

@@ -1,9 +1,6 @@
 //! What `vlamma check` says of memory and disk, beside what a run takes.
 
-use std::process::Command;
-
-use crate::common::{BINARY, Run};
-use crate::process::Outcome;
+use crate::common::Run;
 
 const PEAK_MEMORY: &str = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); \
     print(1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)";
@@ -19,9 +16,10 @@ fn size_before(text: &str, label: &str) -> f64 {
 fn memory_and_disk_are_foretold() {
     for (deck, case) in [
         ("landau", "grid.x.cells=4096 species.electron.vx.cells=512"),
-        ("bernstein", "grid.x.cells=1024 grid.x.boundary=wall"),
+        ("weibel", "grid.x.cells=256 grid.x.boundary=wall"),
+        ("bernstein", "grid.x.cells=2048 output.subcells=3"),
         ("oblique_landau", "grid.x.cells=32 grid.y.cells=24"),
-        ("whistler", "grid.x.cells=40"),
+        ("whistler", "grid.x.cells=64 output.subcells=3"),
     ] {
         let short =
             "time={end=2e-4,dt=1e-4} output.distribution_interval=1 output.views=[\"full\"]";
@@ -35,9 +33,7 @@ fn memory_and_disk_are_foretold() {
             .trim()
             .parse()
             .unwrap();
-        let mut check = Command::new(BINARY);
-        check.args(["check", "--threads", "1"]).arg(run.path("case.toml"));
-        let said = Outcome::of(check.args(settings.iter().flat_map(|one| ["--set", one]))).printed;
+        let said = run.check().attempt().printed;
         let written = |is_checkpoint: bool| -> f64 {
             let names = run.results().names().into_iter();
             let names = names.filter(|name| name.starts_with("checkpoints") == is_checkpoint);

@@ -88,8 +88,7 @@ fn a_rank_that_cannot_see_the_folder_ends_the_job() {
 #[test]
 fn a_value_that_is_not_finite_stops_the_run_with_its_step_and_place() {
     // Charge over mass overflows.
-    let run = Run::input("landau")
-        .set(&["species.electron.charge=-1e20", "species.electron.mass=1e-300"]);
+    let run = Run::landau().set(&["species.electron.charge=-1e20", "species.electron.mass=1e-300"]);
     for ranks in [1, 3] {
         let run = run.ranks(ranks).output(&format!("on{ranks}"));
         run.attempt().exits(1).says("is not finite at x = ").says(" at step 1 ");
@@ -101,6 +100,6 @@ fn a_value_that_is_not_finite_stops_the_run_with_its_step_and_place() {
 
 #[test]
 fn so_does_a_total_that_overflows() {
-    let run = Run::input("landau").set(&["fields.model=prescribed", "species.electron.f=1e200"]);
+    let run = Run::landau().set(&["fields.model=prescribed", "species.electron.f=1e200"]);
     run.ranks(2).attempt().exits(1).says("electron_l2 is not finite at step 0");
 }

@@ -13,7 +13,7 @@ fn landau_damping_is_right_to_1e_5_at_a_long_step() {
         "constants.amplitude=1e-6",
         "output.history_interval=0.4",
     ];
-    let results = Run::input("landau").set(&fine).set(&[FOURTH, "time={end=30, dt=0.2}"]).finish();
+    let results = Run::landau().set(&fine).set(&[FOURTH, "time={end=30, dt=0.2}"]).finish();
     let error = theory::fitted_wave(&results.column("Ex_1_im")[40..], 0.4) - theory::langmuir(0.5);
     assert!(error.norm() < 1e-5, "{error}");
     assert_eq!(results.warnings(), [""; 0]);

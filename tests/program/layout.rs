@@ -23,7 +23,7 @@ fn is_the_same_on(layouts: &[(usize, &str)], run: &Run) {
 
 #[test]
 fn uneven_splits_under_each_space_scheme_and_closure() {
-    for run in [Run::small(), Run::input("landau").set(&ONE_VELOCITY_AXIS)] {
+    for run in [Run::small(), Run::landau().set(&ONE_VELOCITY_AXIS)] {
         for scheme in ["csl2", "quartic"] {
             for closure in ["gauss", "midpoint"] {
                 let run = run.set(&[
@@ -41,7 +41,7 @@ fn threads_on_grids_large_enough_to_share() {
     let layouts = [(1, "2"), (1, "3"), (1, "7"), (2, "3")];
     is_the_same_on(&layouts, &Run::input("weibel").set(&["time.end=0.3"]));
     let landau = ["grid.x.cells=301", "time.end=0.1"];
-    is_the_same_on(&layouts, &Run::input("landau").set(&landau));
+    is_the_same_on(&layouts, &Run::landau().set(&landau));
 }
 
 #[test]
@@ -57,7 +57,7 @@ fn halos_that_span_several_ranks_or_the_whole_axis() {
     for scheme in ["csl2", "quartic"] {
         // The fastest particles cross 4.4 and 11 of the 7 cells in a step.
         for k in ["0.6", "1.5"] {
-            let run = Run::input("landau").set(&ONE_VELOCITY_AXIS).set(&[
+            let run = Run::landau().set(&ONE_VELOCITY_AXIS).set(&[
                 &format!("numerics.space_scheme={scheme}"),
                 &format!("constants.k={k}"),
                 "time.dt=1",
@@ -88,7 +88,7 @@ fn the_other_field_models() {
 #[test]
 fn the_other_velocity_schemes_with_a_resume() {
     for scheme in ["csl2", "pfc", "pic"] {
-        for run in [Run::small(), Run::input("landau").set(&ONE_VELOCITY_AXIS)] {
+        for run in [Run::small(), Run::landau().set(&ONE_VELOCITY_AXIS)] {
             let run = run.set(&[&format!("numerics.velocity_scheme={scheme}")]);
             let broken = run.output(scheme).resume();
             broken.set(&["time.end=0.3"]).ranks(3).finish();
@@ -106,7 +106,7 @@ fn another_seed_gives_other_noise() {
 
 #[test]
 fn output_never_changes_the_run() {
-    for run in [Run::small(), Run::input("landau").set(&ONE_VELOCITY_AXIS)] {
+    for run in [Run::small(), Run::landau().set(&ONE_VELOCITY_AXIS)] {
         let every = |interval: &str| {
             let keys = ["output.history_", "output.fields_", "output.distribution_", "checkpoint."];
             let settings = keys.map(|key| format!("{key}interval={interval}"));

@@ -15,6 +15,7 @@ mod layers;
 mod layout;
 mod library;
 mod machine;
+mod moments;
 mod open_systems;
 mod physics;
 mod plane;

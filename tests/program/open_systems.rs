@@ -93,7 +93,7 @@ fn a_shock_has_the_rankine_hugoniot_compression_and_the_limiter_keeps_f_positive
 
 #[test]
 fn a_weak_driver_gets_the_linear_response_and_its_work_closes_the_energy() {
-    let run = Run::input("landau")
+    let run = Run::landau()
         .set(&["constants.amplitude=0", "time.end=70", "species.electron.vx.cells=96"])
         .set(&QUIET);
     let results = run.set(&["fields.external.Ex=1e-6 * cos(k*x - 1.2*t)"]).finish();

@@ -14,7 +14,7 @@ const QUIET: [&str; 2] = ["output.fields_interval=0", "checkpoint.at_end=false"]
 
 #[test]
 fn a_density_ripple_has_the_field_of_gauss_law() {
-    let results = Run::input("landau").set(&["time.end=0.1"]).ranks(2).finish();
+    let results = Run::landau().set(&["time.end=0.1"]).ranks(2).finish();
     let expected = 1e-4 / 0.5;
     let peak = largest(results.mesh("fields", 0, "E/x"));
     assert!((peak / expected - 1.0).abs() < 1e-4, "{peak}");
@@ -27,7 +27,7 @@ fn landau_damping_has_the_linear_frequency_and_rate() {
     for (k, model) in [(0.4, "poisson"), (0.55, "maxwell")] {
         let settings =
             [&format!("constants.k={k}"), &format!("fields.model={model}"), "fields.c=100"];
-        let run = Run::input("landau").set(&settings).set(&QUIET);
+        let run = Run::landau().set(&settings).set(&QUIET);
         let results =
             run.set(&["constants.amplitude=1e-6", "output.history_interval=0.5"]).finish();
         let error =
@@ -153,9 +153,8 @@ fn free_streaming_mixes_phases_at_any_courant_number() {
     for (dt, scheme, limit) in [(0.02, "csl2", 1e-3), (0.8, "csl2", 1e-4), (2.0, "quartic", 1e-6)] {
         let settings =
             [&format!("time.dt={dt}"), &format!("numerics.space_scheme={scheme}"), "time.end=4"];
-        let run = Run::input("landau")
-            .set(&settings)
-            .set(&["fields.model=prescribed", "constants.amplitude=1"]);
+        let run =
+            Run::landau().set(&settings).set(&["fields.model=prescribed", "constants.amplitude=1"]);
         let density = run.finish().mesh("fields", -1, "electron_density");
         let exact = |point: usize| {
             1.0 + (-2_f64).exp() * (std::f64::consts::TAU * point as f64 / 64.0).cos()

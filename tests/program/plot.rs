@@ -51,12 +51,12 @@ fn assert_fit(page: &str, mode: &str, theory: [f64; 2], tolerance: f64) {
 
 pub fn short_run() -> Results {
     let settings = ["time.end=2", "grid.x.cells=8", "output.distribution_interval=1"];
-    Run::input("landau").set(&settings).finish()
+    Run::landau().set(&settings).finish()
 }
 
 #[test]
 fn landau_damping_is_fitted_for_each_of_two_runs() {
-    let landau = Run::input("landau").set(&["grid.x.cells=16"]);
+    let landau = Run::landau().set(&["grid.x.cells=16"]);
     let runs = [landau.finish(), landau.set(&["constants.k=0.4"]).finish()];
     let page = plot(&[&runs[0].path, &runs[1].path]);
     for (run, theory) in runs.iter().zip([[1.41566, -0.15336], [1.28506, -0.06613]]) {
@@ -93,7 +93,7 @@ fn instabilities_are_fitted_before_they_saturate() {
 
 #[test]
 fn a_history_too_sparse_for_its_wave_gives_no_frequency() {
-    let sparse = Run::input("landau").set(&["grid.x.cells=8", "output.history_interval=3.5"]);
+    let sparse = Run::landau().set(&["grid.x.cells=8", "output.history_interval=3.5"]);
     let page = plot(&[&sparse.finish().path]);
     assert!(figures(&page).contains(&"modes_Ex") && !page.contains("mode 1: ω"));
 }

@@ -33,7 +33,7 @@ fn openpmd_tools_accept_and_read_both_series() {
     let run = Run::small();
     run.ranks(3).output("magnetised").finish();
     let brief = ["time.end=0.1", "output.distribution_interval=0.1"];
-    let landau = Run::input("landau").set(&brief).finish();
+    let landau = Run::landau().set(&brief).finish();
     let point = Run::single_point().finish();
     let others = [&landau, &point].map(|results| results.path.to_str().unwrap());
     let outcome = python(&run, &[&script("openpmd_tools.py"), "magnetised", others[0], others[1]]);

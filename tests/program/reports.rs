@@ -68,7 +68,7 @@ fn a_log_gets_lines_of_progress() {
 
 #[test]
 fn a_terminal_gets_a_bar() {
-    let run = Run::input("landau").set(&["time.end=1e6", "output.fields_interval=0"]);
+    let run = Run::landau().set(&["time.end=1e6", "output.fields_interval=0"]);
     // `script` gives the run a terminal, and copies what appears there to its standard output.
     let on_a_terminal =
         r#"SHELL=bash TERM=xterm exec script -qefc "stty cols 80; exec ${*@Q}" /dev/null >&2"#;
@@ -89,7 +89,7 @@ fn each_warning_of_a_run_is_given_once() {
         "time.dt=0.1",
         "time.end=4",
     ];
-    let run = Run::input("landau").set(&rough).ranks(2).output("out");
+    let run = Run::landau().set(&rough).ranks(2).output("out");
     let outcome = run.attempt();
     let kept = run.results().summary()["warnings"].to_string();
     for warning in

@@ -29,7 +29,7 @@ fn checkpoints_follow_the_wall_clock() {
 #[test]
 fn each_sitting_may_have_its_own_ranks_and_threads() {
     let one_axis = ["constants.dt=0.1", "time.dt=dt", "output.fields_interval=0.5"];
-    for run in [Run::small(), Run::input("landau").set(&one_axis)] {
+    for run in [Run::small(), Run::landau().set(&one_axis)] {
         // Each end but the last is off some schedule, so its row or its files must go again.
         for (end, ranks, threads) in [(3, 3, "1"), (10, 1, "3"), (11, 2, "2"), (20, 3, "1")] {
             let sitting = run.steps(end).ranks(ranks).flags(&["--threads", threads]);
@@ -140,9 +140,8 @@ fn a_branch_goes_on_in_a_new_folder() {
 
 #[test]
 fn a_branch_with_a_new_step_keeps_second_order() {
-    let landau =
-        Run::input("landau").set(&["constants.amplitude=0.1", "numerics.space_scheme=quartic"]);
-    let magnetised = Run::input("bernstein").set(&["constants.k=1"]);
+    let landau = Run::landau().set(&["constants.amplitude=0.1", "numerics.space_scheme=quartic"]);
+    let magnetised = Run::input("bernstein").set(&["constants.k=1", "numerics.time_order=2"]);
     for run in [landau, magnetised] {
         let fields = [0.1, 0.05, 0.025].map(|dt| {
             let until = |end, dt| run.set(&[&format!("time.end={end}"), &format!("time.dt={dt}")]);
@@ -155,10 +154,14 @@ fn a_branch_with_a_new_step_keeps_second_order() {
     }
 }
 
-/// The folder was written by release 0.1.0. Never write it again: add one for a new format.
+/// Each folder was written by the first release with its format. Never write one again.
 #[test]
-fn a_version_1_checkpoint_resumes() {
-    let kept = source("tests/checkpoint_v1");
+fn a_checkpoint_of_every_format_resumes() {
+    ["tests/checkpoint_v1", "tests/checkpoint_v2"].into_iter().for_each(resumes);
+}
+
+fn resumes(folder: &str) {
+    let kept = source(folder);
     let run = Run::new(&fs::read_to_string(kept.join("deck.toml")).unwrap());
     let results = run.output("out").results();
     let read = |name: &str| (name.into(), fs::read(kept.join(name)).unwrap());

@@ -16,7 +16,9 @@ fn with_b_along_z_a_3v_run_agrees_with_the_2v_run() {
         "species.electron.vy.cells=24",
         "output.fields_interval=0",
     ];
-    let run = Run::input("bernstein").set(&settings);
+    let run = Run::input("bernstein")
+        .set(&["numerics={space_scheme=\"quartic\"}", "time.dt=period/480"])
+        .set(&settings);
     let [flat, deep] =
         [run.finish(), run.set(&[VZ]).finish()].map(|results| results.column("Ex_1_im"));
     let error = largest(flat.iter().zip(&deep).map(|(flat, deep)| flat - deep));
@@ -29,6 +31,7 @@ fn the_whistler_grows_and_turns_at_the_linear_rates() {
         format!("species.electron.{axis}.cells={}", if axis == "vx" { 24 } else { 14 })
     });
     let run = Run::input("whistler").set(&coarse.each_ref().map(String::as_str)).set(&[
+        "numerics.moments=3",
         "grid.x.cells=6",
         "time.end=200",
         "fields.By=1e-9*cos(x)",

@@ -63,7 +63,7 @@ fn two_walls_hold_half_of_a_periodic_wave_at_any_courant_number() {
         &["time.dt=0.2", "numerics.space_scheme=quartic"],
         &["numerics.velocity_scheme=csl2", "species.electron.vx.cells=63"],
     ] {
-        let run = Run::input("landau")
+        let run = Run::landau()
             .set(&["time.end=10", "constants.amplitude=0.1"])
             .set(case)
             .set(&["output.fields_interval=0"]);

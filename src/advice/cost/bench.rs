@@ -123,8 +123,13 @@ pub fn bench(
         let bytes = 8.0 * footprint((Method::Mma, moments), &probe.axes).values as f64 / cells;
         let from_memory = bytes * cells * (2 * space) as f64 > LARGE_BYTES as f64 / 2.0;
         for (name, kernel, operations) in cases(moments, velocity) {
-            let seconds = probe.time(kernel, BUDGET)? / cells;
-            let last = match earlier.as_ref().map(|all| all.get(&(title, name))) {
+            let before = earlier.as_ref().map(|all| all.get(&(title, name)));
+            let mut seconds = probe.time(kernel, BUDGET)? / cells;
+            // A busy moment must not pass for a slower kernel.
+            if before.flatten().is_some_and(|before| seconds * 1e9 > NOTABLY_SLOWER * before) {
+                seconds = seconds.min(probe.time(kernel, 10 * BUDGET)? / cells);
+            }
+            let last = match before {
                 None => format!("{:4.1}×", portable.time(kernel, BUDGET)? / cells / seconds),
                 Some(None) => " new".to_owned(),
                 Some(Some(before)) => {
@@ -154,4 +159,33 @@ pub fn bench(
         _ => print(format!("\nOver 15% slower than they were:\n  {}", slower.join("\n  "))),
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_kernel_that_took_far_less_time_is_listed_as_slower() {
+        let report = |earlier| {
+            let mut lines = Vec::new();
+            let level = ("best", Level::new());
+            bench(level, "32 by 256", earlier, |line| lines.push(line)).map(|()| lines.join("\n"))
+        };
+        let first = report(None).unwrap();
+        assert_eq!(timings(&first).len(), 3);
+        let set = |line: &str| {
+            let time = if line.contains("translate") { 1e-6 } else { 1e6 };
+            line.get(..NAME_WIDTH)
+                .filter(|_| line.contains('%'))
+                .map_or(line.into(), |name| format!("{name} {time}"))
+        };
+        let edited = Vec::from_iter(first.lines().map(set)).join("\n");
+        assert!(
+            report(Some(&edited))
+                .unwrap()
+                .ends_with("were:\n  1V, 3 moments, 32 by 256 cells: translate")
+        );
+        assert!(report(Some("no timings")).is_err());
+    }
 }

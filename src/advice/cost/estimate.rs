@@ -7,7 +7,7 @@ use fearless_simd::Level;
 use super::probe::{Kernel, Probe};
 use crate::advice::{Scales, SpeciesScales};
 use crate::base::error::{Error, Result};
-use crate::kernels::velocity::{self, Footprint};
+use crate::kernels::velocity::{self, Footprint, stiffness};
 use crate::model::{Boundary, CollisionModel, Method, Model, Species, View};
 use crate::species::sweep::{halo_points, inflow_rows};
 
@@ -97,11 +97,11 @@ fn distribution_values(model: &Model) -> f64 {
     {
         values += match view {
             View::Full => {
-                species.velocity_cells() as f64
+                species.shown_cells() as f64
                     * output.windows.iter().map(|window| window.count as f64).product::<f64>()
             }
             View::Reduced { space, velocity } => {
-                let cells = velocity.iter().map(|&axis| species.velocity[axis].cells);
+                let cells = velocity.iter().map(|&axis| species.shown_axes()[axis].cells);
                 space
                     .iter()
                     .map(|&axis| output.windows[axis].count)
@@ -196,7 +196,7 @@ fn seconds_per_point(
         let particles = footprint(model, species).values as f64 / 4.0;
         return Ok(particles * SECONDS_PER_PARTICLE * (1.0 + scales.courant));
     }
-    let most = [2048, 48, 10][species.velocity.len() - 1];
+    let most = [2048, 48, 10][species.velocity.len() - 1] * 3 / species.moments;
     let cells: Vec<usize> = species.velocity.iter().map(|axis| axis.cells.min(most)).collect();
     let space_cells = model.grid.first().map_or(1, |axis| axis.cells.min(16));
     let mut probe =
@@ -206,15 +206,23 @@ fn seconds_per_point(
 
     let mut seconds = time(Kernel::Moments)?;
     if species.charge != 0.0 {
-        seconds = 2.0 * seconds + time(Kernel::Translate)?;
+        let translation = time(Kernel::Translate)?;
+        seconds = 2.0 * seconds + translation;
+        if species.exact_maxwellian {
+            // It is built and added twice, as in two relaxations.
+            seconds += 1.5 * time(Kernel::Collide(CollisionModel::Bgk, 1e-9))?;
+        }
         // Under Maxwell's equations a magnetic field can grow from nothing.
         let may_turn = model.fields.equations.has_light() && !model.grid.is_empty();
         let sub_steps = scales.sub_steps.max(u64::from(may_turn));
         if species.velocity.len() > 1 && sub_steps > 0 {
             // The other schemes take sub-steps twice as long, and translate in the last one.
             let turns = match model.numerics.method {
-                // In 3V the last turn has the translation in it.
-                Method::Mma if species.velocity.len() == 3 => sub_steps as f64 - 0.6,
+                // The last of the shears has the translation in it.
+                Method::Mma if species.has_gauss_cells() => {
+                    seconds -= translation;
+                    sub_steps as f64
+                }
                 Method::Mma => sub_steps as f64 + 0.1,
                 _ => (sub_steps.div_ceil(2) - 1) as f64,
             };
@@ -228,8 +236,8 @@ fn seconds_per_point(
         if model == CollisionModel::Dougherty && tau <= 20.0 {
             // Sub-steps for each collision time. The probe has 12 σ across its box.
             let rate = |cells: usize, per_sigma: f64| {
-                (33.0 * per_sigma.powi(2) + 4.0 * cells as f64) / 2.4
-                    * [1.0, 2.0, 1.0][species.velocity.len() - 1]
+                stiffness(species.moments, per_sigma.powi(2), cells as f64 / 2.0) / 2.4
+                    * if species.velocity.len() == 2 && species.moments == 3 { 2.0 } else { 1.0 }
             };
             let four_more =
                 time(Kernel::Collide(model, 4.5 / rate(cells[0], cells[0] as f64 / 12.0)))? - first;

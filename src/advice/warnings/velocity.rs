@@ -2,15 +2,11 @@
 
 use super::MARGIN;
 use crate::advice::population::{Population, Sample, tail_in_sigmas};
-use crate::advice::species_scales::SpeciesScales;
+use crate::advice::species_scales::{SpeciesScales, cells_per_sigma};
 use crate::base::wording::brief;
 use crate::model::{Axis, Model, Species, Variable, has_wall};
 
-/// The fewest that are enough, and the number to propose.
-const CELLS_PER_SIGMA: (f64, f64) = (2.0, 2.5);
-/// A cell of 27 values resolves a little more.
-const CELLS_PER_SIGMA_IN_3V: (f64, f64) = (1.8, 2.0);
-/// Below this, the six samples in a cell miss the density by over 2e-4, and soon miss all of it.
+/// Below this, the samples in a cell miss the density by over 2e-4, and soon miss all of it.
 const CELLS_PER_SIGMA_TO_LOAD: f64 = 0.2;
 const ADVISED_REACH: f64 = 6.0;
 /// Over a smaller angle in the whole run, particles do not go round their gyration circle.
@@ -40,10 +36,7 @@ pub fn empty(species: &Species, scales: &SpeciesScales) -> Option<String> {
 }
 
 pub fn coarse_cells(species: &Species, scales: &SpeciesScales) -> Vec<String> {
-    let (fewest, advised) = match species.velocity.len() {
-        3 => CELLS_PER_SIGMA_IN_3V,
-        _ => CELLS_PER_SIGMA,
-    };
+    let [fewest, advised] = cells_per_sigma(species.moments, species.velocity.len());
     let axes = species.velocity.iter().zip(&scales.cells_per_sigma);
     axes.enumerate()
         .filter(|(_, (_, resolution))| **resolution * MARGIN < fewest)

@@ -6,7 +6,7 @@ use crate::advice::population::{Population, Sample};
 use crate::advice::scales::Scales;
 use crate::advice::shapes::{Owner, Shape};
 use crate::advice::species_scales::SpeciesScales;
-use crate::advice::species_scales::round_trip;
+use crate::advice::species_scales::{mixing_width, round_trip};
 use crate::base::wording::brief;
 use crate::model::sampling::largest_magnitude;
 use crate::model::{CollisionModel, Method, Model, SpaceScheme, Species, Variable};
@@ -106,7 +106,7 @@ pub fn recurring(model: &Model, scales: &Scales) -> Vec<String> {
     returns.into_iter().map(warning).collect()
 }
 
-/// The time at which neighbouring velocity cells are in phase again, if that shows in the run.
+/// The time at which a mixed wave comes back, if that shows in the run.
 fn recurrence(
     model: &Model,
     wave: &Shape,
@@ -115,7 +115,7 @@ fn recurrence(
 ) -> Option<f64> {
     round_trip(model.boundaries[wave.axis])?;
     let (k, sigma) = (wave.wavenumber, scales.thermal_speed[wave.axis]);
-    let time = TAU / (k * species.velocity[wave.axis].cell_width());
+    let time = TAU / (k * mixing_width(species, &species.velocity[wave.axis]));
 
     let magnetic = model.fields.applied().magnetic;
     let [along, across] = [&[0][..], &[1, 2]].map(|turns| {

@@ -77,8 +77,10 @@ impl Builder<'_, '_> {
         }
         let numerics = self.root.get("numerics")?;
         let moments = meaning!(table.get("moments").or(numerics.get("moments")), Whole)? as usize;
+        let subcells = meaning!(self.root.get("output")?.get("subcells"), Whole)? as usize;
         Some(Species {
             moments,
+            subcells: if moments > 3 { subcells } else { 1 },
             exact_maxwellian: meaning!(numerics.get("exact_maxwellian"), Flag)
                 .unwrap_or(moments > 3),
             name: meaning!(table.get("name"), Word)?,

@@ -17,6 +17,7 @@ use std::ops::Range;
 use fearless_simd::Level;
 
 pub use collisions::collide;
+pub use collisions::dougherty::stiffness;
 pub use maxwellian::accelerate_around_maxwellian;
 pub use moments::{Moments, Statistics};
 pub use positivity::limit;
@@ -133,7 +134,8 @@ pub trait VelocityScheme: Send + Sync {
     /// What only output needs.
     fn statistics(&self, block: &[f64]) -> Statistics;
 
-    /// The mean of f in each cell, with the last axis running fastest.
+    /// The mean of f in each cell, with the last axis running fastest. With over three moments, a
+    /// longer `means` gets those of as many equal parts of each cell as it has room for.
     fn cell_means(&self, block: &[f64], means: &mut [f64]);
 
     /// `None` for the comparison schemes.

@@ -25,6 +25,10 @@ pub struct Cell {
     pub weight_ratios: [[f64; MOST]; MOST],
 }
 
+fn value_at(coefficients: &Chunk, xi: f64) -> f64 {
+    coefficients.iter().zip(polynomials::<LANES>(xi)).map(|(a, p)| a * p).sum()
+}
+
 impl Cell {
     pub fn with(moments: usize) -> &'static Self {
         static ALL: [OnceLock<Cell>; MOST + 1] = [const { OnceLock::new() }; MOST + 1];
@@ -42,10 +46,7 @@ impl Cell {
         let to_coefficients =
             from_fn(|node| from_fn(|order| (2 * order + 1) as f64 * p(node, order)));
 
-        // f at ξ for a weighted value of 1 at a node.
-        let basis = |node: usize, xi: f64| {
-            combine(&to_coefficients[node], &polynomials::<LANES>(xi).map(|p| [p; LANES]))[0]
-        };
+        let basis = |node: usize, xi: f64| value_at(&to_coefficients[node], xi);
         let passed_at = |i: usize, j: usize, s: f64| {
             let overlap = |&(xi, share): &(f64, f64)| {
                 let arrival = s * (xi + 1.0) - 1.0;
@@ -65,13 +66,28 @@ impl Cell {
             }
             series
         };
-        Self {
-            passed: from_fn(|i| from_fn(|j| series(i, j))),
-            weight_ratios: from_fn(|i| from_fn(|j| weight(j) / weight(i))),
-            to_values,
-            to_coefficients,
-            nodes,
+        let mut passed: [[_; MOST]; MOST] = from_fn(|i| from_fn(|j| series(i, j)));
+        let weight_ratios: [[_; MOST]; MOST] = from_fn(|i| from_fn(|j| weight(j) / weight(i)));
+        // A value's shares must add up to 1 as they are used, or a steady field drains the number.
+        let last = moments - 1;
+        for (j, n) in (0..=last / 2).flat_map(|j| (0..terms).step_by(2).map(move |n| (j, n))) {
+            let used = |i: usize, j: usize| match i + j <= last {
+                true => passed[i][j][n],
+                false => passed[last - j][last - i][n] * weight_ratios[last - j][last - i],
+            };
+            let excess: f64 = (0..moments).map(|i| used(i, j) + used(i, last - j)).sum();
+            passed[j][j][n] -= excess / 2.0;
         }
+        Self { passed, weight_ratios, to_values, to_coefficients, nodes }
+    }
+
+    /// For each of so many equal parts of a cell, what each weighted value adds to its mean.
+    pub fn part_means(&self, parts: usize) -> Vec<[f64; MOST]> {
+        let mean = |part: usize, coefficients: &Chunk| {
+            let place = |xi: f64| (2.0 * part as f64 + 1.0 + xi) / parts as f64 - 1.0;
+            self.nodes.iter().map(|&(xi, weight)| weight * value_at(coefficients, place(xi))).sum()
+        };
+        (0..parts).map(|part| self.to_coefficients.each_ref().map(|one| mean(part, one))).collect()
     }
 
     /// Writes the weighted values of cells with these coefficients, one cell after another and then

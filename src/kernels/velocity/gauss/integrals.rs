@@ -96,6 +96,26 @@ impl GaussGrid {
         }
     }
 
+    /// The means over `parts` equal parts of each cell along each axis, taken an axis at a time.
+    pub(super) fn sum_parts(&self, block: &[f64], parts: usize, means: &mut [f64]) {
+        let (shares, moments) = (self.cell.part_means(parts), self.count());
+        let mut values = Vec::from_iter(self.shape.rows().flat_map(|row| &block[row.2]).copied());
+        for axis in self.shape.first_axis..3 {
+            let inner: usize = self.shape.counts[axis + 1..].iter().product();
+            let mut finer = vec![0.0; values.len() / moments * parts];
+            for (cell, split) in values.chunks(moments * inner).zip(finer.chunks_mut(parts * inner))
+            {
+                for (part, shares) in split.chunks_mut(inner).zip(&shares) {
+                    for (node, share) in cell.chunks(inner).zip(shares) {
+                        part.iter_mut().zip(node).for_each(|(mean, g)| *mean += share * g);
+                    }
+                }
+            }
+            values = finer;
+        }
+        means.copy_from_slice(&values);
+    }
+
     /// Sets each cell's mean, and returns ∫ f².
     pub(super) fn sum_cells(&self, block: &[f64], means: &mut [f64]) -> f64 {
         let (shape, moments) = (&self.shape, self.count());

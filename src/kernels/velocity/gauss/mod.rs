@@ -194,7 +194,12 @@ impl VelocityScheme for GaussGrid {
     }
 
     fn cell_means(&self, block: &[f64], means: &mut [f64]) {
-        self.sum_cells(block, means);
+        let cells: usize = self.axes.iter().map(|axis| axis.cells).product();
+        let axes = 3 - self.shape.first_axis as u32;
+        match (2..=LANES).find(|parts| cells * parts.pow(axes) == means.len()) {
+            Some(parts) => self.sum_parts(block, parts, means),
+            None => _ = self.sum_cells(block, means),
+        }
     }
 
     fn multi_moment(&self) -> Option<&dyn MultiMoment> {

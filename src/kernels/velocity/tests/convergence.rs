@@ -81,3 +81,26 @@ fn a_turn_in_3v_is_of_third_order_against_the_turned_function() {
     let order = order(error, 20);
     assert!((order - 3.0).abs() < 0.3, "{order}");
 }
+
+#[test]
+fn a_turn_with_m_moments_is_of_order_m() {
+    for moments in 4..=6 {
+        let error = |cells: usize| {
+            let [mut point, exact] = [0.0, -1.0].map(|back| {
+                let mut point =
+                    Point::with_moments(&[axis(-1.0, 1.0, cells); 2], moments, Level::new());
+                point.add_sampled(|v| {
+                    let [x, y, _] = moments::turn(v, back);
+                    bell(x - 0.1, 0.1) * bell(y, 0.13)
+                });
+                point
+            });
+            point.push(Push { turn: [0.0, 0.0, 1.0], ..Push::default() });
+            let differences =
+                point.values().into_iter().zip(exact.values()).map(|(a, b)| (a - b).abs());
+            differences.sum::<f64>() / cells.pow(2) as f64
+        };
+        let order = order(error, 24);
+        assert!((order - moments as f64).abs() < 0.4, "{moments} moments: {order}");
+    }
+}

@@ -1,7 +1,7 @@
+mod any_axes;
 mod convergence;
 mod paper;
 mod properties;
-mod three_axes;
 
 use fearless_simd::Level;
 
@@ -54,6 +54,25 @@ impl Point {
 
     fn push(&mut self, push: Push) {
         self.scheme.accelerate(&mut self.block, &push, &mut self.scratch);
+    }
+
+    fn push_around_maxwellian(&mut self, axes: &[Axis], push: Push) {
+        let (scheme, moments) = (&*self.scheme, self.scheme.moments(&self.block));
+        accelerate_around_maxwellian(
+            scheme,
+            axes,
+            &moments,
+            &mut self.block,
+            &push,
+            &mut self.scratch,
+        );
+    }
+
+    /// For two axes.
+    fn add_sampled(&mut self, f: impl Fn(Velocity) -> f64) {
+        self.scheme.add_sampled(&mut self.block, &mut |[x, ..], speeds, values| {
+            values.iter_mut().zip(speeds).for_each(|(value, &y)| *value = f([x, y, 0.0]));
+        });
     }
 
     fn collide(&mut self, axes: &[Axis], model: crate::model::CollisionModel, tau: f64) {
