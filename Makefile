@@ -3,7 +3,7 @@ SHELL := bash
 CARGO := source scripts/environment.sh && cargo
 BUILT := $(or $(CARGO_TARGET_DIR),target)
 
-.PHONY: build install demo test test-slurm lint paper paper-quick
+.PHONY: build install demo test test-slurm test-cluster lint paper paper-quick
 
 # With the example, the libraries get the same features as in the tests, and are built only once.
 build:
@@ -21,7 +21,7 @@ demo: build
 	@page=$$("$(BUILT)/release/vlamma" plot "$(BUILT)/demo") && echo "See the run in a browser: $$page"
 
 test:
-	@scripts/setup.sh build python browser
+	@scripts/setup.sh build python browser strace
 	@scripts/python.sh -c pass
 	@unshare --map-root-user --mount mount -t tmpfs tmpfs /tmp 2>/dev/null || { skip="--skip a_full_disk"; \
 		echo "Mounting is not allowed here, so the test of a full disk is left out."; }; \
@@ -30,6 +30,13 @@ test:
 test-slurm: build
 	@scripts/setup.sh python slurm
 	@PATH="$$(cd "$(BUILT)/release" && pwd):$$PATH" tests/slurm/jobs.sh
+
+# CASES names some of the functions in cases.sh. Where namespaces are not allowed, this says so and
+# tests Slurm on one node.
+test-cluster: build
+	@scripts/setup.sh python slurm strace network
+	@PATH="$$(cd "$(BUILT)/release" && pwd):$$PATH" tests/cluster/isolate.sh tests/cluster/cases.sh $(CASES); \
+	status=$$?; if ((status == 77)); then $(MAKE) --no-print-directory test-slurm; else exit $$status; fi
 
 # PAPER takes more flags, such as --launcher 'mpirun -n 8'.
 paper: build

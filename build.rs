@@ -1,4 +1,4 @@
-//! Refuses an HDF5 that cannot work, naming the cure, and records the commit for `--version`.
+//! Refuses an HDF5 that cannot work, naming the cure, and records the libraries' paths and the commit.
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -20,16 +20,34 @@ fn mentions(folders: &[PathBuf], names: &[&str], word: &str) -> Option<bool> {
     Some(String::from_utf8_lossy(&bytes).contains(word))
 }
 
+fn hdf5_folders() -> Option<Vec<PathBuf>> {
+    match env::var_os("HDF5_DIR") {
+        Some(root) => Some(["lib", "lib64"].map(|name| PathBuf::from(&root).join(name)).into()),
+        None => {
+            Some(pkg_config::Config::new().cargo_metadata(false).probe("hdf5").ok()?.link_paths)
+        }
+    }
+}
+
+/// Lets the program find a module's libraries in a job that has not loaded the module.
+fn record_library_paths() {
+    let of_mpi = build_probe_mpi::probe().map(|mpi| mpi.lib_paths).unwrap_or_default();
+    for folder in hdf5_folders().unwrap_or_default().into_iter().chain(of_mpi) {
+        // The system's own need no path, and naming them would hide a module's other libraries.
+        let is_systems =
+            ["/usr/lib", "/usr/lib64", "/lib", "/lib64"].iter().any(|own| folder.starts_with(own));
+        if folder.is_absolute() && folder.is_dir() && !is_systems {
+            for word in ["-Xlinker", "-rpath", "-Xlinker", &folder.to_string_lossy()] {
+                println!("cargo::rustc-link-arg={word}");
+            }
+        }
+    }
+}
+
 /// Whether HDF5, and then MPI, is of Open MPI's family. The other is MPICH's, and their handles
 /// differ, so a mixture links and then crashes.
 fn are_open_mpi() -> Option<(bool, bool)> {
-    let folders = match env::var_os("HDF5_DIR") {
-        Some(root) => vec![PathBuf::from(root).join("lib")],
-        None => {
-            let mut search = pkg_config::Config::new();
-            search.cargo_metadata(false).probe("hdf5").ok()?.link_paths
-        }
-    };
+    let folders = hdf5_folders()?;
     let headers = build_probe_mpi::probe().ok()?.include_paths;
     Some((
         mentions(&folders, &["libhdf5.so", "libhdf5.dylib"], "ompi_mpi_")?,
@@ -41,6 +59,9 @@ fn hdf5_problem() -> Option<String> {
     let place = env::var("DEP_HDF5_INCLUDE").ok()?;
     if env::var_os("DEP_HDF5_HAVE_PARALLEL").is_none() {
         return Some(format!("the HDF5 in {place} is serial, and vlamma needs a parallel one."));
+    }
+    if env::var_os("DEP_HDF5_VERSION_1_10_7").is_none() {
+        return Some(format!("the HDF5 in {place} is older than 1.10.7, which vlamma needs."));
     }
     let (hdf5, mpi) = are_open_mpi().filter(|(hdf5, mpi)| hdf5 != mpi)?;
     let [hdf5, mpi] = [hdf5, mpi].map(|open| if open { "Open MPI" } else { "an MPICH" });
@@ -72,5 +93,6 @@ fn main() {
             println!("cargo::error={line}");
         }
     }
+    record_library_paths();
     println!("cargo::rustc-env=VLAMMA_COMMIT={}", commit().unwrap_or("unknown".into()));
 }

@@ -14,7 +14,7 @@ from .theory import langmuir
 QUIET = ["output.fields_interval=0", "checkpoint.at_end=false"]
 BERNSTEIN = ["constants.sigma=sqrt(0.005)", "constants.k=5", "time.end=100*period"]
 BERNSTEIN_ROOTS = (0.772403, 1.232000, 1.537030)
-LANDAU = ["constants.amplitude=1e-6", "time.end=30", "output.history_interval=0.2"]
+LANDAU = ["constants.amplitude=1e-5", "time.end=30", "output.history_interval=0.2"]
 
 # For each number of moments and order in time: cells in x, cells along a velocity axis, and steps
 # in a gyration or in a unit of time.
@@ -27,9 +27,9 @@ BERNSTEIN_LADDERS: Ladders = {
     (6, 4): [(6, 5, 16), (8, 5, 16), (12, 6, 32), (16, 7, 48)],
 }
 LANDAU_LADDERS: Ladders = {
-    (3, 2): [(8, 32, 20), (16, 40, 50), (24, 48, 300)],
-    (3, 4): [(8, 32, 5), (16, 48, 5), (24, 48, 10)],
-    (6, 4): [(8, 14, 5), (16, 18, 5), (24, 20, 10)],
+    (3, 2): [(12, 40, 20), (16, 48, 50), (24, 48, 150), (36, 48, 300)],
+    (3, 4): [(12, 40, 5), (16, 48, 5), (24, 48, 5), (36, 48, 6), (48, 56, 10)],
+    (6, 4): [(16, 20, 5), (24, 24, 5), (36, 24, 6)],
 }
 # Seconds and error, on one core of a Zen 4.
 GKEYLL = {"bernstein": [(664, 8.3e-4)], "landau": [(0.09, 6.9e-5), (0.34, 2.7e-6)]}
@@ -52,10 +52,10 @@ def bernstein_error(run: Run) -> float:
 def landau_error(run: Run) -> float:
     root, time, field = langmuir(0.5), run.column("time"), run.column("Ex_1_im")
     # Before this, the roots that are damped faster still show.
-    late = (time > 16) & (time < 28)
+    late = (time > 14) & (time < 28)
     start = (1, 0, root.real, root.imag)
     fit, _ = curve_fit(damped, time[late], field[late] / field[0], start, xtol=1e-14, ftol=1e-14)
-    return float(max(abs(fit[2] / root.real - 1), abs(fit[3] / root.imag - 1)))
+    return float(max(abs(fit[2] - root.real), abs(fit[3] - root.imag)))
 
 
 def bernstein_grid(cells: int, steps: int) -> list[str]:
@@ -69,7 +69,7 @@ def bernstein_grid(cells: int, steps: int) -> list[str]:
 
 
 def landau_grid(cells: int, steps: int) -> list[str]:
-    return [*LANDAU, f"species.electron.vx={{lower=-7,upper=7,cells={cells}}}", f"time.dt=1/{steps}"]
+    return [*LANDAU, f"species.electron.vx={{lower=-6,upper=6,cells={cells}}}", f"time.dt=1/{steps}"]
 
 
 def race(
@@ -92,11 +92,13 @@ def race(
         colour = f"C{list(BERNSTEIN_LADDERS).index((moments, order))}"
         panel.loglog(*zip(*points, strict=True), "o-", ms=3, color=colour, label=label)
     panel.loglog(*zip(*GKEYLL[deck], strict=True), "k*--", label="Gkeyll")
-    panel.set(xlabel="seconds on one core", ylabel="relative error", title=deck)
+    panel.set(xlabel="seconds on one core", title=deck)
 
 
 def draw(bench: Bench) -> Findings:
     with figure("efficiency", 1, 2, height=3.2, folder="examples") as (left, right):
         yield from race(bench, left, "bernstein", BERNSTEIN_LADDERS, bernstein_grid, bernstein_error)
         yield from race(bench, right, "landau", LANDAU_LADDERS, landau_grid, landau_error)
-        left.legend(fontsize=7, loc="lower right")
+        left.set_ylabel("largest relative error of three frequencies")
+        right.set_ylabel("larger error of ω and γ")
+        left.legend(fontsize=7, loc="center right")

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: setup.sh [make] [build] [python] [browser] [slurm]
+# Usage: setup.sh [make] [build] [python] [browser] [slurm] [strace] [network]
 # Installs what these need and is missing, on Debian or Ubuntu. Elsewhere, names it and fails.
 set -euo pipefail
 scripts=$(dirname "$0")
@@ -83,6 +83,8 @@ check() {
             python) python3 -c 'import venv, ensurepip' 2>/dev/null || need "Python 3 with venv" python3-venv ;;
             browser) has "${CHROMIUM:-chromium}" || need "Chromium, which CHROMIUM may name" chromium ;;
             slurm) check_slurm ;;
+            strace) has strace || need strace strace ;;
+            network) has ip || need ip iproute2 ;;
             *) echo "setup.sh: unknown part $part" >&2 && exit 2 ;;
         esac
     done

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::LazyLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 use clap_complete::Shell;
@@ -130,9 +130,12 @@ pub struct RunArguments {
     /// Start a new folder from another run's checkpoint, or from the newest in its folder
     #[arg(long, value_name = "CHECKPOINT")]
     from: Option<PathBuf>,
-    /// Stop with a checkpoint before this much time has passed
+    /// Stop with a checkpoint before this much time has passed, or the Slurm job ends
     #[arg(long, value_name = "HH:MM:SS", value_parser = deck::parse_wall_time)]
     max_wall_time: Option<Duration>,
+    /// End the job if a rank waits this long while none is at work; 0 for never
+    #[arg(long, value_name = "HH:MM:SS", value_parser = deck::parse_wall_time, default_value = STALL_TIME)]
+    pub stall_time: Duration,
 }
 
 #[derive(Args)]
@@ -171,16 +174,26 @@ pub struct PlotArguments {
     pub output: Option<PathBuf>,
 }
 
-impl From<RunArguments> for run::Options {
-    fn from(arguments: RunArguments) -> Self {
-        let DeckArguments { path, process_grid, .. } = arguments.deck;
-        Self {
-            output: arguments.output.unwrap_or_else(|| path.file_stem().unwrap_or_default().into()),
+pub const STALL_TIME: &str = "00:15:00";
+/// For the launcher to end, and a jobscript to requeue itself.
+const SLURM_MARGIN: Duration = Duration::from_secs(15);
+
+impl RunArguments {
+    pub fn options(self, started: Instant) -> run::Options {
+        let DeckArguments { path, process_grid, .. } = self.deck;
+        let limit = self.max_wall_time.filter(|limit| !limit.is_zero());
+        let job_end = parallel::job_end().and_then(|end| end.checked_sub(SLURM_MARGIN));
+        run::Options {
+            output: self.output.unwrap_or_else(|| path.file_stem().unwrap_or_default().into()),
             process_grid,
-            overwrite: arguments.overwrite,
-            resume: arguments.resume,
-            from: arguments.from,
-            max_wall_time: arguments.max_wall_time.filter(|limit| !limit.is_zero()),
+            overwrite: self.overwrite,
+            resume: self.resume,
+            from: self.from,
+            deadline: limit
+                .and_then(|limit| started.checked_add(limit))
+                .into_iter()
+                .chain(job_end)
+                .min(),
             is_quiet: false,
         }
     }

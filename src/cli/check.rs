@@ -21,7 +21,7 @@ pub fn check(arguments: &CheckArguments) -> Result<()> {
     let threads = Threads::choose(&world, given.threads.or((ranks > 1).then_some(1)))?;
     let memory = cost::memory_per_rank(model, &grid, threads.count);
     if ranks == 1 {
-        warnings.extend(threads.advice());
+        warnings.extend(threads.advice(&world));
     }
     let too_large = check_memory(memory as u64, memory as u64).is_err();
     let fit = if too_large { ", more than is free here; try --ranks" } else { "" };

@@ -18,7 +18,8 @@ use crate::base::error::{Error, Result};
 use crate::converge::Study;
 use crate::deck::{self, Deck};
 use crate::kernels::simd;
-use crate::parallel::{Threads, World};
+use crate::parallel::watchdog::Watchdog;
+use crate::parallel::{self, Threads, World};
 use crate::report;
 use crate::run::{self, Session};
 
@@ -30,14 +31,21 @@ pub fn main() -> ExitCode {
     logging::start();
     let outcome = match Arguments::parse().command {
         Command::Run(arguments) => {
-            return on_all_ranks(&arguments.deck.clone(), |session, deck| {
-                session.run(deck, &arguments.into(), started).map(|_| ExitCode::SUCCESS)
-            });
+            let (given, patience) = (arguments.deck.clone(), arguments.stall_time);
+            let options = arguments.options(started);
+            return on_all_ranks(
+                &given,
+                Watchdog { patience, deadline: options.deadline },
+                |session, deck| session.run(deck, &options, started).map(|_| ExitCode::SUCCESS),
+            );
         }
         Command::Converge(arguments) => {
-            return on_all_ranks(&arguments.deck, |session, deck| {
-                converge(session, &deck, &arguments)
-            });
+            let patience = deck::parse_wall_time(arguments::STALL_TIME).unwrap_or_default();
+            return on_all_ranks(
+                &arguments.deck,
+                Watchdog { patience, deadline: None },
+                |session, deck| converge(session, &deck, &arguments),
+            );
         }
         Command::Check(arguments) => check::check(&arguments),
         Command::Plot(arguments) => plot(&arguments),
@@ -51,11 +59,16 @@ pub fn main() -> ExitCode {
 
 fn on_all_ranks(
     arguments: &DeckArguments,
+    watchdog: Watchdog,
     command: impl FnOnce(&Session, Deck) -> Result<ExitCode>,
 ) -> ExitCode {
+    parallel::prepare_environment();
     // Signals come first, so that one sent during MPI's start-up is not fatal.
-    let joined =
-        run::Signals::catch().and_then(|signals| Ok((signals, std::rc::Rc::new(World::join()?))));
+    let joined = run::Signals::catch().and_then(|signals| {
+        let unwatched = |error| Error::Failure(format!("cannot start the watchdog: {error}"));
+        watchdog.start().map_err(unwatched)?;
+        Ok((signals, std::rc::Rc::new(World::join()?)))
+    });
     let (signals, world) = match joined {
         Ok(joined) => joined,
         Err(error) => return exit_code(Err(error), true),

@@ -33,8 +33,8 @@ fn pick(window: &Window, index: usize, stride: usize) -> Option<usize> {
     offset.is_multiple_of(stride).then_some(offset / stride)
 }
 
-/// f on the kept axes of space and velocity, integrated over the others, on every rank. A dropped
-/// axis of space is integrated over every point in its window.
+/// f on the kept axes of space and velocity, integrated over the others, at the points that this
+/// rank picks along the kept ones. A dropped axis of space is integrated over every point in its window.
 pub fn reduced(
     state: &State,
     species: &Species,
@@ -61,8 +61,11 @@ pub fn reduced(
         .map(|axis| &space.lines[axis].axis);
     let size: f64 = dropped().chain(across).map(|axis| axis.length()).product();
     let unit = (synchronised::peak(state, species) * size / 2_f64.powi(58)).max(f64::MIN_POSITIVE);
+    let own = Vec::from_iter(
+        windows.iter().enumerate().map(|(axis, window)| own_picks(space, axis, window)),
+    );
     let mut sums =
-        vec![0_i64; bins * kept_space.iter().map(|&axis| windows[axis].count).product::<usize>()];
+        vec![0_i64; bins * kept_space.iter().map(|&axis| own[axis].len()).product::<usize>()];
 
     let (fill, mut means) = (synchronised::cell_means(state, species), vec![0.0; bin_of.len()]);
     for point in 0..space.len() {
@@ -70,7 +73,11 @@ pub fn reduced(
             (0, cell_size),
             |(row, weight), (axis, (window, index))| {
                 Some(match kept_space.contains(&axis) {
-                    true => (row * window.count + pick(window, index, window.stride)?, weight),
+                    true => (
+                        row * own[axis].len() + pick(window, index, window.stride)?
+                            - own[axis].start,
+                        weight,
+                    ),
                     false => (
                         row,
                         pick(window, index, 1).map(|_| weight * space.lines[axis].weight(index))?,
@@ -88,6 +95,8 @@ pub fn reduced(
             *sum = sum.wrapping_add((own * weight / unit).round() as i64);
         }
     }
-    world.sum_counts(&mut sums);
+    for axis in (0..windows.len()).filter(|axis| !kept_space.contains(axis)) {
+        world.sum_in_row(space.lines[axis].partition, &mut sums);
+    }
     sums.into_iter().map(|sum| sum as f64 * unit).collect()
 }

@@ -148,55 +148,49 @@ fn columns_at(partition: Partition, place: usize) -> Range<usize> {
     2 * partition.slots_at(place).start..2 * partition.slots_at(place).end
 }
 
-/// Sends each rank of the row its part of `outgoing`, and returns what each sent here.
+/// Trades with each rank of the row a block that holds its part of up to so many lines. Blocks of
+/// one length let MPI send short ones in log₂ n rounds.
 fn trade(
     world: &World,
     partition: Partition,
-    outgoing: Vec<&[f64]>,
-    incoming_len: impl Fn(usize) -> usize,
+    lines: usize,
+    mut pack: impl FnMut(usize, &mut [f64]),
 ) -> Vec<Vec<f64>> {
-    let mut incoming: Vec<Vec<f64>> =
-        (0..partition.ranks).map(|place| vec![0.0; incoming_len(place)]).collect();
-    incoming[partition.place].copy_from_slice(outgoing[partition.place]);
-    let other = |place: usize| (place != partition.place).then(|| partition.rank_at(place));
-    let sends =
-        outgoing.into_iter().enumerate().filter_map(|(place, part)| Some((other(place)?, part)));
-    let receives = incoming
-        .iter_mut()
-        .enumerate()
-        .filter_map(|(place, part)| Some((other(place)?, &mut part[..])));
-    world.exchange(sends.collect(), receives.collect());
-    incoming
+    let widest = 2 * (partition.cells.div_ceil(partition.ranks) + usize::from(partition.has_ends));
+    let block_len = lines.div_ceil(partition.ranks) * widest;
+    let mut blocks = vec![0.0; partition.ranks * block_len];
+    blocks.chunks_mut(block_len).enumerate().for_each(|(place, block)| pack(place, block));
+    world.trade_in_row(partition, &mut blocks);
+    blocks.chunks(block_len).map(Vec::from).collect()
 }
 
 /// From this rank's part of each line to its share of the lines, whole.
 fn to_lines(world: &World, partition: Partition, parts: &[f64]) -> Vec<f64> {
     let width = |place| columns_at(partition, place).len();
-    let own_width = width(partition.place);
-    let lines = |place| share(parts.len() / own_width, partition.ranks, place);
-    let outgoing = (0..partition.ranks)
-        .map(|place| &parts[lines(place).start * own_width..lines(place).end * own_width]);
-    let count = lines(partition.place).len();
-    let incoming = trade(world, partition, outgoing.collect(), |place| count * width(place));
-    let pieces = (0..count).flat_map(|line| {
-        incoming.iter().map(move |part| &part[line * part.len() / count..][..part.len() / count])
+    let (own_width, count) = (width(partition.place), parts.len() / width(partition.place));
+    let lines = |place| share(count, partition.ranks, place);
+    let incoming = trade(world, partition, count, |place, block| {
+        let part = &parts[lines(place).start * own_width..lines(place).end * own_width];
+        block[..part.len()].copy_from_slice(part);
     });
-    pieces.flatten().copied().collect()
+    let mut whole = Vec::new();
+    for line in 0..lines(partition.place).len() {
+        for (place, block) in incoming.iter().enumerate() {
+            whole.extend(&block[line * width(place)..][..width(place)]);
+        }
+    }
+    whole
 }
 
 /// The reverse, for `count` lines in all.
 fn from_lines(world: &World, partition: Partition, lines: &[f64], count: usize) -> Vec<f64> {
-    let part_for = |place| {
-        Vec::from_iter(
-            lines
-                .chunks(2 * partition.slots())
-                .flat_map(|line| &line[columns_at(partition, place)])
-                .copied(),
-        )
-    };
-    let outgoing: Vec<Vec<f64>> = (0..partition.ranks).map(part_for).collect();
-    let incoming_len = |place| {
+    let incoming = trade(world, partition, count, |place, block| {
+        let columns = columns_at(partition, place);
+        let parts = lines.chunks(2 * partition.slots()).map(|line| &line[columns.clone()]);
+        block.chunks_mut(columns.len()).zip(parts).for_each(|(to, from)| to.copy_from_slice(from));
+    });
+    let len = |place| {
         share(count, partition.ranks, place).len() * columns_at(partition, partition.place).len()
     };
-    trade(world, partition, outgoing.iter().map(Vec::as_slice).collect(), incoming_len).concat()
+    Vec::from_iter(incoming.iter().enumerate().map(|(place, block)| &block[..len(place)])).concat()
 }

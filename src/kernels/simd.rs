@@ -209,7 +209,9 @@ pub fn prefetch(chunk: *const Chunk) {
 /// Runs a kernel with subnormal numbers taken as zero. The tails of f are full of them, and
 /// many processors take a hundred cycles over each.
 pub fn flushing_subnormals<T>(kernel: impl FnOnce() -> T) -> T {
-    // SAFETY: only kernels run inside, and no branch or index in them depends on such a number.
+    // SAFETY: not assured by the language. Rust leaves any code that runs under a changed
+    // floating-point mode undefined, since the compiler may fold constants under the default one.
+    // What can differ is only a subnormal number against zero, and no index depends on that.
     unsafe { no_denormals::no_denormals(kernel) }
 }
 

@@ -1,5 +1,6 @@
 //! ∂f/∂t + (q/m)(E + v × B) · ∂f/∂v = 0, in the present fields.
 
+use crate::base::error::Result;
 use crate::fields::Force;
 use crate::parallel::Phase;
 use crate::state::State;
@@ -8,7 +9,13 @@ use crate::state::State;
 const FILTER_STRIDE: u64 = 8;
 
 /// Over the times in `span` before and after `now`, either of which may be negative.
-pub fn accelerate(state: &mut State, now: f64, span: [f64; 2]) {
+/// `then_stream` is the time of the streaming that follows it and any collisions.
+pub fn accelerate(
+    state: &mut State,
+    now: f64,
+    span: [f64; 2],
+    then_stream: Option<f64>,
+) -> Result<()> {
     let State { world, model, space, clock, fields, .. } = state;
     let mut force = Force::new(space, fields, model.fields.external.as_ref(), now, span);
     let is_filter_due = span[1] != 0.0 && (clock.step + 1).is_multiple_of(FILTER_STRIDE);
@@ -20,10 +27,19 @@ pub fn accelerate(state: &mut State, now: f64, span: [f64; 2]) {
     }
     for species in state.species.iter_mut().filter(|species| species.model.charge != 0.0) {
         let before = if force.does_work() { species.points.clone() } else { Vec::new() };
-        species.distribution.accelerate(world, &species.model, &force, &mut species.points);
+        let is_last = species.model.collisions_in(force.duration()).is_none();
+        let next = then_stream.filter(|_| is_last).map(|dt| (&**world, dt));
+        species.distribution.accelerate(
+            world,
+            &species.model,
+            &force,
+            &mut species.points,
+            next,
+        )?;
         for (index, (point, before)) in species.points.iter_mut().zip(before).enumerate() {
             point.work += force.work(&species.model, index, &before.moments, &point.moments);
         }
     }
     world.lap(Phase::Accelerate);
+    Ok(())
 }

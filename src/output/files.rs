@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use crate::base::error::{FileContext, Result};
+use crate::parallel::Activity;
 
 pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
@@ -26,7 +27,7 @@ pub fn remove(path: &Path) -> Result<()> {
 
 /// Waits until a file, or a folder's list of names, would outlive a power cut.
 pub fn sync(path: &Path) -> Result<()> {
-    match File::open(path).and_then(|file| file.sync_all()) {
+    match Activity::Disk.during(|| File::open(path).and_then(|file| file.sync_all())) {
         // Some file systems cannot sync a folder, and users may move finished output away.
         Err(error)
             if matches!(
@@ -49,7 +50,7 @@ pub fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<
         file.into_inner()?.sync_all()?;
         fs::rename(&temporary, path)
     };
-    write().cannot("write", path).inspect_err(|_| {
+    Activity::Disk.during(write).cannot("write", path).inspect_err(|_| {
         let _ = fs::remove_file(&temporary);
     })
 }

@@ -1,17 +1,23 @@
-//! The output folder: which files are ours, and who may write there.
+//! The output folder: which files are ours, and whether all ranks share it.
 
-use std::fs::{self, File, TryLockError};
+use std::ffi::OsString;
+use std::fs;
 use std::io::ErrorKind;
+use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use super::files::{remove, unfinished, with_suffix, write_whole};
 use super::report_files;
 use crate::base::error::{Error, FileContext, Result};
+use crate::parallel::{Activity, World};
 
 /// The first line of our `deck.toml`, which tells it from a user's file of that name.
 const DECK_MARK: &str = "# The deck as run, written by vlamma.\n";
 /// In the order in which `clear` removes them: the deck marks the folder as ours until the last.
 const FILES: [&str; 3] = ["summary.toml", "history.csv", "deck.toml"];
+
+const PROBE_PAUSE: Duration = Duration::from_millis(80);
 
 /// A set of numbered HDF5 files.
 #[derive(Clone, Copy, Debug)]
@@ -60,6 +66,11 @@ impl Folder {
 
     pub fn stop_file(&self) -> PathBuf {
         self.path.join("STOP")
+    }
+
+    /// Through which ranks tell the watchdog that they are slow, and not lost.
+    pub fn busy_file(&self) -> PathBuf {
+        self.path.join(".busy")
     }
 
     pub fn file(&self, series: Series, step: u64) -> PathBuf {
@@ -125,35 +136,43 @@ impl Folder {
         write_whole(&self.deck(), |file| write!(file, "{DECK_MARK}{text}"))
     }
 
-    /// Creates the folder and keeps other runs out while the result lives. The system lets go of
-    /// the lock when a process dies, so a dead run blocks nothing.
-    pub fn lock(&self) -> Result<File> {
-        fs::create_dir_all(&self.path).cannot("create the output folder", &self.path)?;
-        let path = self.path.join(".lock");
-        let file = File::options().append(true).create(true).open(&path);
-        let file = file.cannot("write in the output folder", &self.path)?;
-        match file.try_lock() {
-            Ok(()) => {}
-            Err(TryLockError::WouldBlock) => {
-                return Err(Error::Input(format!(
-                    "another run is writing to {}. Choose another --output, or stop that run by \
-                     creating {}",
-                    self.path.display(),
-                    self.stop_file().display()
-                )));
-            }
-            Err(TryLockError::Error(error)) => log::warn!(
-                "cannot lock {} ({error}), so nothing keeps a second run out of this folder",
-                path.display()
-            ),
+    /// Fails if any rank sees another folder than rank 0 does. Where there is none yet, the one
+    /// that will hold it is tested. All ranks must ask together.
+    pub fn check_shared(&self, world: &World) -> Result<()> {
+        if world.size == 1 {
+            return Ok(());
         }
-        Ok(file)
-    }
-
-    /// Whether a run holds the lock. Asking writes nothing in the folder.
-    pub fn is_locked(&self) -> bool {
-        let file = File::open(self.path.join(".lock"));
-        file.is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
+        let write_probe = || {
+            let nearest = self.path.ancestors().find(|path| path.join(".").is_dir())?;
+            let stamp = jiff::Timestamp::now().as_nanosecond();
+            let probe = nearest.join(format!(".vlamma-{}-{stamp}", std::process::id()));
+            // If rank 0 cannot write there, the run says so when it first has to.
+            fs::write(&probe, "").ok().map(|()| probe.into_os_string().into_vec())
+        };
+        let probe = PathBuf::from(OsString::from_vec(
+            world.ask_root(|| Ok(write_probe().unwrap_or_default()))?,
+        ));
+        if probe.as_os_str().is_empty() {
+            return Ok(());
+        }
+        let appears = |attempt: u32| {
+            std::thread::sleep(PROBE_PAUSE * attempt);
+            // Listing the folder makes a network file system look again.
+            let _ =
+                probe.parent().filter(|_| attempt > 0).map(|folder| fs::read_dir(folder.join(".")));
+            fs::File::open(&probe).is_ok()
+        };
+        let unshared = || {
+            Error::Failure(format!(
+                "the output folder {} is not the one that rank 0 sees. Give --output a folder on a \
+                 disk that all hosts share",
+                self.path.display()
+            ))
+        };
+        let outcome = world.agree(
+            Activity::Disk.during(|| (0..4).any(appears)).then_some(()).ok_or_else(unshared),
+        );
+        world.on_root(|| remove(&probe)).and(outcome)
     }
 
     /// Removes our own files, and nothing else.
@@ -176,6 +195,7 @@ impl Folder {
     /// Removes the summary, unfinished files, and the output of `step` and after.
     pub fn rewind(&self, step: u64) -> Result<()> {
         remove(&self.summary())?;
+        remove(&self.busy_file())?;
         for name in FILES {
             remove(&unfinished(&self.path.join(name)))?;
         }

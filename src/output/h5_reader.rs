@@ -6,18 +6,25 @@ use std::path::Path;
 use hdf5::{Dataset, File, H5Type, Hyperslab, Location, SliceOrIndex};
 use ndarray::IxDyn;
 
-use crate::parallel::Rows;
+use crate::parallel::{Activity, Rows};
 
 /// Each rank opens the file for itself, so one that fails cannot leave the others waiting.
 pub fn open(path: &Path) -> hdf5::Result<File> {
-    File::with_options().with_fapl(|access| access.file_locking(false)).open(path)
+    Activity::Disk
+        .during(|| File::with_options().with_fapl(|access| access.file_locking(false)).open(path))
+}
+
+/// The system's own words for a failure, if it was the system that failed.
+pub fn system_reason(error: &hdf5::Error) -> Option<String> {
+    let stack = error.stack()?;
+    let text =
+        stack.iter().find_map(|frame| frame.description().split("error message = '").nth(1))?;
+    text.split('\'').next().map(Into::into)
 }
 
 /// HDF5's account of a failure, cut down to the system's own words where it has them.
 pub fn reason(error: &hdf5::Error) -> String {
-    let text = error.to_string();
-    let system = text.split("error message = '").nth(1).and_then(|rest| rest.split('\'').next());
-    system.unwrap_or(&text).replace('\n', " ")
+    system_reason(error).unwrap_or_else(|| error.to_string()).replace('\n', " ")
 }
 
 /// Where a batch lies in its dataset, and its shape.
@@ -30,6 +37,7 @@ pub fn slab(rows: &Rows, batch: &Range<usize>) -> (Hyperslab, Vec<usize>) {
 /// Hands each batch to `take`, and returns this rank's part of the checksum.
 pub fn read_rows(
     rows: &Rows,
+    batches: &[Range<usize>],
     dataset: &Dataset,
     mut take: impl FnMut(Range<usize>, &[f64]),
 ) -> hdf5::Result<u64> {
@@ -38,8 +46,9 @@ pub fn read_rows(
         return Err(format!("{name} has the shape {found:?}, not {expected:?}").into());
     }
     let mut checksum = 0;
-    for batch in rows.batches() {
-        let values = dataset.read_slice::<f64, _, IxDyn>(slab(rows, &batch).0)?;
+    for batch in batches.iter().cloned() {
+        let values =
+            Activity::Disk.during(|| dataset.read_slice::<f64, _, IxDyn>(slab(rows, &batch).0))?;
         let values = values.as_slice().ok_or("the rows are not contiguous")?;
         checksum += rows.checksum(&batch, values);
         take(batch, values);

@@ -1,7 +1,7 @@
 //! Writing one HDF5 file from all ranks, so that it appears under its name only when whole.
 //!
-//! Collective writes can lose data or hang on a full disk. So datasets are contiguous, each rank
-//! writes on its own, and what went through MPI is read back before the file gets its name.
+//! Collective writes can lose data or hang on a full disk. So datasets are contiguous, a few ranks
+//! gather large pieces and write them on their own, and what went through MPI is read back before the file gets its name.
 
 use std::fs;
 use std::ops::Range;
@@ -15,7 +15,7 @@ use super::files::{remove, sync, unfinished};
 use super::h5_parallel;
 use super::h5_reader::{self, reason};
 use crate::base::error::{Error, FileContext, Result};
-use crate::parallel::{self, Rows, World};
+use crate::parallel::{self, Activity, Gathering, Rows, World};
 
 /// Room for a file's groups and attributes.
 const METADATA_BYTES: u64 = 1 << 16;
@@ -30,10 +30,17 @@ pub enum Care {
 
 pub struct Writer<'a> {
     world: &'a World,
-    /// Each dataset with this rank's part of its checksum.
-    written: Vec<(String, Rows, u64)>,
+    written: Vec<Written>,
     /// A rank whose write fails must still join the calls that all make together.
     failure: Option<hdf5::Error>,
+}
+
+/// This rank's pieces of a dataset, and their part of its checksum.
+struct Written {
+    name: String,
+    whole: Rows,
+    pieces: Vec<Range<usize>>,
+    checksum: u64,
 }
 
 /// Every rank must make the same groups, datasets and attributes in `fill`, in the same order.
@@ -52,21 +59,32 @@ pub fn write_file(
     let write = || {
         world.on_root(|| {
             fs::create_dir_all(folder).cannot("create", folder)?;
-            check_room(&temporary, data_bytes + METADATA_BYTES).cannot("write", path)
+            Activity::Disk
+                .during(|| check_room(&temporary, data_bytes + METADATA_BYTES))
+                .cannot("write", path)
         })?;
         if world.size > 1 {
             // MPI's open hangs if it fails on only some ranks, as where a node lacks the disk.
-            let opened = fs::File::options().append(true).create(true).open(&temporary);
-            world.agree(opened.map(drop).cannot("write", path))?;
+            // Lustre would give a file that is made for appending a single stripe.
+            let open =
+                || fs::File::options().write(true).create(true).truncate(false).open(&temporary);
+            world.agree(Activity::Disk.during(open).map(drop).cannot("write", path))?;
         }
-        let file = world.agree(create(world, &temporary).map_err(failed))?;
+        // Rank 0 writes HDF5's own records, and the others wait for it inside the library.
+        let in_library = if world.is_root() { Activity::Disk } else { Activity::SmallerMeeting };
+        // The others may be inside a call that this rank will never make.
+        let or_end_all = |outcome: hdf5::Result<()>| {
+            if let Some(error) = outcome.as_ref().err().filter(|_| world.size > 1) {
+                log::error!("{}: {}", world.describe_rank(), failed(error.clone()));
+                let _ = remove(&temporary);
+                parallel::abort();
+            }
+            outcome
+        };
+        let (name, _open_folder) = h5_parallel::plain_name(&temporary);
+        let file = world.agree(in_library.during(|| create(world, &name)).map_err(failed))?;
         let mut writer = Writer { world, written: Vec::new(), failure: None };
-        let filled = fill(&mut writer, &file);
-        if let Some(error) = filled.as_ref().err().filter(|_| world.size > 1) {
-            // The others may be inside a call that this rank will never make.
-            log::error!("rank {}: {}", world.rank, failed(error.clone()));
-            parallel::abort();
-        }
+        let filled = or_end_all(in_library.during(|| fill(&mut writer, &file)));
         let filled = world.agree(writer.failure.map_or(filled, Err).map_err(failed));
         if let Some(error) = filled.as_ref().err().filter(|_| world.size > 1) {
             // Closing writes too, and hangs if that fails on only some ranks.
@@ -76,14 +94,17 @@ pub fn write_file(
             });
             parallel::abort();
         }
-        let closed = file.close();
+        let closed = or_end_all(in_library.during(|| file.close()));
         filled?;
         world.agree(closed.map_err(failed))?;
         if care == Care::Durable {
-            world.agree(sync(&temporary))?;
+            // Each host flushes only what it wrote itself.
+            world.agree(if world.is_writer() { sync(&temporary) } else { Ok(()) })?;
         }
         if care == Care::Durable || world.size > 1 {
-            world.agree(read_back(&temporary, &writer.written).map_err(failed))?;
+            let checked =
+                if world.is_writer() { read_back(&temporary, &writer.written) } else { Ok(()) };
+            world.agree(checked.map_err(failed))?;
         }
         world.on_root(|| {
             fs::rename(&temporary, path).cannot("write", path)?;
@@ -123,10 +144,10 @@ fn create(world: &World, path: &Path) -> hdf5::Result<File> {
     }
 }
 
-fn read_back(path: &Path, written: &[(String, Rows, u64)]) -> hdf5::Result<()> {
+fn read_back(path: &Path, written: &[Written]) -> hdf5::Result<()> {
     let file = h5_reader::open(path)?;
-    for (name, rows, checksum) in written {
-        if h5_reader::read_rows(rows, &file.dataset(name)?, |_, _| ())? != *checksum {
+    for Written { name, whole, pieces, checksum } in written {
+        if h5_reader::read_rows(whole, pieces, &file.dataset(name)?, |_, _| ())? != *checksum {
             return Err(format!("{name} reads back differently; is the disk full?").into());
         }
     }
@@ -134,7 +155,7 @@ fn read_back(path: &Path, written: &[(String, Rows, u64)]) -> hdf5::Result<()> {
 }
 
 impl Writer<'_> {
-    /// Writes this rank's rows, which `fill` gives batch by batch, by local rows.
+    /// `fill` gives runs of this rank's rows, by their local numbers and in any order.
     pub fn dataset(
         &mut self,
         group: &Group,
@@ -143,24 +164,22 @@ impl Writer<'_> {
         mut fill: impl FnMut(Range<usize>, &mut [f64]),
     ) -> hdf5::Result<Dataset> {
         let dataset = group.new_dataset::<f64>().shape(rows.shape()).create(name)?;
-        let (mut values, mut checksum) = (Vec::new(), 0);
-        for batch in rows.batches() {
-            values.resize(batch.len() * rows.row_len(), 0.0);
-            fill(batch.clone(), &mut values);
-            checksum += rows.checksum(&batch, &values);
-            let (slab, shape) = h5_reader::slab(&rows, &batch);
-            if let Err(error) = dataset.write_slice(ArrayView::from_shape(shape, &values)?, slab) {
-                self.failure.get_or_insert(error);
-                break;
-            }
-        }
-        self.written.push((dataset.name(), rows, checksum));
+        let (gathering, whole, mut checksum) = (Gathering::new(self.world, &rows), rows.whole(), 0);
+        let fill = |own, values: &mut [f64]| Activity::Computing.during(|| fill(own, values));
+        gathering.run(fill, |piece, values| {
+            checksum += whole.checksum(piece, values);
+            let (slab, shape) = h5_reader::slab(&whole, piece);
+            let write = || dataset.write_slice(ArrayView::from_shape(shape, values)?, slab);
+            self.failure = self.failure.take().or_else(|| Activity::Disk.during(write).err());
+        });
+        let pieces = gathering.own_pieces();
+        self.written.push(Written { name: dataset.name(), whole, pieces, checksum });
         Ok(dataset)
     }
 
     /// The checksum, over all ranks, of the last dataset.
     pub fn checksum(&self) -> u64 {
-        let mut sum = [self.written.last().map_or(0, |(_, _, part)| *part)];
+        let mut sum = [self.written.last().map_or(0, |last| last.checksum)];
         self.world.sum_counts(&mut sum);
         sum[0]
     }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::files::write_whole;
 use crate::base::error::{FileContext, Result};
+use crate::parallel::Activity;
 
 pub struct History {
     path: PathBuf,
@@ -59,11 +60,11 @@ impl History {
             }
         }
         line.push('\n');
-        self.file.write_all(line.as_bytes()).cannot("write", &self.path)
+        Activity::Disk.during(|| self.file.write_all(line.as_bytes())).cannot("write", &self.path)
     }
 
     pub fn sync(&self) -> Result<()> {
-        self.file.sync_data().cannot("sync", &self.path)
+        Activity::Disk.during(|| self.file.sync_data()).cannot("sync", &self.path)
     }
 }
 

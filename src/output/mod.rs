@@ -7,6 +7,7 @@ mod h5_parallel;
 mod h5_reader;
 mod h5_writer;
 mod history;
+mod lock;
 pub mod openpmd;
 pub mod report_files;
 mod snapshot;
@@ -15,6 +16,7 @@ mod summary;
 pub use files::{remove, sync, write_whole};
 pub use folder::{Folder, Series};
 pub use history::History;
+pub use lock::Lock;
 pub use snapshot::{Component, Points, Snapshot};
 pub use summary::{Status, Summary};
 

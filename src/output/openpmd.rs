@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::diagnostics::synchronised;
 use crate::diagnostics::{Mesh, views};
 use crate::model::{Direction, Output, View, Window};
-use crate::parallel::{Rows, Space};
+use crate::parallel::{Activity, Rows, Space};
 use crate::species::Species;
 use crate::state::State;
 
@@ -97,8 +97,7 @@ impl<'a> Part<'a> {
         writer: &mut Writer,
         parent: &Group,
     ) -> hdf5::Result<()> {
-        let (world, space, velocity) =
-            (&state.world, &state.space, self.species.model.shown_axes());
+        let (space, velocity) = (&state.space, self.species.model.shown_axes());
         let dataset = if self.is_full {
             let axes = windows
                 .iter()
@@ -111,15 +110,26 @@ impl<'a> Part<'a> {
             let rows = Rows { axes: axes.collect(), row_shape: self.row_shape() };
             writer.dataset(parent, &self.name, rows, |batch, out| means(&points[batch], out))?
         } else {
-            // Every rank has all of a reduced view, and the first writes it.
+            let kept = [&self.kept[0][..], &self.kept[1]];
             let values =
-                views::reduced(state, self.species, windows, [&self.kept[0], &self.kept[1]]);
-            let mut shape = Vec::from_iter(
-                self.kept[0].iter().map(|&axis| windows[axis].count).chain(self.row_shape()),
-            );
-            let (count, own) = (shape[0], shape.remove(0) * usize::from(world.is_root()));
-            let (rows, row_len) =
-                (Rows { axes: vec![(0..own, count)], row_shape: shape }, values.len() / count);
+                Activity::Computing.during(|| views::reduced(state, self.species, windows, kept));
+            // Ranks that differ only along a dropped axis have the same, and the first gives it.
+            let mut lines = space.lines.iter().enumerate();
+            let gives =
+                lines.all(|(axis, line)| kept[0].contains(&axis) || line.partition.place == 0);
+            let picks = |&axis: &usize| {
+                (views::own_picks(space, axis, &windows[axis]), windows[axis].count)
+            };
+            let mut rows =
+                Rows { axes: kept[0].iter().map(picks).collect(), row_shape: self.row_shape() };
+            if rows.axes.is_empty() {
+                let count = rows.row_shape.remove(0);
+                rows.axes.push((0..count, count));
+            }
+            if !gives {
+                rows.axes[0].0 = 0..0;
+            }
+            let row_len = rows.row_len();
             writer.dataset(parent, &self.name, rows, |batch, out| {
                 out.copy_from_slice(&values[batch.start * row_len..][..out.len()])
             })?

@@ -30,6 +30,8 @@ pub struct Summary {
     pub simd: &'static str,
     pub values: u64,
     pub ns_per_value_step: f64,
+    /// Of the longest checkpoint, if there was one.
+    pub checkpoint_seconds: Option<f64>,
     pub warnings: Vec<String>,
     pub conservation: Errors,
     /// Seconds on rank 0.
@@ -42,6 +44,11 @@ impl Summary {
     pub fn write(&self, path: &Path) -> Result<()> {
         let text = toml::to_string(self).cannot("write", path)?;
         write_whole(path, |file| file.write_all(text.as_bytes()))
+    }
+
+    pub fn checkpoint_seconds(path: &Path) -> Option<f64> {
+        let summary: toml::Table = toml::from_str(&std::fs::read_to_string(path).ok()?).ok()?;
+        summary.get("checkpoint_seconds")?.as_float().filter(|seconds| *seconds < 1e6)
     }
 
     /// The last step of the run, if the summary at `path` says that it finished.

@@ -1,6 +1,7 @@
 //! How this process was started.
 
 use std::env;
+use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
 /// Variables in which launchers give the number of ranks.
 const SIZES: [&str; 5] = [
@@ -11,17 +12,71 @@ const SIZES: [&str; 5] = [
     "SLURM_STEP_NUM_TASKS",
 ];
 const RANKS: [&str; 4] = ["OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "SLURM_PROCID"];
-/// Launchers that give no size set one of these. `VLAMMA_MPI` is for any that is not known here.
-const MARKS: [&str; 6] =
-    ["PMIX_RANK", "PMI_RANK", "PMI_FD", "PMI_PORT", "ALPS_APP_PE", "VLAMMA_MPI"];
+/// Launchers that give no size set one of these.
+const MARKS: [&str; 5] = ["PMIX_RANK", "PMI_RANK", "PMI_FD", "PMI_PORT", "ALPS_APP_PE"];
+/// Those of `mpirun` and `mpiexec` alone.
+const NOT_SLURMS: [&str; 2] = ["OMPI_COMM_WORLD_SIZE", "MPI_LOCALNRANKS"];
 
 fn first_number(names: &[&str]) -> Option<usize> {
     names.iter().find_map(|name| env::var(name).ok()?.parse().ok())
 }
 
+fn has_any(names: &[&str]) -> bool {
+    names.iter().any(|name| env::var_os(name).is_some())
+}
+
 /// A run that no launcher started leaves MPI alone, which saves its start-up and its daemon.
+/// `VLAMMA_MPI` settles it for a launcher that is not known here.
 pub fn is_launched() -> bool {
-    SIZES.iter().chain(&MARKS).any(|name| env::var_os(name).is_some())
+    match env::var_os("VLAMMA_MPI") {
+        Some(given) => given != "0",
+        None => (has_any(&SIZES) || has_any(&MARKS)) && !is_in_interactive_step(),
+    }
+}
+
+/// A shell from `srun --pty` passes its step's variables on to all that it starts. The tasks of
+/// another `srun` inside it have no terminal.
+fn is_in_interactive_step() -> bool {
+    has_any(&["SLURM_PTY_PORT"])
+        && !has_any(&NOT_SLURMS)
+        && first_number(&["SLURM_TASK_PID"]) != Some(std::process::id() as usize)
+        && std::fs::File::open("/dev/tty").is_ok()
+}
+
+pub fn host() -> String {
+    rustix::system::uname().nodename().to_string_lossy().into_owned()
+}
+
+/// When Slurm will end the job.
+pub fn job_end() -> Option<Instant> {
+    let end =
+        UNIX_EPOCH.checked_add(Duration::from_secs(super::variable("SLURM_JOB_END_TIME")?))?;
+    Instant::now().checked_add(end.duration_since(SystemTime::now()).ok()?)
+}
+
+pub fn is_requeued() -> bool {
+    super::variable("SLURM_RESTART_COUNT") > Some(0)
+}
+
+/// To be called while the process has one thread.
+pub fn prepare_environment() {
+    // This part of Open MPI leaves lock files beside ours, and aborts on a long path.
+    if is_launched() && !has_any(&["OMPI_MCA_sharedfp"]) {
+        // SAFETY: no other thread can be reading the environment.
+        unsafe { env::set_var("OMPI_MCA_sharedfp", "^lockedfile") };
+    }
+}
+
+/// Runs `start`, and puts back our handler of USR1, which MPICH may replace.
+pub fn keeping_signal_handler<T>(start: impl FnOnce() -> T) -> T {
+    let mut ours = std::mem::MaybeUninit::zeroed();
+    // SAFETY: the first call fills the structure, and the second installs what was there before.
+    unsafe {
+        libc::sigaction(libc::SIGUSR1, std::ptr::null(), ours.as_mut_ptr());
+        let started = start();
+        libc::sigaction(libc::SIGUSR1, ours.as_ptr(), std::ptr::null_mut());
+        started
+    }
 }
 
 /// The rank that the launcher meant this process to have.
@@ -31,7 +86,8 @@ pub fn intended_rank() -> usize {
 
 /// What is wrong if a launcher started several copies and MPI joined none of them.
 pub fn mismatch(ranks_joined: usize) -> Option<String> {
-    let copies = first_number(&SIZES).filter(|&copies| copies > 1 && ranks_joined == 1)?;
+    let copies =
+        first_number(&SIZES).filter(|&copies| copies > 1 && ranks_joined == 1 && is_launched())?;
     Some(format!(
         "{copies} copies were started, but each is alone: the launcher does not belong to the MPI \
          that vlamma was built with ({}). Use that MPI's own mpirun, or give srun --mpi=pmix (Open \

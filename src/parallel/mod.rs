@@ -9,18 +9,22 @@ mod space;
 mod stopwatch;
 mod threads;
 mod transfer;
+pub mod watchdog;
 mod world;
+mod writers;
 
 pub use exact_sum::ExactSum;
-pub use launcher::library_version;
+pub use launcher::{host, is_requeued, job_end, library_version, prepare_environment};
 pub use memory::check_memory;
 pub use partition::{Partition, process_grid, share};
 pub use rows::Rows;
 pub use space::{Line, Space};
 pub use stopwatch::{Phase, Stopwatch};
 pub use threads::Threads;
-pub use transfer::Transfer;
+pub use transfer::{Meanwhile, Transfer};
+pub use watchdog::Activity;
 pub use world::{Traffic, World, abort};
+pub use writers::Gathering;
 
 /// A number in the environment.
 fn variable(name: &str) -> Option<u64> {

@@ -32,6 +32,33 @@ impl Rows {
         self.axes.iter().map(|(_, total)| total).chain(&self.row_shape).copied().collect()
     }
 
+    /// As one rank would have it.
+    pub fn whole(&self) -> Self {
+        let axes = self.axes.iter().map(|&(_, total)| (0..total, total)).collect();
+        Self { axes, row_shape: self.row_shape.clone() }
+    }
+
+    /// How many of this rank's rows come before a row of the whole.
+    pub fn own_before(&self, row: usize) -> usize {
+        let (mut before, mut rest, mut own_inner) = (0, row, 1);
+        for (position, (own, total)) in self.axes.iter().enumerate().rev() {
+            let index = if position == 0 { rest } else { rest % total };
+            let passed = index.clamp(own.start, own.end) - own.start;
+            before = passed * own_inner + if own.contains(&index) { before } else { 0 };
+            (rest, own_inner) = (rest / total, own_inner * own.len());
+        }
+        before
+    }
+
+    /// The number of one of this rank's rows in the whole.
+    pub fn global(&self, row: usize) -> usize {
+        let axes = self.indices(row).zip(self.axes.iter().rev());
+        axes.fold((0, 1), |(sum, stride), (index, (_, total))| {
+            (sum + index * stride, stride * total)
+        })
+        .0
+    }
+
     /// Each is whole along the later axes, so that it is a box.
     pub fn batches(&self) -> Vec<Range<usize>> {
         let most = BATCH_VALUES.div_ceil(self.row_len());
@@ -72,11 +99,7 @@ impl Rows {
     /// a sum, it is the same however the rows are shared out.
     pub fn checksum(&self, batch: &Range<usize>, values: &[f64]) -> u64 {
         let crc = |(row, own): (&[f64], usize)| {
-            let axes = self.indices(own).zip(self.axes.iter().rev());
-            let (index, _) = axes.fold((0, 1), |(sum, stride), (index, (_, total))| {
-                (sum + index * stride, stride * total)
-            });
-            let mut hasher = crc32fast::Hasher::new_with_initial(index as u32);
+            let mut hasher = crc32fast::Hasher::new_with_initial(self.global(own) as u32);
             hasher.update(bytemuck::cast_slice(row));
             u64::from(hasher.finalize())
         };

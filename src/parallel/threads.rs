@@ -52,11 +52,20 @@ impl Threads {
                 "{count} threads were asked for; give --threads a number from 1 to {MOST_THREADS}"
             )));
         }
+        if count > 1 && !world.allows_threads {
+            let problem = "this MPI does not allow threads; use --threads 1, with more ranks";
+            return Err(Error::Input(problem.into()));
+        }
         let allowed = own.iter().sum::<u64>() as usize;
         Ok(Self { count, share, allowed })
     }
 
-    pub fn advice(&self) -> Option<String> {
+    /// Of the lowest rank that has any. All must ask together.
+    pub fn advice(&self, world: &World) -> Option<String> {
+        world.any_remark(self.own_advice().map(|advice| format!("{advice} (host {})", super::host())))
+    }
+
+    fn own_advice(&self) -> Option<String> {
         let (count, fits) = (self.count, self.share as usize);
         if count <= fits {
             None

@@ -5,10 +5,11 @@ use std::ops::Range;
 use mpi::request::scope;
 use mpi::traits::{Communicator, Destination, Source};
 
-use super::{Partition, World};
+use super::world::LONGEST_MESSAGE;
+use super::{Activity, Partition, World};
 
-/// MPI counts in 32 bits, so longer runs go as several messages.
-const LONGEST_MESSAGE: usize = 1 << 28;
+/// Does a little other work while messages travel, and says whether it found any.
+pub type Meanwhile<'a> = &'a mut dyn FnMut() -> bool;
 
 /// A run of items on one rank, by that rank's own indices.
 #[derive(Clone)]
@@ -72,15 +73,21 @@ impl Transfer {
 
     /// Fills `fetched` with the wanted runs, one after the other. An item is `width` numbers.
     pub fn fetch(&self, world: &World, own: &[f64], width: usize, fetched: &mut [f64]) {
-        self.fetch_lines(world, [(own, fetched)], width);
+        self.fetch_lines(
+            world,
+            [(|numbers: Range<usize>| &own[numbers], fetched)],
+            width,
+            &mut || false,
+        );
     }
 
-    /// The same for several arrays at once.
+    /// The same for several arrays at once, each as a way to get a run of its own numbers.
     pub fn fetch_lines<'a>(
         &self,
         world: &World,
-        lines: impl IntoIterator<Item = (&'a [f64], &'a mut [f64])>,
+        lines: impl IntoIterator<Item = (impl Fn(Range<usize>) -> &'a [f64], &'a mut [f64])>,
         width: usize,
+        meanwhile: Meanwhile,
     ) {
         let numbers = |piece: &Piece| piece.items.start * width..piece.items.end * width;
         let (mut sends, mut receives) = (Vec::new(), Vec::new());
@@ -90,20 +97,25 @@ impl Transfer {
                 (target, rest) = rest.split_at_mut(numbers(piece).len());
                 match piece.rank {
                     Some(rank) => receives.push((rank, target)),
-                    None => target.copy_from_slice(&own[numbers(piece)]),
+                    None => target.copy_from_slice(own(numbers(piece))),
                 }
             }
             sends.extend(
-                self.sends.iter().filter_map(|piece| Some((piece.rank?, &own[numbers(piece)]))),
+                self.sends.iter().filter_map(|piece| Some((piece.rank?, own(numbers(piece))))),
             );
         }
-        world.exchange(sends, receives);
+        world.exchange(sends, receives, meanwhile);
     }
 }
 
 impl World {
     /// Sends and receives all at once. Messages between two ranks pair up in their order.
-    pub fn exchange(&self, sends: Vec<(usize, &[f64])>, receives: Vec<(usize, &mut [f64])>) {
+    pub fn exchange(
+        &self,
+        sends: Vec<(usize, &[f64])>,
+        receives: Vec<(usize, &mut [f64])>,
+        meanwhile: Meanwhile,
+    ) {
         let Some(others) = &self.others else {
             return;
         };
@@ -112,16 +124,25 @@ impl World {
             for (rank, target) in receives {
                 let (source, parts) =
                     (others.process_at_rank(rank as i32), target.chunks_mut(LONGEST_MESSAGE));
-                pending.extend(parts.map(|part| source.immediate_receive_into(scope, part)));
+                pending
+                    .extend(parts.map(|part| (rank, source.immediate_receive_into(scope, part))));
             }
             for (rank, numbers) in sends {
                 for part in numbers.chunks(LONGEST_MESSAGE) {
-                    pending.push(others.process_at_rank(rank as i32).immediate_send(scope, part));
+                    pending.push((
+                        rank,
+                        others.process_at_rank(rank as i32).immediate_send(scope, part),
+                    ));
                     self.count_message(part);
                 }
             }
-            for request in pending {
-                request.wait();
+            // Most MPIs move a long message only while they are asked about it.
+            while !pending.is_empty() && meanwhile() {
+                let tested = pending.into_iter().map(|(rank, request)| (rank, request.test()));
+                pending = tested.filter_map(|(rank, tested)| Some((rank, tested.err()?))).collect();
+            }
+            for (rank, request) in pending {
+                Activity::Message(rank).during(|| request.wait());
             }
         });
     }
@@ -129,25 +150,20 @@ impl World {
     /// Sends numbers to the rank below and the rank above, round the ring, and returns what came
     /// from those two. The lengths need not be known.
     pub fn pass_along(&self, [down, up]: [&[f64]; 2]) -> [Vec<f64>; 2] {
-        let Some(others) = &self.others else {
+        if self.size == 1 {
             return [up.to_vec(), down.to_vec()];
-        };
-        let [below, above] = [self.size - 1, 1]
-            .map(|by| others.process_at_rank(((self.rank + by) % self.size) as i32));
-        self.count_message(down);
-        self.count_message(up);
-        // With two ranks both neighbours are the same one, so tags give the direction.
-        scope(|scope| {
-            let sent = [
-                below.immediate_send_with_tag(scope, down, 1),
-                above.immediate_send_with_tag(scope, up, 2),
-            ];
-            let received = [below.receive_vec_with_tag(2).0, above.receive_vec_with_tag(1).0];
-            for request in sent {
-                request.wait();
-            }
-            received
-        })
+        }
+        let [below, above] = [self.size - 1, 1].map(|by| (self.rank + by) % self.size);
+        // With two ranks both neighbours are the same one, whose upward message comes second.
+        let (lens, mut incoming) = ([down, up].map(|sent| [sent.len() as f64]), [[0.0]; 2]);
+        let [from_below, from_above] = &mut incoming;
+        let sends = vec![(below, &lens[0][..]), (above, &lens[1][..])];
+        self.exchange(sends, vec![(above, from_above), (below, from_below)], &mut || false);
+        let mut received = incoming.map(|[len]| vec![0.0; len as usize]);
+        let [from_below, from_above] = &mut received;
+        let receives = vec![(above, &mut from_above[..]), (below, from_below)];
+        self.exchange(vec![(below, down), (above, up)], receives, &mut || false);
+        received
     }
 
     fn count_message(&self, numbers: &[f64]) {

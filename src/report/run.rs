@@ -84,7 +84,7 @@ impl Run {
     fn open(folder: Folder, name: String) -> Self {
         let problems = Problems::default();
         // Asked first, so that a run that ends meanwhile is not taken for a killed one.
-        let is_running = !folder.summary().exists() && folder.is_locked();
+        let is_running = !folder.summary().exists() && crate::output::Lock::is_held(&folder);
         let ending = problems.note(read_ending(&folder.summary())).flatten();
         let model = problems.note(read_deck(&folder.deck()));
         let scaled = model.as_ref().map(|model| (model, Scales::of(model)));

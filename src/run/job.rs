@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crate::deck::Deck;
 use crate::output::Folder;
@@ -16,7 +16,8 @@ pub struct Options {
     pub overwrite: bool,
     pub resume: bool,
     pub from: Option<PathBuf>,
-    pub max_wall_time: Option<Duration>,
+    /// The earlier of `--max-wall-time` and the end of the Slurm job.
+    pub deadline: Option<Instant>,
     /// Log nothing but the progress, for a run that is one of several.
     pub is_quiet: bool,
 }

@@ -72,6 +72,7 @@ impl<'a> Session<'a> {
         started: Instant,
     ) -> Result<Option<Reason>> {
         let (world, folder) = (self.world, Folder { path: options.output.clone() });
+        folder.check_shared(world)?;
         // The default step depends on the end and on the release, so a run keeps its first one.
         if options.resume
             && deck.model.time.dt_is_default
@@ -89,8 +90,8 @@ impl<'a> Session<'a> {
         let mut warnings = Vec::new();
         if world.is_root() {
             warnings = start.simulation.warnings();
-            warnings.extend(self.threads.advice());
         }
+        warnings.extend(self.threads.advice(world));
         Runner::new(&job, start, self.signals.clone(), warnings)?.run()
     }
 }

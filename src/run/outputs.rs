@@ -7,6 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::diagnostics::{self, Totals};
 use crate::model::{Model, Output};
 use crate::output::{self, Folder, History, Series, openpmd};
+use crate::parallel::World;
 use crate::simulation::Simulation;
 use crate::state::Clock;
 
@@ -103,11 +104,14 @@ impl Outputs {
     }
 
     /// A resumed run never writes earlier output again, so it must be on the disk before a
-    /// checkpoint is.
-    pub fn sync(&mut self) -> Result<()> {
+    /// checkpoint is. Each host flushes only what it wrote itself.
+    pub fn sync(&mut self, world: &World) -> Result<()> {
         let files = std::mem::take(&mut self.unsynced);
         let Some(history) = &self.history else {
-            return Ok(());
+            return files
+                .iter()
+                .filter(|_| world.is_writer())
+                .try_for_each(|file| output::sync(file));
         };
         history.sync()?;
         let mut folders: Vec<_> = files.iter().filter_map(|file| file.parent()).collect();

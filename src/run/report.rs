@@ -1,6 +1,7 @@
 //! What a run says as it starts and as it ends.
 
 use std::path::Path;
+use std::time::Duration;
 
 use super::job::Job;
 use super::stop::Reason;
@@ -18,6 +19,7 @@ pub struct Sitting {
     pub warnings: Vec<String>,
     /// Sent within time steps.
     pub traffic: Traffic,
+    pub checkpoint_time: Option<Duration>,
 }
 
 pub fn announce(job: &Job, simulation: &Simulation, sitting: &Sitting) {
@@ -78,6 +80,7 @@ pub fn conclude(
         } else {
             0.0
         },
+        checkpoint_seconds: sitting.checkpoint_time.map(|time| time.as_secs_f64()),
         warnings: sitting.warnings.clone(),
         conservation: simulation.health.baseline.worst,
         phases: stopwatch.seconds().collect(),

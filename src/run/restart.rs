@@ -1,6 +1,7 @@
 //! Going on from a checkpoint, and which changes to the deck that allows.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use super::job::Job;
 use crate::base::error::{Error, Result};
@@ -31,6 +32,8 @@ const ON_BRANCH: &[&str] = &[
 /// A change of these needs velocities at a whole step.
 const ACTING_ACROSS_A_STEP: &[&str] =
     &["time.dt", "numerics.time_order", "fields.external", "species.NAME.collisions"];
+
+const SECONDS_BETWEEN_READS: [f64; 3] = [0.1, 1.0, 4.0];
 
 pub struct Restored {
     pub simulation: Simulation,
@@ -85,7 +88,31 @@ pub fn earlier_step(world: &World, folder: &Folder) -> Result<Option<f64>> {
     Ok(Source::new("", &text, &[]).parse().ok().map(|earlier| earlier.model.time.dt))
 }
 
+/// `Ok(Err(why))` if it is damaged. On a network a read can fail, or be wrong, and then work, so
+/// only the same fault twice counts as damage, and a failure of the system never does.
 fn restore(
+    job: &Job,
+    path: &Path,
+    check: impl Fn(&Deck) -> Result<()>,
+) -> Result<Result<Restored, String>> {
+    let (mut last, mut pauses) = (None, SECONDS_BETWEEN_READS.into_iter());
+    loop {
+        let why = match restore_once(job, path, &check) {
+            Ok(restored) => return Ok(Ok(restored)),
+            Err(Unreadable::Refused(error)) => return Err(error),
+            Err(Unreadable::Damaged(why)) if last.as_ref() == Some(&why) => return Ok(Err(why)),
+            Err(Unreadable::Damaged(why) | Unreadable::Failing(why)) => why,
+        };
+        let Some(pause) = pauses.next() else {
+            let name = path.display();
+            return Err(Error::Failure(format!("cannot read {name}: {why}. Nothing was changed")));
+        };
+        last = Some(why);
+        std::thread::sleep(Duration::from_secs_f64(pause));
+    }
+}
+
+fn restore_once(
     job: &Job,
     path: &Path,
     check: impl Fn(&Deck) -> Result<()>,
@@ -104,10 +131,9 @@ pub fn newest_whole(job: &Job, steps: &[u64]) -> Result<(Restored, Vec<u64>)> {
     let mut damaged = Vec::new();
     for &step in steps.iter().rev() {
         let path = job.folder.file(Series::Checkpoints, step);
-        match restore(job, &path, |earlier| check_resume(job, earlier)) {
+        match restore(job, &path, |earlier| check_resume(job, earlier))? {
             Ok(restored) => return Ok((restored, damaged)),
-            Err(Unreadable::Refused(error)) => return Err(error),
-            Err(Unreadable::Damaged(why)) => log::warn!("{} is damaged: {why}", path.display()),
+            Err(why) => log::warn!("{} is damaged: {why}", path.display()),
         }
         damaged.push(step);
     }
@@ -121,22 +147,15 @@ pub fn newest_whole(job: &Job, steps: &[u64]) -> Result<(Restored, Vec<u64>)> {
 /// The state in another run's checkpoint, or in the newest of its folder, under this deck's step.
 pub fn branch(job: &Job, from: &Path) -> Result<Restored> {
     let path = locate(job, from)?;
-    let mut restored =
-        match restore(job, &path, |earlier| check_changes(job, earlier, "--from", ON_BRANCH)) {
-            Ok(restored) => restored,
-            Err(Unreadable::Refused(error)) => return Err(error),
-            Err(Unreadable::Damaged(why)) => {
-                return Err(Error::Failure(format!(
-                    "{} is damaged, or is not a checkpoint: {why}",
-                    path.display()
-                )));
-            }
-        };
+    let restored = restore(job, &path, |earlier| check_changes(job, earlier, "--from", ON_BRANCH))?;
+    let mut restored = restored.map_err(|why| {
+        Error::Failure(format!("{} is damaged, or is not a checkpoint: {why}", path.display()))
+    })?;
     let simulation = &mut restored.simulation;
     simulation.first_step = simulation.state.clock.step;
     let changes = job.deck.differences(&restored.earlier);
     if changes.iter().any(|change| is_within(&change.key, ACTING_ACROSS_A_STEP)) {
-        time::start_anew(&mut simulation.state, &restored.earlier.model);
+        time::start_anew(&mut simulation.state, &restored.earlier.model)?;
     }
     if simulation.is_finished() {
         let message = format!(

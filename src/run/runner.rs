@@ -1,6 +1,6 @@
 //! The run loop.
 
-use std::fs::File;
+use std::time::Duration;
 
 use super::job::Job;
 use super::outputs::{Due, Outputs};
@@ -10,7 +10,7 @@ use super::start::Start;
 use super::stop::{Reason, Signals, Watch};
 use crate::base::error::{Error, Result};
 use crate::diagnostics::Totals;
-use crate::output::{self, Series};
+use crate::output::{self, Lock, Series};
 use crate::parallel::{Phase, Traffic};
 use crate::simulation::Simulation;
 
@@ -24,7 +24,8 @@ pub struct Runner<'a> {
     /// The step of the newest checkpoint.
     saved_step: Option<u64>,
     watch: Watch,
-    _lock: Option<File>,
+    setup_time: Duration,
+    _lock: Option<Lock>,
 }
 
 impl<'a> Runner<'a> {
@@ -34,17 +35,17 @@ impl<'a> Runner<'a> {
         signals: Signals,
         warnings: Vec<String>,
     ) -> Result<Self> {
-        let Start { simulation, resumed, lock } = start;
+        let Start { simulation, resumed, lock, checkpoint_time } = start;
         let (clock, values) = (simulation.state.clock, simulation.state.stored_values());
         let owed = |earlier| Due::under(earlier, &clock, clock.step == simulation.first_step);
-        // Many ranks write faster than one, though not in proportion.
-        let checkpoint_bytes = 8.0 * values as f64 / (job.world.size as f64).sqrt();
+        // Many writers are faster than one, though not in proportion.
+        let checkpoint_bytes = 8.0 * values as f64 / (job.world.writers as f64).sqrt();
         let watch = Watch::new(
             signals,
             job.world.is_root().then(|| job.folder.stop_file()),
-            job.options.max_wall_time.and_then(|limit| job.started.checked_add(limit)),
+            job.options.deadline,
             job.deck.model.checkpoint.wall_interval,
-            checkpoint_bytes,
+            (checkpoint_time, checkpoint_bytes),
         );
         Ok(Self {
             job,
@@ -53,12 +54,14 @@ impl<'a> Runner<'a> {
                 values,
                 warnings,
                 traffic: Traffic::default(),
+                checkpoint_time: None,
             },
             outputs: Outputs::open(job, &simulation)?,
             owed: resumed.as_ref().map(owed).unwrap_or_default(),
             saved_step: resumed.map(|_| clock.step),
             simulation,
             watch,
+            setup_time: job.started.elapsed(),
             _lock: lock,
         })
     }
@@ -69,6 +72,11 @@ impl<'a> Runner<'a> {
         }
         self.job.world.lap(Phase::Setup);
         let ending = self.advance();
+        if matches!(ending, Ok(Some(Reason::WallTime))) {
+            let warning = self.watch.too_short(self.job.started, self.setup_time);
+            self.warn(warning);
+        }
+        self.sitting.checkpoint_time = self.watch.checkpoint_time;
         let reported = report::conclude(self.job, &self.simulation, &self.sitting, &ending);
         ending.and_then(|reason| reported.map(|()| reason))
     }
@@ -131,7 +139,12 @@ impl<'a> Runner<'a> {
     }
 
     fn examine(&mut self, totals: Option<Totals>) {
-        for warning in totals.map_or(Vec::new(), |totals| self.simulation.health.examine(&totals)) {
+        let warnings = totals.map_or(Vec::new(), |totals| self.simulation.health.examine(&totals));
+        self.warn(warnings);
+    }
+
+    fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
+        for warning in warnings {
             if !self.job.options.is_quiet {
                 log::warn!("{warning}");
             }
@@ -144,7 +157,7 @@ impl<'a> Runner<'a> {
         if self.saved_step.replace(clock.step) == Some(clock.step) {
             return Ok(());
         }
-        job.world.agree(self.outputs.sync())?;
+        job.world.agree(self.outputs.sync(self.job.world))?;
         self.simulation.write_checkpoint(job.folder.file(Series::Checkpoints, clock.step))?;
         job.world.on_root(|| job.folder.keep_newest_checkpoints(job.deck.model.checkpoint.keep))?;
         self.watch.note_checkpoint(self.job.world.lap(Phase::Checkpoint));
@@ -161,7 +174,7 @@ impl<'a> Runner<'a> {
             let totals = self.simulation.recorder.measure(&self.simulation.state);
             self.examine(Some(totals));
         }
-        self.job.world.agree(self.outputs.sync())?;
+        self.job.world.agree(self.outputs.sync(self.job.world))?;
         if stop == Some(Reason::StopFile) {
             self.job.world.on_root(|| output::remove(&self.job.folder.stop_file()))?;
         }

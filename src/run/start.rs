@@ -1,27 +1,36 @@
 //! Deciding where a run starts, and making its folder ready without losing anything.
 
-use std::fs::File;
+use std::time::Duration;
 
 use super::job::Job;
 use super::restart::{self, Restored};
 use crate::base::error::{Error, Result};
 use crate::deck::Source;
 use crate::model::Model;
-use crate::output::{Series, Summary};
+use crate::output::{Lock, Series, Summary};
+use crate::parallel::{self, watchdog};
 use crate::simulation::Simulation;
+
+/// How long `--resume` waits for an earlier run to leave the folder, and how long in a job that
+/// Slurm has requeued, where that run is an orphan that its watchdog will end.
+const LOCK_PATIENCE: [Duration; 2] = [Duration::from_secs(30), Duration::from_secs(20 * 60)];
 
 pub struct Start {
     pub simulation: Simulation,
     /// What the run was, if it goes on from this folder's checkpoint.
     pub resumed: Option<Model>,
     /// Held by rank 0 for as long as the run writes.
-    pub lock: Option<File>,
+    pub lock: Option<Lock>,
+    /// How long the last job's checkpoints took, if it says.
+    pub checkpoint_time: Option<Duration>,
 }
 
 /// `None` if there is nothing left to do.
 pub fn prepare(job: &Job) -> Result<Option<Start>> {
     let (world, folder, options) = (job.world, &job.folder, job.options);
-    let lock = || world.on_root(|| folder.lock().map(Some));
+    let patience = LOCK_PATIENCE[usize::from(parallel::is_requeued())] * u32::from(options.resume);
+    watchdog::share_through(folder.busy_file());
+    let lock = || world.on_root(|| Lock::take(folder, patience).map(Some));
 
     // A folder that has no results is not touched until the deck has given a whole state.
     let has_results = world.ask_root(|| Ok(vec![u8::from(inspect(job)?)]))? == [1];
@@ -53,6 +62,7 @@ pub fn prepare(job: &Job) -> Result<Option<Start>> {
     };
     if !has_results {
         held = lock()?;
+        folder.check_shared(world)?;
         world.on_root(|| match folder.holds_results()? {
             true => Err(Error::Input(format!(
                 "another run has just written to {}",
@@ -78,7 +88,7 @@ fn inspect(job: &Job) -> Result<bool> {
     if has_results && !options.overwrite && !(options.resume && is_ours) {
         if is_ours {
             // That a run is still writing there is the more useful thing to hear.
-            folder.lock().map(drop).or_else(|error| match error {
+            Lock::take(folder, Duration::ZERO).map(drop).or_else(|error| match error {
                 Error::Input(_) => Err(error),
                 Error::Failure(_) => Ok(()),
             })?;
@@ -113,11 +123,16 @@ fn begin(
     job: &Job,
     simulation: Simulation,
     resumed: Option<Model>,
-    lock: Option<File>,
+    lock: Option<Lock>,
 ) -> Result<Option<Start>> {
+    let seconds = job
+        .world
+        .ask_root(|| Ok(Vec::from_iter(Summary::checkpoint_seconds(&job.folder.summary()))))?;
+    let checkpoint_time =
+        seconds.first().and_then(|&seconds| Duration::try_from_secs_f64(seconds).ok());
     job.world.on_root(|| {
         job.folder.rewind(simulation.state.clock.step)?;
         job.folder.write_deck(&job.deck.to_toml())
     })?;
-    Ok(Some(Start { simulation, resumed, lock }))
+    Ok(Some(Start { simulation, resumed, lock, checkpoint_time }))
 }

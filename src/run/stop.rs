@@ -9,6 +9,7 @@ use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
 use signal_hook::flag;
 
 use crate::base::error::{Error, Result};
+use crate::base::wording::duration;
 
 /// If several come at once, the last in this order is reported: a user's wish outranks the
 /// reasons for which a job requeues itself.
@@ -90,7 +91,9 @@ pub struct Watch {
     deadline: Option<Instant>,
     wall_interval: Duration,
     last_checkpoint: Instant,
-    checkpoint_time: Duration,
+    /// The longest so far, or `None` until one has been timed.
+    pub checkpoint_time: Option<Duration>,
+    assumed_time: Duration,
     last_poll: Option<Instant>,
     longest_step: Duration,
 }
@@ -101,7 +104,7 @@ impl Watch {
         stop_file: Option<PathBuf>,
         deadline: Option<Instant>,
         wall_interval: Duration,
-        checkpoint_bytes: f64,
+        (checkpoint_time, checkpoint_bytes): (Option<Duration>, f64),
     ) -> Self {
         Self {
             signals,
@@ -110,7 +113,8 @@ impl Watch {
             deadline,
             wall_interval,
             last_checkpoint: Instant::now(),
-            checkpoint_time: Duration::from_secs_f64(checkpoint_bytes / ASSUMED_BYTES_PER_SECOND),
+            checkpoint_time,
+            assumed_time: Duration::from_secs_f64(checkpoint_bytes / ASSUMED_BYTES_PER_SECOND),
             last_poll: None,
             longest_step: Duration::ZERO,
         }
@@ -119,15 +123,17 @@ impl Watch {
     /// Called once a step: this rank's code of a reason to stop, and whether a checkpoint is due.
     pub fn poll(&mut self) -> (u64, bool) {
         let now = Instant::now();
-        let mut code = self.signals.code();
+        let (mut code, mut overdue) = (self.signals.code(), false);
         // Every sitting takes at least one step, so a short limit cannot requeue for ever.
         if let Some(last) = self.last_poll.replace(now) {
             self.longest_step = self.longest_step.max(now.saturating_duration_since(last));
-            let reserve =
-                2 * (self.checkpoint_time + self.longest_step) + Duration::from_millis(300);
-            if self.deadline.is_some_and(|deadline| now + reserve >= deadline) {
+            let is_too_late =
+                |checkpoint| self.deadline.is_some_and(|end| now + self.reserve(checkpoint) >= end);
+            if is_too_late(self.checkpoint_time.unwrap_or_default()) {
                 code = code.max(Reason::WallTime as u64);
             }
+            // A guess is no reason to stop, but it is one to find out.
+            overdue = self.checkpoint_time.is_none() && is_too_late(self.assumed_time);
         }
         if let Some(path) = self.stop_file.as_ref().filter(|_| now >= self.next_look) {
             self.next_look = now + STOP_FILE_PERIOD;
@@ -135,13 +141,36 @@ impl Watch {
                 code = Reason::StopFile as u64;
             }
         }
-        let overdue =
+        overdue |=
             !self.wall_interval.is_zero() && now - self.last_checkpoint >= self.wall_interval;
         (code, overdue)
     }
 
+    /// What is kept back before the deadline.
+    fn reserve(&self, checkpoint: Duration) -> Duration {
+        2 * (checkpoint + self.longest_step) + Duration::from_millis(300)
+    }
+
     pub fn note_checkpoint(&mut self, took: Duration) {
-        (self.last_checkpoint, self.checkpoint_time) = (Instant::now(), took);
+        (self.last_checkpoint, self.checkpoint_time) =
+            (Instant::now(), self.checkpoint_time.max(Some(took)));
         self.last_poll = self.last_poll.map(|last| last + took);
+    }
+
+    /// If a job that began at `started`, and was ready after `setup`, had little time for steps.
+    pub fn too_short(&self, started: Instant, setup: Duration) -> Option<String> {
+        let checkpoint = self.checkpoint_time.unwrap_or_default();
+        let (limit, lost) =
+            (self.deadline?.saturating_duration_since(started), setup + self.reserve(checkpoint));
+        let [limit, lost, setup, step, checkpoint] =
+            [limit, lost, setup, self.longest_step, checkpoint].map(|time| time.as_secs_f64());
+        (lost > limit / 2.0).then(|| {
+            let [limit, wanted, setup, step, checkpoint] = [limit, 10.0 * lost, setup, step, checkpoint].map(duration);
+            format!(
+                "a job of {limit} is too short to make much progress: starting took {setup}, a step \
+                 {step} and a checkpoint {checkpoint}, and twice the last two are kept back. Ask for \
+                 {wanted} or more"
+            )
+        })
     }
 }

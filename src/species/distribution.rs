@@ -23,11 +23,13 @@ pub struct Point {
     pub work: f64,
 }
 
+/// Set if streaming for this time follows a change at once. The halo can then be sent early.
+pub type Next<'a> = Option<(&'a World, f64)>;
 /// Fills its second argument with the cell means of the points in its first.
 pub type CellMeans<'a> = Box<dyn Fn(&[usize], &mut [f64]) + 'a>;
 /// Changes one point's block, given its scheme, its moments and scratch.
 pub type GridTask<'a> = dyn Fn(&dyn VelocityScheme, &mut [f64], &mut Point, &mut [f64]) + Sync + 'a;
-/// Takes a named array, by asking for each of this rank's rows in order.
+/// Takes a named array, by asking for each of this rank's rows.
 pub type Save<'a> = dyn FnMut(&str, Rows, &mut dyn FnMut(usize, &mut [f64])) + 'a;
 /// Gives a named array, by handing over each of this rank's rows in order.
 pub type Load<'a> = dyn FnMut(&str, Rows, &mut dyn FnMut(usize, &[f64])) + 'a;
@@ -46,7 +48,14 @@ pub trait Distribution {
     fn measure(&mut self, points: &mut [Point]);
 
     /// Also brings the points' moments and losses up to date.
-    fn accelerate(&mut self, world: &World, species: &Species, force: &Force, points: &mut [Point]);
+    fn accelerate(
+        &mut self,
+        world: &World,
+        species: &Species,
+        force: &Force,
+        points: &mut [Point],
+        next: Next,
+    ) -> Result<()>;
 
     /// Streams along an axis, forward or back, and reports the number that crossed upwards at each
     /// point that is a node of that axis, for each unit of area.
@@ -60,7 +69,9 @@ pub trait Distribution {
 
     /// Runs `task` at every point in parallel. Particles have no grids, and decks that would need
     /// them are refused.
-    fn for_each_grid(&mut self, _points: &mut [Point], _task: &GridTask) {}
+    fn for_each_grid(&mut self, _points: &mut [Point], _: Next, _task: &GridTask) -> Result<()> {
+        Ok(())
+    }
 
     fn statistics(&self) -> Vec<Statistics>;
 

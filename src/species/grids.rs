@@ -4,9 +4,10 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use fearless_simd::Level;
+use rayon::Yield;
 use rayon::prelude::*;
 
-use super::distribution::{CellMeans, Distribution, GridTask, Load, Point, Save};
+use super::distribution::{CellMeans, Distribution, GridTask, Load, Next, Point, Save};
 use super::initial::{BadValue, Initial};
 use super::sweep::{Stream, Sweep};
 use crate::base::error::Result;
@@ -73,22 +74,99 @@ impl Grids {
         items: &mut [T],
         task: impl Fn(&dyn VelocityScheme, usize, &mut [f64], &mut T, &mut [f64]) + Sync,
     ) {
-        let block_len = self.block_len();
-        let batch = BATCH_VALUES.div_ceil(block_len);
-        let batches = self.values.par_chunks_mut(batch * block_len);
-        let batches = batches.zip(items.par_chunks_mut(batch)).enumerate();
-        // Small jobs let a thread that is ahead take over from one that has more sub-steps.
-        batches.with_max_len(8).for_each(|(index, (blocks, items))| {
-            with_scratch(&self.scratch, |scratch| {
-                for (offset, (block, item)) in blocks.chunks_mut(block_len).zip(items).enumerate() {
-                    task(&*self.scheme, index * batch + offset, block, item, scratch);
-                }
+        let work = Work { scheme: &*self.scheme, scratch: &self.scratch, task };
+        work.on_all(0, &mut self.values, items);
+    }
+
+    /// The same. If streaming is `next`, the points that other ranks need come first, and travel
+    /// while the rest are worked on.
+    fn update_before(
+        &mut self,
+        next: Next,
+        points: &mut [Point],
+        task: impl Fn(&dyn VelocityScheme, usize, &mut [f64], &mut Point, &mut [f64]) + Sync,
+    ) -> Result<()> {
+        let (block_len, row) = (self.block_len(), self.sweeps.first().map_or(1, Sweep::row_points));
+        let halo = match (next, self.sweeps.first_mut()) {
+            (Some((world, dt)), Some(sweep)) => sweep.first_halo(dt)?.map(|halo| (world, halo)),
+            _ => None,
+        };
+        let work = Work { scheme: &*self.scheme, scratch: &self.scratch, task };
+        let Some(([first, last], world, halo)) =
+            halo.and_then(|(world, halo)| Some((halo.rows_sent()?, world, halo)))
+        else {
+            work.on_all(0, &mut self.values, points);
+            return Ok(());
+        };
+        let (start, end) = (first * row, points.len() - last * row);
+        let ((lower, inner, upper), (lower_points, inner_points, upper_points)) = (
+            in_three(&mut self.values, start * block_len, end * block_len),
+            in_three(points, start, end),
+        );
+        rayon::join(
+            || work.on_all(0, lower, lower_points),
+            || work.on_all(end, upper, upper_points),
+        );
+        rayon::in_place_scope(|scope| {
+            let (batch, work) = (work.batch(), &work);
+            let batches = inner.chunks_mut(batch * block_len).zip(inner_points.chunks_mut(batch));
+            for ((blocks, points), first) in batches.zip((start..).step_by(batch)) {
+                scope.spawn(move |_| work.on_batch(first, blocks, points));
+            }
+            halo.fetch_early(world, [lower, upper], &mut || {
+                rayon::yield_now() == Some(Yield::Executed)
             });
         });
+        Ok(())
     }
 
     fn rows(&self, space: &Space) -> Rows {
         Rows::by_point(space, &[self.runs.iter().map(Range::len).sum()])
+    }
+}
+
+fn in_three<T>(all: &mut [T], start: usize, end: usize) -> (&mut [T], &mut [T], &mut [T]) {
+    let (rest, upper) = all.split_at_mut(end);
+    let (lower, inner) = rest.split_at_mut(start);
+    (lower, inner, upper)
+}
+
+/// A task for each point, with what it needs.
+struct Work<'a, F> {
+    scheme: &'a dyn VelocityScheme,
+    scratch: &'a [Mutex<Buffer>],
+    task: F,
+}
+
+impl<F: Sync> Work<'_, F> {
+    fn batch(&self) -> usize {
+        BATCH_VALUES.div_ceil(self.scheme.layout().block_len())
+    }
+
+    /// On the points from `first` on, in parallel.
+    fn on_all<T: Send>(&self, first: usize, values: &mut [f64], items: &mut [T])
+    where
+        F: Fn(&dyn VelocityScheme, usize, &mut [f64], &mut T, &mut [f64]),
+    {
+        let batch = self.batch();
+        let batches = values.par_chunks_mut(batch * self.scheme.layout().block_len());
+        // Small jobs let a thread that is ahead take over from one that has more sub-steps.
+        let batches = batches.zip(items.par_chunks_mut(batch)).enumerate().with_max_len(8);
+        batches.for_each(|(index, (blocks, items))| {
+            self.on_batch(first + index * batch, blocks, items)
+        });
+    }
+
+    fn on_batch<T>(&self, first: usize, blocks: &mut [f64], items: &mut [T])
+    where
+        F: Fn(&dyn VelocityScheme, usize, &mut [f64], &mut T, &mut [f64]),
+    {
+        let blocks = blocks.chunks_mut(self.scheme.layout().block_len());
+        with_scratch(self.scratch, |scratch| {
+            for ((block, item), point) in blocks.zip(items).zip(first..) {
+                (self.task)(self.scheme, point, block, item, scratch);
+            }
+        });
     }
 }
 
@@ -118,8 +196,15 @@ impl Distribution for Grids {
         self.update(points, |scheme, _, block, point, _| point.moments = scheme.moments(block));
     }
 
-    fn accelerate(&mut self, _: &World, species: &Species, force: &Force, points: &mut [Point]) {
-        self.update(points, |scheme, index, block, point, scratch| {
+    fn accelerate(
+        &mut self,
+        _: &World,
+        species: &Species,
+        force: &Force,
+        points: &mut [Point],
+        next: Next,
+    ) -> Result<()> {
+        self.update_before(next, points, |scheme, index, block, point, scratch| {
             let push = force.push(species, index);
             let escaped = accelerate(scheme, species, &point.moments, block, &push, scratch);
             let (before, after) = (point.moments, scheme.moments(block));
@@ -129,7 +214,7 @@ impl Distribution for Grids {
             point.lost_density += before.density - after.density;
             point.lost_energy += species.mass * escaped.unwrap_or_else(missing);
             point.moments = after;
-        });
+        })
     }
 
     fn stream(
@@ -147,8 +232,10 @@ impl Distribution for Grids {
         Ok(())
     }
 
-    fn for_each_grid(&mut self, points: &mut [Point], task: &GridTask) {
-        self.update(points, |scheme, _, block, point, scratch| task(scheme, block, point, scratch));
+    fn for_each_grid(&mut self, points: &mut [Point], next: Next, task: &GridTask) -> Result<()> {
+        self.update_before(next, points, |scheme, _, block, point, scratch| {
+            task(scheme, block, point, scratch)
+        })
     }
 
     fn statistics(&self) -> Vec<Statistics> {

@@ -1,9 +1,11 @@
 //! The points beyond a rank's own along an axis: its neighbours', or made up beyond an end.
 
+use std::ops::Range;
+
 use crate::base::error::Result;
 use crate::kernels::storage::Buffer;
 use crate::model::Boundary;
-use crate::parallel::{Line, Transfer, World};
+use crate::parallel::{Line, Meanwhile, Transfer, World};
 
 /// Writes a block with its vx reversed.
 pub type Mirror<'a> = &'a dyn Fn(&[f64], &mut [f64]);
@@ -25,7 +27,11 @@ pub struct Halo {
     above: usize,
     ends: [Option<Boundary>; 2],
     own_points: usize,
+    /// On any rank.
+    fewest_points: usize,
     row_len: usize,
+    /// The neighbours' rows are there already.
+    is_fetched: bool,
 }
 
 impl Halo {
@@ -45,8 +51,36 @@ impl Halo {
             above: 2 * reach + 1,
             ends: line.own_ends(),
             own_points: line.points.len(),
+            fewest_points: 2 * (line.axis.cells / line.partition.ranks),
             row_len,
+            is_fetched: false,
         })
+    }
+
+    /// This rank's first and last rows, which are all that others read, if every rank has more between.
+    pub fn rows_sent(&self) -> Option<[usize; 2]> {
+        (self.fewest_points > self.above + self.below).then_some([self.above, self.below])
+    }
+
+    /// Fetches the neighbours' rows for a single line, given only the rows that are sent.
+    pub fn fetch_early(&mut self, world: &World, [first, last]: [&[f64]; 2], meanwhile: Meanwhile) {
+        let skipped = self.own_points * self.row_len - last.len();
+        let own = |numbers: Range<usize>| match numbers.start.checked_sub(skipped) {
+            Some(start) => &last[start..][..numbers.len()],
+            None => &first[numbers],
+        };
+        let start = self.made_up_below();
+        self.transfer.fetch_lines(
+            world,
+            [(own, &mut self.values[start..])],
+            self.row_len,
+            meanwhile,
+        );
+        self.is_fetched = true;
+    }
+
+    fn made_up_below(&self) -> usize {
+        usize::from(self.ends[0].is_some()) * self.below * self.row_len
     }
 
     /// The inflow is a row for the lower end, then one for the upper.
@@ -58,12 +92,14 @@ impl Halo {
         mirror: Mirror,
         beyond: Beyond,
     ) {
-        let row_len = self.row_len;
-        let skipped = usize::from(self.ends[0].is_some()) * self.below * row_len;
-        let halos = self.values.chunks_mut((self.below + self.above) * row_len);
-        let lines =
-            values.chunks(self.own_points * row_len).zip(halos.map(|halo| &mut halo[skipped..]));
-        self.transfer.fetch_lines(world, lines, row_len);
+        let (row_len, skipped) = (self.row_len, self.made_up_below());
+        if !std::mem::take(&mut self.is_fetched) {
+            let halos = self.values.chunks_mut((self.below + self.above) * row_len);
+            let lines = values.chunks(self.own_points * row_len).zip(halos);
+            let lines = lines
+                .map(|(own, halo)| (|numbers: Range<usize>| &own[numbers], &mut halo[skipped..]));
+            self.transfer.fetch_lines(world, lines, row_len, &mut || false);
+        }
 
         for (end, boundary) in self.ends.into_iter().enumerate() {
             let Some(boundary) = boundary else { continue };

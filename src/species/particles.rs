@@ -9,7 +9,7 @@
 use fearless_simd::Level;
 use rayon::prelude::*;
 
-use super::distribution::{CellMeans, Distribution, Load, Point, Save};
+use super::distribution::{CellMeans, Distribution, Load, Next, Point, Save};
 use super::initial::{BadValue, Initial};
 use super::quiet_start;
 use crate::base::error::Result;
@@ -252,9 +252,11 @@ impl Distribution for Swarm {
         species: &Species,
         force: &Force,
         points: &mut [Point],
-    ) {
+        _: Next,
+    ) -> Result<()> {
         self.push(world, species, force);
         self.measure(points);
+        Ok(())
     }
 
     fn stream(
@@ -311,10 +313,14 @@ impl Distribution for Swarm {
 
     fn save(&self, world: &World, space: &Space, save: &mut Save) {
         save("counts", by_cell(space), &mut |cell, row| row[0] = self.cells[cell].len() as f64);
-        let (rows, mut particles) =
-            (by_particle(world, self.stored_values() / 4), self.cells.iter().flat_map(Cell::iter));
-        save("particles", rows, &mut |_, row| {
-            row.copy_from_slice(&particles.next().unwrap_or_default())
+        let ends = self.cells.iter().scan(0, |count, cell| {
+            *count += cell.len();
+            Some(*count)
+        });
+        let ends = Vec::from_iter(ends);
+        save("particles", by_particle(world, self.stored_values() / 4), &mut |index, row| {
+            let home = ends.partition_point(|&end| end <= index);
+            row.copy_from_slice(&self.cells[home].get(index + self.cells[home].len() - ends[home]));
         });
     }
 

@@ -178,6 +178,18 @@ impl Sweep {
         Ok(())
     }
 
+    /// The points that lie across the axis, after it in the order of storage.
+    pub fn row_points(&self) -> usize {
+        self.shape[2]
+    }
+
+    /// The halo that streaming for `dt` starts with, if it comes from other ranks.
+    pub fn first_halo(&mut self, dt: f64) -> Result<Option<&mut Halo>> {
+        self.plan(dt)?;
+        let first = self.passes.iter_mut().find_map(|pass| pass.halo.as_mut());
+        Ok(first.filter(|_| self.line.partition.ranks > 1))
+    }
+
     /// The row of what comes in at an open end, if this rank has ends.
     pub fn inflow_mut(&mut self, end: usize) -> &mut [f64] {
         let row_len = self.shape[2] * self.stream.layout.block_len();

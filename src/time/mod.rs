@@ -11,10 +11,10 @@ pub fn step(state: &mut State) -> Result<()> {
     let (mut now, mut lag) = (state.clock.time(), state.lag());
     for share in state.model.numerics.time_order.stages() {
         let dt = share * state.clock.dt;
-        accelerate(state, now, [lag, dt / 2.0]);
-        collide(state, lag + dt / 2.0);
+        accelerate(state, now, [lag, dt / 2.0], Some(dt))?;
+        collide(state, lag + dt / 2.0, Some(dt))?;
         stream(state, dt)?;
-        limit(state);
+        limit(state)?;
         advance_fields(state, dt);
         (now, lag) = (now + dt, dt / 2.0);
     }
@@ -24,16 +24,17 @@ pub fn step(state: &mut State) -> Result<()> {
 
 /// Closes the last step under the `earlier` model that took it, so that the state's own step
 /// length, external fields and collisions act from now on.
-pub fn start_anew(state: &mut State, earlier: &Model) {
+pub fn start_anew(state: &mut State, earlier: &Model) -> Result<()> {
     let (present, clock) = (state.model.clone(), state.clock);
     state.adopt(earlier);
     let lag = state.lag();
     if lag != 0.0 {
-        accelerate(state, clock.time(), [lag, 0.0]);
-        collide(state, lag);
+        accelerate(state, clock.time(), [lag, 0.0], None)?;
+        collide(state, lag, None)?;
     }
     state.adopt(&present);
     state.clock =
         Clock { dt: present.time.dt, origin_step: clock.step, origin_time: clock.time(), ..clock };
     state.refresh();
+    Ok(())
 }

@@ -71,18 +71,19 @@ fn the_death_of_one_rank_ends_the_job() {
 const RANK_1_IS_ELSEWHERE: &str = "[ $rank != 1 ] || cd \"$TMPDIR\"";
 
 #[test]
-fn a_rank_that_cannot_read_the_checkpoint_ends_the_job() {
+fn a_rank_that_cannot_see_the_checkpoint_ends_the_job() {
     let run = Run::small().output("out");
     let before = run.steps(4).finish().contents();
     let outcome = run.resume().ranks(3).after(RANK_1_IS_ELSEWHERE).attempt();
-    outcome.exits(1).says("rank 1: cannot read out/checkpoints/checkpoint_000004.h5");
+    outcome.exits(1).says("rank 1: the output folder out is not the one that rank 0 sees");
     assert!(run.results().contents() == before);
 }
 
 #[test]
 fn a_rank_that_cannot_see_the_folder_ends_the_job() {
     let run = Run::small().output("out").ranks(3).after(RANK_1_IS_ELSEWHERE);
-    run.attempt().exits(1).says("rank 1: cannot write");
+    run.attempt().exits(1).says("rank 1: the output folder");
+    assert!(!run.path("out").exists());
 }
 
 #[test]

@@ -74,14 +74,17 @@ fn a_live_folder_is_refused_and_a_dead_runs_lock_is_not() {
     let mut live = run.steps(1_000_000).start();
     live.reaches(|_| results.progress() > Some(4));
     live.signal(Signal::STOP);
-    for flags in [&[][..], &["--resume"], &["--overwrite"]] {
-        let outcome = run.flags(flags).ranks(2).attempt();
-        outcome.exits(2).says("another run is writing");
+    let holder = format!("process {} on ", live.rank(0).as_raw_nonzero());
+    for flags in [&[][..], &["--overwrite"]] {
+        run.flags(flags).ranks(2).attempt().exits(2).says("another run is writing").says(&holder);
     }
+    // A run that resumes waits, as a requeued job must for an orphan.
+    let end = results.progress().unwrap() + 10;
+    let mut waiting = run.steps(end).resume().start();
+    waiting.reaches(|process| process.log().contains("waiting up to"));
     live.signal(Signal::KILL);
     live.wait().exits(-9);
-    let end = results.progress().unwrap() + 10;
-    run.steps(end).resume().finish();
+    waiting.wait().exits(0).says(&holder);
     results.equals(&Run::small().steps(end).finish());
 }
 

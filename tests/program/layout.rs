@@ -45,6 +45,19 @@ fn threads_on_grids_large_enough_to_share() {
 }
 
 #[test]
+fn halos_that_travel_while_the_inner_points_are_worked_on() {
+    let run = Run::small().set(&["grid.x.cells=20", "numerics.space_scheme=quartic"]).steps(6);
+    let collisions = "species.electron.collisions={model=\"bgk\",frequency=1}";
+    for more in [
+        &["numerics.time_order=4", "grid.x.upper=0.8"][..],
+        &["grid.x.boundary=[\"open\",\"wall\"]", "grid.x.upper=0.8", collisions],
+        &["grid.y={lower=0,upper=3,cells=2}", "output.modes=[[1,0]]"],
+    ] {
+        is_the_same_on(&[(2, "1"), (3, "2"), (4, "1")], &run.set(more));
+    }
+}
+
+#[test]
 fn one_cell_on_each_rank() {
     for ranks in [2, 3, 5] {
         let run = Run::small().set(&[&format!("grid.x.cells={ranks}")]);

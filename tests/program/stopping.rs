@@ -93,6 +93,27 @@ fn the_wall_time_limit() {
 }
 
 #[test]
+fn a_short_job_goes_by_the_measured_time_of_a_checkpoint() {
+    // The guess for these 220 MB is over two seconds, which would leave time for one step.
+    let large = ["grid.x.cells=20000", "output={fields_interval=0, history_interval=0}"];
+    let run = Run::small().steps(1_000_000).set(&large).output("out").resume();
+    let results = run.flags(&["--max-wall-time", "00:00:05"]).finish();
+    let summary = results.summary();
+    assert_eq!(results.ending(), ["interrupted", "max_wall_time"]);
+    let [checkpoint, all] = ["checkpoint_seconds", "wall_seconds"].map(|name| summary[name].as_float().unwrap());
+    // A slow machine may have no time for a second step, and must then say so.
+    let is_told = results.warnings().concat().contains("too short to make much progress");
+    assert!(results.last_step() > 1 || is_told, "{checkpoint} s of {all} s");
+    run.flags(&["--max-wall-time", "00:00:01"]).attempt().exits(0).says("too short to make much progress");
+}
+
+#[test]
+fn the_end_of_a_slurm_job_is_a_wall_time() {
+    let results = endless(2).after("export SLURM_JOB_END_TIME=$(($(date +%s) + 17))").finish();
+    assert_eq!(results.ending(), ["interrupted", "max_wall_time"]);
+}
+
+#[test]
 fn ending_mpirun_leaves_the_last_checkpoint_whole() {
     for signal in [Signal::TERM, Signal::INT] {
         let run = endless(2).set(&["checkpoint.interval=dt"]).output("out");

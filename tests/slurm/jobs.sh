@@ -1,17 +1,18 @@
 #!/usr/bin/env bash
-# Submits each jobscript, unchanged, to a private Slurm. `make test-slurm` runs this.
+# Submits each jobscript, unchanged, to a private Slurm. `make test-slurm` runs this, and
+# tests/cluster/cases.sh sources it.
 set -euo pipefail
-root=$(cd "$(dirname "$0")/../.." && pwd)
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 # shellcheck source=tests/slurm/cluster.sh
 source "$root/tests/slurm/cluster.sh"
 cd "$cluster/work"
 
 # The node claims four cores, and may have fewer.
 export OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1
-[[ $(vlamma --version) == *"Open MPI"* ]] || export SLURM_MPI_TYPE=pmi2
 cp "$root/tests/program/small.toml" "small deck.toml"
 vlamma example landau >landau.toml
 two_ranks=(--nodes=1 --ntasks-per-node=2 --cpus-per-task=1)
+((${#hosts[@]} == 1)) || two_ranks=(--nodes=2 --ntasks-per-node=1 --cpus-per-task=1)
 endless=(--set 'time.end=1e7*dt' --set 'output.fields_interval=1001*dt' --set output.distribution_interval=0)
 
 # Usage: submit SCRIPT [sbatch's flags] -- ARGUMENTS. Sets `job`.
@@ -28,7 +29,7 @@ expect() {
 summary() { sed -n "s/^$2 = //p" "$1/summary.toml" | tr -d '"'; }
 of_job() { scontrol --oneliner show job "$job" | grep -o " $1=[^ ]*" | cut -d= -f2; }
 is_waiting_after() { [[ $(of_job Restarts) == "$1" && $(of_job JobState) == PENDING ]]; }
-has_passed() { (($(grep -s , "$1/history.csv" | tail -n 1 | grep -o '^[0-9]*' || echo 0) > $2)); }
+has_passed() { (($(grep -s , "$1/history.csv" | tail -n 1 | grep -o '^[0-9]\+' || echo 0) > $2)); }
 
 # Cuts short the two minutes that a requeued job waits. slurmd refuses it in the second of its end.
 restart() { sleep 2 && scontrol update JobId="$job" StartTime=now; }
@@ -56,9 +57,9 @@ one_node() {
 }
 
 many_nodes() {
-    submit many_nodes.sh --nodes=1 --cpus-per-task=2 -- "small deck.toml" -o many
+    submit many_nodes.sh --nodes=${#hosts[@]} --cpus-per-task=2 -- "small deck.toml" -o many
     ends_as COMPLETED 0
-    expect "$(summary many status) on $(summary many ranks) × $(summary many threads)" "finished on 2 × 2"
+    expect "$(summary many status) on $(summary many ranks) × $(summary many threads)" "finished on $((2 * ${#hosts[@]})) × 2"
     equals_unbroken many
 }
 
@@ -124,6 +125,22 @@ not_requeued_after_a_failure() {
     expect "$(summary failed status)" failed
 }
 
+stops_before_the_time_limit() {
+    # The signal's default is a minute before the limit, which here is at once.
+    submit one_node.sh --cpus-per-task=1 --time=1 --signal=B:USR1@0 -- "small deck.toml" -o limited \
+        --set 'time.end=1e9*dt' --set 'output={fields_interval=0, history_interval=1e4}'
+    ends_as COMPLETED 0
+    expect "$(summary limited stop_reason)" max_wall_time
+}
+
+an_interactive_shell_is_no_launcher() {
+    # Only the first task has the terminal. The others' shells find no input, and end.
+    local shell='[ -t 0 ] && vlamma run landau.toml -o interactive; true'
+    timeout 60 python3 -c 'import pty, sys; pty.spawn(sys.argv[1:])' \
+        srun --pty --nodes=1 --ntasks=2 bash -c "$shell" </dev/null >interactive.out
+    expect "$(summary interactive status) on $(summary interactive ranks)" "finished on 1"
+}
+
 wrong_launcher() {
     SLURM_MPI_TYPE=none submit many_nodes.sh "${two_ranks[@]}" -- "small deck.toml" -o copies
     ends_as FAILED 0
@@ -133,12 +150,19 @@ wrong_launcher() {
 }
 
 passed=0
-for name in one_node many_nodes scan requeued_twice requeued_by_the_wall_time_until_stopped \
-    not_requeued_after_a_users_signal not_requeued_by_an_old_summary not_requeued_after_a_failure \
-    wrong_launcher; do
-    rm -f ./*.out
-    "$name"
-    echo "ok: $name"
-    passed=$((passed + 1))
-done
-echo "slurm: $passed passed, 0 failed"
+run_cases() {
+    for name; do
+        rm -f ./*.out
+        local start=$SECONDS
+        "$name"
+        echo "ok: $name, $((SECONDS - start)) s"
+        passed=$((passed + 1))
+    done
+}
+job_cases=(one_node many_nodes scan requeued_twice requeued_by_the_wall_time_until_stopped
+    not_requeued_after_a_users_signal not_requeued_by_an_old_summary not_requeued_after_a_failure
+    stops_before_the_time_limit an_interactive_shell_is_no_launcher wrong_launcher)
+if [[ ${BASH_SOURCE[0]} == "$0" ]]; then
+    run_cases "${job_cases[@]}"
+    echo "slurm: $passed passed, 0 failed"
+fi

@@ -76,7 +76,21 @@ pub fn memory_per_rank(model: &Model, ranks: &[usize], threads: usize) -> f64 {
         let blocks = 1.01 * points + halo + 2.0;
         let per_thread = (size.scratch + size.block) as f64;
         let numbers = blocks * size.block as f64 + size.tables as f64 + threads as f64 * per_thread;
-        8.0 * numbers + POINT_BYTES * points
+        // A reduced view is held as sums, once more while they are added up, and a map of its bins.
+        let view = |view: &View| match view {
+            View::Reduced { space, velocity } if model.output.distribution_interval > 0.0 => {
+                let cells = velocity
+                    .iter()
+                    .filter_map(|&axis| Some(species.shown_axes().get(axis)?.cells as f64));
+                let picks = space.iter().map(|&axis| {
+                    (extents(model, ranks)[axis] / model.output.windows[axis].stride as f64).ceil()
+                });
+                2.0 * (picks.chain(cells).product::<f64>() + species.shown_cells() as f64)
+            }
+            _ => 0.0,
+        };
+        8.0 * (numbers + model.output.views.iter().map(view).fold(0.0, f64::max))
+            + POINT_BYTES * points
     };
     let modes = 16.0 * model.output.modes.len() as f64;
     BASE_BYTES + (POINT_BYTES + modes) * points + model.species.iter().map(of_species).sum::<f64>()

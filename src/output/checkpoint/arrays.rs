@@ -2,7 +2,7 @@
 
 use hdf5::{File, Group};
 
-use crate::base::error::{Error, Result};
+use super::unreadable::{Unreadable, whole};
 use crate::output::h5_reader::{self, number};
 use crate::output::h5_writer::{Writer, set_number};
 use crate::parallel::{Rows, World};
@@ -27,7 +27,7 @@ fn by_point(state: &State, numbers: usize) -> Rows {
     Rows::by_point(&state.space, &[numbers][..usize::from(numbers > 1)])
 }
 
-/// `fill` is called for each of this rank's rows, in order.
+/// `fill` is called for each of this rank's rows.
 fn write(
     writer: &mut Writer,
     group: &Group,
@@ -49,19 +49,18 @@ fn read(
     name: &str,
     rows: Rows,
     take: &mut dyn FnMut(usize, &[f64]),
-) -> Result<()> {
+) -> Result<(), Unreadable> {
     let read = file.dataset(name).and_then(|dataset| {
-        let found = h5_reader::read_rows(&rows, &dataset, |batch, values| {
+        let found = h5_reader::read_rows(&rows, &rows.batches(), &dataset, |batch, values| {
             batch.zip(values.chunks(rows.row_len())).for_each(|(index, row)| take(index, row));
         })?;
         Ok(([found], number::<u64>(&dataset, "checksum")?))
     });
-    let (mut found, expected) =
-        world.agree(read.map_err(|error| Error::Failure(h5_reader::reason(&error))))?;
+    let (mut found, expected) = whole(world, read)?;
     world.sum_counts(&mut found);
     (found == [expected])
         .then_some(())
-        .ok_or_else(|| Error::Failure(format!("the checksum of {name} is wrong")))
+        .ok_or_else(|| Unreadable::Damaged(format!("the checksum of {name} is wrong")))
 }
 
 pub fn write_fields(writer: &mut Writer, group: &Group, state: &State) -> hdf5::Result<()> {
@@ -94,7 +93,7 @@ pub fn write_species(
     Ok(())
 }
 
-pub fn read_state(file: &File, version: u32, state: &mut State) -> Result<()> {
+pub fn read_state(file: &File, version: u32, state: &mut State) -> Result<(), Unreadable> {
     let (world, rows) = (&state.world.clone(), by_point(state, 1));
     let read_field = |name: &str, values: &mut [f64]| {
         read(world, file, &format!("fields/{name}"), rows.clone(), &mut |point, row| {

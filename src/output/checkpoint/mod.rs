@@ -3,15 +3,17 @@
 
 mod arrays;
 mod migration;
+mod unreadable;
 
 use std::path::Path;
 
 use hdf5::{File, Group};
 
-use super::h5_reader::number;
-use super::h5_reader::{self, reason};
+pub use self::unreadable::Unreadable;
+use self::unreadable::whole;
+use super::h5_reader::{self, number};
 use super::h5_writer::{Care, Writer, set_number, set_text, write_file};
-use crate::base::error::{Error, FileContext, Result};
+use crate::base::error::{Error, Result};
 use crate::diagnostics::{Baseline, Errors};
 use crate::parallel::World;
 use crate::state::{Clock, State};
@@ -27,13 +29,6 @@ pub struct Header {
     /// The step at which this folder's output begins: 0, or that of a branch.
     pub first_step: u64,
     pub baseline: Baseline,
-}
-
-pub enum Unreadable {
-    /// Why. An earlier checkpoint may still be whole.
-    Damaged(String),
-    /// No earlier checkpoint should be tried.
-    Refused(Error),
 }
 
 pub fn write(state: &State, header: &Header, path: &Path) -> Result<()> {
@@ -79,12 +74,6 @@ fn write_header(writer: &mut Writer, root: &Group, header: &Header) -> hdf5::Res
     set_number(&deck, "checksum", u64::from(crc32fast::hash(header.deck.as_bytes())))
 }
 
-/// Gives all ranks the damage that any one found.
-fn whole<T>(world: &World, read: hdf5::Result<T>) -> Result<T, Unreadable> {
-    let read = read.map_err(|error| Error::Failure(reason(&error)));
-    world.agree(read).map_err(|error| Unreadable::Damaged(error.to_string()))
-}
-
 pub struct Checkpoint {
     file: File,
     version: u32,
@@ -94,8 +83,8 @@ pub struct Checkpoint {
 impl Checkpoint {
     pub fn open(world: &World, path: &Path) -> Result<Self, Unreadable> {
         // A file that the system will not open may be whole, so that is no reason to go back.
-        let readable = std::fs::File::open(path).cannot("read", path);
-        world.agree(readable).map_err(Unreadable::Refused)?;
+        let readable = std::fs::File::open(path).map_err(|error| Error::Failure(error.to_string()));
+        world.agree(readable).map_err(|why| Unreadable::Failing(why.to_string()))?;
 
         let file = whole(world, h5_reader::open(path))?;
         let version: u32 = whole(world, number(&file, "format_version"))?;
@@ -112,8 +101,7 @@ impl Checkpoint {
 
     /// Fills a simulation that was built from the same deck.
     pub fn load(&mut self, state: &mut State) -> Result<(), Unreadable> {
-        arrays::read_state(&self.file, self.version, state)
-            .map_err(|error| Unreadable::Damaged(error.to_string()))?;
+        arrays::read_state(&self.file, self.version, state)?;
         (state.clock, state.background) = (self.header.clock, self.header.background);
         state.refresh();
         if self.version == 1 {
