@@ -3,7 +3,7 @@ SHELL := bash
 CARGO := source scripts/environment.sh && cargo
 BUILT := $(or $(CARGO_TARGET_DIR),target)
 
-.PHONY: build install demo test test-slurm test-cluster lint paper paper-quick
+.PHONY: build install demo test test-slurm test-cluster test-mpich lint paper paper-quick
 
 # With the example, the libraries get the same features as in the tests, and are built only once.
 build:
@@ -37,6 +37,14 @@ test-cluster: build
 	@scripts/setup.sh python slurm strace network
 	@PATH="$$(cd "$(BUILT)/release" && pwd):$$PATH" tests/cluster/isolate.sh tests/cluster/cases.sh $(CASES); \
 	status=$$?; if ((status == 77)); then $(MAKE) --no-print-directory test-slurm; else exit $$status; fi
+
+# All tests again on Debian's MPICH, in a build of their own.
+test-mpich:
+	@scripts/setup.sh mpich
+	@mkdir -p "$(BUILT)/mpich/bin"
+	@for tool in mpicc mpirun; do ln -sf "/usr/bin/$$tool.mpich" "$(BUILT)/mpich/bin/$$tool"; done
+	@built=$$(cd "$(BUILT)/mpich" && pwd); PATH="$$built/bin:$$PATH" CARGO_TARGET_DIR="$$built" \
+		HDF5_DIR=$$(echo /usr/lib/*/hdf5/mpich) $(MAKE) --no-print-directory test test-cluster
 
 # PAPER takes more flags, such as --launcher 'mpirun -n 8'.
 paper: build

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: setup.sh [make] [build] [python] [browser] [slurm] [strace] [network]
+# Usage: setup.sh [make] [build] [python] [browser] [slurm] [strace] [network] [mpich]
 # Installs what these need and is missing, on Debian or Ubuntu. Elsewhere, names it and fails.
 set -euo pipefail
 scripts=$(dirname "$0")
@@ -84,6 +84,8 @@ check() {
             browser) has "${CHROMIUM:-chromium}" || need "Chromium, which CHROMIUM may name" chromium ;;
             slurm) check_slurm ;;
             strace) has strace || need strace strace ;;
+            mpich) compgen -G '/usr/lib/*/hdf5/mpich/include' >/dev/null && has mpirun.mpich ||
+                need "MPICH, and its HDF5" mpich libmpich-dev libhdf5-mpich-dev ;;
             network) has ip || need ip iproute2 ;;
             *) echo "setup.sh: unknown part $part" >&2 && exit 2 ;;
         esac

@@ -14,17 +14,17 @@ pub fn check_memory(rank_bytes: u64, node_bytes: u64) -> Result<(), String> {
     // Slurm counts in MiB, and 0 means all of the node.
     let slurm = variable("SLURM_MEM_PER_NODE").or_else(per_cpu).filter(|&mebibytes| mebibytes > 0);
     let limits = [
-        (node_bytes, "in all", available(), "what is free is"),
-        (node_bytes, "in all", control_group_limit(), "its job or container may use"),
-        (node_bytes, "in all", slurm.map(|m| m.saturating_mul(1 << 20)), "Slurm gave the job"),
-        (rank_bytes, "in each process", getrlimit(Resource::As).current, "`ulimit -v` allows"),
+        (node_bytes, "on", available(), "it has free"),
+        (node_bytes, "on", control_group_limit(), "its job or container may use"),
+        (node_bytes, "on", slurm.map(|m| m.saturating_mul(1 << 20)), "Slurm gave the job"),
+        (rank_bytes, "in each process on", getrlimit(Resource::As).current, "`ulimit -v` allows"),
     ];
     for (needed, place, limit, source) in limits {
         if let Some(limit) = limit.filter(|&limit| needed > limit) {
             let (needed, limit) = (wording::bytes(needed as f64), wording::bytes(limit as f64));
+            let host = super::host();
             return Err(format!(
-                "on {}, the run needs {needed} of memory {place}, but {source} {limit}",
-                super::host()
+                "the run needs {needed} of memory {place} host {host}, but {source} {limit}"
             ));
         }
     }

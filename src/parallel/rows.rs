@@ -40,7 +40,8 @@ impl Rows {
 
     /// How many of this rank's rows come before a row of the whole.
     pub fn own_before(&self, row: usize) -> usize {
-        let (mut before, mut rest, mut own_inner) = (0, row, 1);
+        let (mut before, mut rest, mut own_inner) =
+            (row * usize::from(self.axes.is_empty()), row, 1);
         for (position, (own, total)) in self.axes.iter().enumerate().rev() {
             let index = if position == 0 { rest } else { rest % total };
             let passed = index.clamp(own.start, own.end) - own.start;

@@ -62,7 +62,9 @@ impl Threads {
 
     /// Of the lowest rank that has any. All must ask together.
     pub fn advice(&self, world: &World) -> Option<String> {
-        world.any_remark(self.own_advice().map(|advice| format!("{advice} (host {})", super::host())))
+        world.any_remark(
+            self.own_advice().map(|advice| format!("{advice} (host {})", super::host())),
+        )
     }
 
     fn own_advice(&self) -> Option<String> {

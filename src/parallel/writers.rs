@@ -34,7 +34,9 @@ impl<'a> Gathering<'a> {
             let axes = axes.map(|(ends, (_, total))| (ends[0] as usize..ends[1] as usize, *total));
             Rows { axes: axes.collect(), row_shape: Vec::new() }
         };
-        let parts = all.chunks(2 * own.axes.len()).filter(|_| world.is_writer()).map(part_of);
+        let (each, known) =
+            (all.len() / world.size, if world.is_writer() { world.size } else { 0 });
+        let parts = (0..known).map(|rank| part_of(&all[rank * each..][..each]));
         Self { world, own, pieces: own.whole().batches(), parts: parts.collect() }
     }
 

@@ -48,7 +48,7 @@ threads_and_memory_are_judged_on_every_host() {
         vlamma run landau.toml -o crowded --set time.end=0.4 2>crowded.out
     says crowded.out "warning: 999 threads .*(host vh3)"
     fails 2 tight.out across 1 sh -c "$only_on" vh2 "export SLURM_MEM_PER_NODE=1" "${small[@]}" -o tight
-    says tight.out "on vh2, the run needs"
+    says tight.out "of memory on host vh2"
 }
 
 every_host_syncs_what_it_wrote() {

@@ -116,8 +116,11 @@ impl Run {
 
     /// A command that is given the whole command line as its last arguments.
     pub fn tampering(&self, file: &str, calls: &str, how: &str) -> Self {
-        let trace = format!("-P {file} -P \"$PWD/{file}\" -e trace={calls} -e inject={calls}:{how}");
-        self.after(&format!("[ $rank != 0 ] || set -- strace --quiet=all -o /dev/null {trace} \"$@\""))
+        let trace =
+            format!("-P {file} -P \"$PWD/{file}\" -e trace={calls} -e inject={calls}:{how}");
+        self.after(&format!(
+            "[ $rank != 0 ] || set -- strace --quiet=all -o /dev/null {trace} \"$@\""
+        ))
     }
 
     pub fn inside(&self, wrapper: &[&str]) -> Self {

@@ -53,7 +53,7 @@ fn a_limit_on_the_size_of_a_checkpoint() {
         (1, "ulimit -f 10000"),
         (2, "ulimit -f 10000"),
         // Here the write itself fails, as rank 0 found room.
-        (2, "[ $rank = 0 ] || ulimit -f 10000"),
+        (2, "export VLAMMA_WRITERS=2; [ $rank = 0 ] || ulimit -f 10000"),
     ] {
         survives(&run, "cannot write out/checkpoints/checkpoint_000005.h5", |run| {
             run.ranks(ranks).after(limit).attempt()

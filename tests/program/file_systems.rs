@@ -15,7 +15,11 @@ const PLANE: [&str; 4] = [
 fn any_number_of_writers_gives_the_same_files() {
     let window = ["output.window={x=[0.5,2.5]}", "output.stride=[3,2]"];
     let particles = ["numerics.velocity_scheme=pic", "numerics.particles_per_cell=60000"];
-    for run in [Run::small().set(&PLANE), Run::small().set(&PLANE).set(&window), Run::small().set(&particles)] {
+    for run in [
+        Run::small().set(&PLANE),
+        Run::small().set(&PLANE).set(&window),
+        Run::small().set(&particles),
+    ] {
         let (run, alone) = (run.steps(1), run.steps(1).finish());
         for (ranks, writers) in [(6, 1), (6, 4), (3, 2)] {
             let spread = run.ranks(ranks).after(&format!("export VLAMMA_WRITERS={writers}"));

@@ -100,11 +100,15 @@ fn a_short_job_goes_by_the_measured_time_of_a_checkpoint() {
     let results = run.flags(&["--max-wall-time", "00:00:05"]).finish();
     let summary = results.summary();
     assert_eq!(results.ending(), ["interrupted", "max_wall_time"]);
-    let [checkpoint, all] = ["checkpoint_seconds", "wall_seconds"].map(|name| summary[name].as_float().unwrap());
+    let [checkpoint, all] =
+        ["checkpoint_seconds", "wall_seconds"].map(|name| summary[name].as_float().unwrap());
     // A slow machine may have no time for a second step, and must then say so.
     let is_told = results.warnings().concat().contains("too short to make much progress");
     assert!(results.last_step() > 1 || is_told, "{checkpoint} s of {all} s");
-    run.flags(&["--max-wall-time", "00:00:01"]).attempt().exits(0).says("too short to make much progress");
+    run.flags(&["--max-wall-time", "00:00:01"])
+        .attempt()
+        .exits(0)
+        .says("too short to make much progress");
 }
 
 #[test]

@@ -8,13 +8,16 @@ use crate::process::wait_until;
 const IMPATIENT: [&str; 2] = ["--stall-time", "00:00:03"];
 
 fn with_a_stopped_rank(flags: &[&str], cause: &str) {
-    let run = Run::small().steps(100_000_000).set(&["output={fields_interval=0, history_interval=1}"]);
+    let run =
+        Run::small().steps(100_000_000).set(&["output={fields_interval=0, history_interval=1}"]);
     let run = run.ranks(2).output("out");
     let mut process = run.flags(flags).start();
     process.reaches(|_| run.results().progress() > Some(0));
     let ranks = [0, 1].map(|rank| process.rank(rank));
     kill_process(ranks[1], Signal::STOP).unwrap();
-    wait_until(|| run.results().path.exists() && rustix::process::test_kill_process(ranks[0]).is_err());
+    wait_until(|| {
+        run.results().path.exists() && rustix::process::test_kill_process(ranks[0]).is_err()
+    });
     // Not every launcher ends a process that is stopped.
     let _ = kill_process(ranks[1], Signal::CONT);
     let outcome = process.wait();

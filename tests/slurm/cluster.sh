@@ -57,7 +57,9 @@ SlurmctldPort=$controller_port
 SlurmdPort=$node_port
 $binding
 MpiDefault=$plugin
-SlurmdTimeout=10
+SlurmdTimeout=9
+MessageTimeout=5
+TCPTimeout=1
 KillWait=5
 ReturnToService=2
 SlurmUser=$(id -un)

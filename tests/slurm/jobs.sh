@@ -125,12 +125,17 @@ not_requeued_after_a_failure() {
     expect "$(summary failed status)" failed
 }
 
-stops_before_the_time_limit() {
-    # The signal's default is a minute before the limit, which here is at once.
-    submit one_node.sh --cpus-per-task=1 --time=1 --signal=B:USR1@0 -- "small deck.toml" -o limited \
-        --set 'time.end=1e9*dt' --set 'output={fields_interval=0, history_interval=1e4}'
-    ends_as COMPLETED 0
-    expect "$(summary limited stop_reason)" max_wall_time
+knows_its_time_limit() {
+    mkdir spy
+    printf '#!/bin/sh\necho "ends at $%s"\n' SLURM_JOB_END_TIME >spy/vlamma && chmod +x spy/vlamma
+    for script in "$root"/jobscripts/*.sh; do
+        PATH=$PWD/spy:$PATH submit "${script##*/}" --nodes=1 --ntasks-per-node=1 --cpus-per-task=1 \
+            --time=100 -- deck folder
+        wait_until queue_is_empty
+        local end
+        end=$(sed -n 's/^ends at //p' slurm-"$job"*.out | tail -n 1)
+        expect "$script: $(((end - $(date +%s) + 300) / 600))" "$script: 10"
+    done
 }
 
 an_interactive_shell_is_no_launcher() {
@@ -161,7 +166,7 @@ run_cases() {
 }
 job_cases=(one_node many_nodes scan requeued_twice requeued_by_the_wall_time_until_stopped
     not_requeued_after_a_users_signal not_requeued_by_an_old_summary not_requeued_after_a_failure
-    stops_before_the_time_limit an_interactive_shell_is_no_launcher wrong_launcher)
+    knows_its_time_limit an_interactive_shell_is_no_launcher wrong_launcher)
 if [[ ${BASH_SOURCE[0]} == "$0" ]]; then
     run_cases "${job_cases[@]}"
     echo "slurm: $passed passed, 0 failed"
