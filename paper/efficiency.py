@@ -69,7 +69,11 @@ def bernstein_grid(cells: int, steps: int) -> list[str]:
 
 
 def landau_grid(cells: int, steps: int) -> list[str]:
-    return [*LANDAU, f"species.electron.vx={{lower=-6,upper=6,cells={cells}}}", f"time.dt=1/{steps}"]
+    return [
+        *LANDAU,
+        f"species.electron.vx={{lower=-6,upper=6,cells={cells}}}",
+        f"time.dt=1/{steps}",
+    ]
 
 
 def race(
@@ -88,17 +92,22 @@ def race(
             name = f"race_{deck}_{moments}_{order}_{space}"
             run, seconds = bench.timed(name, f"../{deck}", *settings)
             points.append((seconds, error(run)))
-            yield f"{deck}, {label}, {space} {velocity} {steps}", f"{seconds:.3f} s, {error(run):.1e}"
+            yield (
+                f"{deck}, {label}, {space} {velocity} {steps}",
+                f"{seconds:.3f} s, {error(run):.1e}",
+            )
         colour = f"C{list(BERNSTEIN_LADDERS).index((moments, order))}"
-        panel.loglog(*zip(*points, strict=True), "o-", ms=3, color=colour, label=label)
-    panel.loglog(*zip(*GKEYLL[deck], strict=True), "k*--", label="Gkeyll")
+        panel.loglog(*np.array(points).T, "o-", ms=3, color=colour, label=label)
+    panel.loglog(*np.array(GKEYLL[deck]).T, "k*--", label="Gkeyll")
     panel.set(xlabel="seconds on one core", title=deck)
 
 
 def draw(bench: Bench) -> Findings:
     with figure("efficiency", 1, 2, height=3.2, folder="examples") as (left, right):
-        yield from race(bench, left, "bernstein", BERNSTEIN_LADDERS, bernstein_grid, bernstein_error)
+        yield from race(
+            bench, left, "bernstein", BERNSTEIN_LADDERS, bernstein_grid, bernstein_error
+        )
         yield from race(bench, right, "landau", LANDAU_LADDERS, landau_grid, landau_error)
         left.set_ylabel("largest relative error of three frequencies")
-        right.set_ylabel("larger error of ω and γ")
-        left.legend(fontsize=7, loc="center right")
+        right.set(ylabel="larger error of ω and γ", xlim=(0.01, 1))
+        left.legend(fontsize=7, loc="lower right")

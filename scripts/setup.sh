@@ -84,7 +84,7 @@ check() {
             browser) has "${CHROMIUM:-chromium}" || need "Chromium, which CHROMIUM may name" chromium ;;
             slurm) check_slurm ;;
             strace) has strace || need strace strace ;;
-            mpich) compgen -G '/usr/lib/*/hdf5/mpich/include' >/dev/null && has mpirun.mpich ||
+            mpich) compgen -G '/usr/lib/*/hdf5/mpich/include' >/dev/null ||
                 need "MPICH, and its HDF5" mpich libmpich-dev libhdf5-mpich-dev ;;
             network) has ip || need ip iproute2 ;;
             *) echo "setup.sh: unknown part $part" >&2 && exit 2 ;;

@@ -1,7 +1,7 @@
 //! A distribution on velocity grids, one block of values for each of this rank's points.
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use fearless_simd::Level;
 use rayon::Yield;
@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::distribution::{CellMeans, Distribution, GridTask, Load, Next, Point, Save};
 use super::initial::{BadValue, Initial};
 use super::sweep::{Stream, Sweep};
+use super::work::{BATCH_VALUES, Work, with_scratch};
 use crate::base::error::Result;
 use crate::fields::Force;
 use crate::kernels::simd::flushing_subnormals;
@@ -17,9 +18,6 @@ use crate::kernels::storage::Buffer;
 use crate::kernels::velocity::{self, Moments, Push, Statistics, VelocityScheme};
 use crate::model::{Boundary, Direction, Model, Species, largest_f};
 use crate::parallel::{Rows, Space, World};
-
-/// Points go to a thread in batches of at least this many values, which outweigh the hand-over.
-const BATCH_VALUES: usize = 1 << 14;
 
 pub struct Grids {
     scheme: Box<dyn VelocityScheme>,
@@ -129,45 +127,6 @@ fn in_three<T>(all: &mut [T], start: usize, end: usize) -> (&mut [T], &mut [T], 
     let (rest, upper) = all.split_at_mut(end);
     let (lower, inner) = rest.split_at_mut(start);
     (lower, inner, upper)
-}
-
-/// A task for each point, with what it needs.
-struct Work<'a, F> {
-    scheme: &'a dyn VelocityScheme,
-    scratch: &'a [Mutex<Buffer>],
-    task: F,
-}
-
-impl<F: Sync> Work<'_, F> {
-    fn batch(&self) -> usize {
-        BATCH_VALUES.div_ceil(self.scheme.layout().block_len())
-    }
-
-    /// On the points from `first` on, in parallel.
-    fn on_all<T: Send>(&self, first: usize, values: &mut [f64], items: &mut [T])
-    where
-        F: Fn(&dyn VelocityScheme, usize, &mut [f64], &mut T, &mut [f64]),
-    {
-        let batch = self.batch();
-        let batches = values.par_chunks_mut(batch * self.scheme.layout().block_len());
-        // Small jobs let a thread that is ahead take over from one that has more sub-steps.
-        let batches = batches.zip(items.par_chunks_mut(batch)).enumerate().with_max_len(8);
-        batches.for_each(|(index, (blocks, items))| {
-            self.on_batch(first + index * batch, blocks, items)
-        });
-    }
-
-    fn on_batch<T>(&self, first: usize, blocks: &mut [f64], items: &mut [T])
-    where
-        F: Fn(&dyn VelocityScheme, usize, &mut [f64], &mut T, &mut [f64]),
-    {
-        let blocks = blocks.chunks_mut(self.scheme.layout().block_len());
-        with_scratch(self.scratch, |scratch| {
-            for ((block, item), point) in blocks.zip(items).zip(first..) {
-                (self.task)(self.scheme, point, block, item, scratch);
-            }
-        });
-    }
 }
 
 impl Distribution for Grids {
@@ -318,11 +277,4 @@ fn accelerate(
         return scheme.accelerate(block, push, scratch);
     }
     velocity::accelerate_around_maxwellian(scheme, &species.velocity, moments, block, push, scratch)
-}
-
-/// A scheme that threads its own work has no scratch, as its thread may come back here meanwhile.
-fn with_scratch(all: &[Mutex<Buffer>], kernel: impl FnOnce(&mut [f64])) {
-    let own = all.get(rayon::current_thread_index().unwrap_or(0) % all.len().max(1));
-    let mut scratch = own.map(|own| own.lock().unwrap_or_else(PoisonError::into_inner));
-    flushing_subnormals(|| kernel(scratch.as_mut().map_or(&mut [], |buffer| buffer)));
 }

@@ -9,6 +9,7 @@ mod quiet_start;
 pub mod sweep;
 #[cfg(test)]
 mod tests;
+mod work;
 
 use fearless_simd::Level;
 

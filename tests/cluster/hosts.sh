@@ -34,7 +34,7 @@ processes_on() {
     local process space
     space=$(readlink "/proc/$(<"$HOSTS/$1")/ns/net")
     for process in /proc/[0-9]*; do
-        [[ $(readlink "$process/ns/net") == "$space" && $(<"$process/comm") == ${2:-*} ]] && echo "${process#/proc/}"
+        [[ $(readlink "$process/ns/net") == "$space" && $(<"$process/comm") =~ ^${2:-} ]] && echo "${process#/proc/}"
     done 2>/dev/null
     true
 }

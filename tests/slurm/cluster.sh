@@ -9,7 +9,7 @@ cluster=$(mktemp -d)
 export SLURM_CONF=$cluster/slurm.conf
 daemons=()
 if [[ -v hosts ]]; then
-    controller="login($network.254)" addresses="$network.[1-${#hosts[@]}]" binding="" own_folder=/dev/shm
+    controller="login(${network:?}.254)" addresses="$network.[1-${#hosts[@]}]" binding="" own_folder=/dev/shm
 else
     hosts=(localhost) controller="localhost(127.0.0.1)" addresses=127.0.0.1 own_folder=$cluster
     binding=CommunicationParameters=NoCtldInAddrAny,NoInAddrAny

@@ -163,11 +163,11 @@ impl<S: Simd> Site<S> {
             let (n, degree) = ((2 * k + 1) as f64, (k * (k + 1)) as f64);
             let through = signed_sum::<S>(flux_out, flux_in, k + 1);
             let mut rate = signed_sum::<S>(high, low, k).mul_add(-degree, through);
-            for l in 0..k {
+            for (l, lower) in a[..k].iter().enumerate() {
                 let bend = 2.0 * self.kappa * (degree - (l * (l + 1)) as f64) - 1.0;
                 rate = match (k - l) % 2 {
-                    0 => a[l].mul_add(bend, rate),
-                    _ => a[l].mul_add(self.speed * -2.0, rate),
+                    0 => lower.mul_add(bend, rate),
+                    _ => lower.mul_add(self.speed * -2.0, rate),
                 };
             }
             rates[k] = rate.mul_sub(n, a[k] * k as f64);

@@ -59,8 +59,7 @@ pub fn transpose<S: Simd>(
 ) {
     // Pairs need no shuffle across the halves of a vector, which is slow on AVX2.
     for row in (0..rows / 4 * 4).step_by(4) {
-        let part =
-            |offset: usize| &from[(row + offset) * from_len..][..columns].as_chunks::<2>().0[..];
+        let part = |offset: usize| from[(row + offset) * from_len..][..columns].as_chunks::<2>().0;
         let sources = part(0).iter().zip(part(1)).zip(part(2).iter().zip(part(3)));
         for (((a, b), (c, d)), pair) in sources.zip(to.chunks_exact_mut(2 * to_len)) {
             let (a, b) = (f64x2::from_slice(simd, a), f64x2::from_slice(simd, b));
