@@ -175,9 +175,10 @@ impl<'a> Runner<'a> {
             self.examine(Some(totals));
         }
         self.job.world.agree(self.outputs.sync(self.job.world))?;
-        if stop == Some(Reason::StopFile) {
-            self.job.world.on_root(|| output::remove(&self.job.folder.stop_file()))?;
-        }
+        let folder = &self.job.folder;
+        let obeyed = (stop == Some(Reason::StopFile)).then(|| folder.stop_file());
+        let mut spent = obeyed.into_iter().chain([folder.busy_file()]);
+        self.job.world.on_root(|| spent.try_for_each(|path| output::remove(&path)))?;
         self.job.world.lap(Phase::Output);
         Ok(stop.filter(|_| !finished))
     }

@@ -29,7 +29,9 @@ pub struct Start {
 pub fn prepare(job: &Job) -> Result<Option<Start>> {
     let (world, folder, options) = (job.world, &job.folder, job.options);
     let patience = LOCK_PATIENCE[usize::from(parallel::is_requeued())] * u32::from(options.resume);
-    watchdog::share_through(folder.busy_file());
+    if world.size > 1 {
+        watchdog::share_through(folder.busy_file());
+    }
     let lock = || world.on_root(|| Lock::take(folder, patience).map(Some));
 
     // A folder that has no results is not touched until the deck has given a whole state.
