@@ -42,7 +42,8 @@ test-cluster: build
 test-mpich:
 	@scripts/setup.sh mpich
 	@mkdir -p "$(BUILT)/mpich/bin"
-	@for tool in mpicc mpirun; do ln -sf "/usr/bin/$$tool.mpich" "$(BUILT)/mpich/bin/$$tool"; done
+	@for tool in mpicc.mpich mpirun.mpich hydra_pmi_proxy; do \
+		ln -sf "/usr/bin/$$tool" "$(BUILT)/mpich/bin/$${tool%.mpich}"; done
 	@built=$$(cd "$(BUILT)/mpich" && pwd); PATH="$$built/bin:$$PATH" CARGO_TARGET_DIR="$$built" \
 		HDF5_DIR=$$(echo /usr/lib/*/hdf5/mpich) $(MAKE) --no-print-directory test test-cluster
 
