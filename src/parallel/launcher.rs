@@ -58,6 +58,18 @@ pub fn is_requeued() -> bool {
     super::variable("SLURM_RESTART_COUNT") > Some(0)
 }
 
+/// Ends this process with status 1, and so the job, from any thread. Exit handlers would call MPI.
+pub fn end_job() -> ! {
+    // MPICH's launcher leaves the other ranks alone, unless it is told as `MPI_Abort` tells it.
+    if let Some(socket) = first_number(&["PMI_FD"]).filter(|_| is_launched()) {
+        let request = b"cmd=abort exitcode=1\n";
+        std::thread::sleep(Duration::from_millis(500));
+        // SAFETY: the bytes outlive the call, and a bad descriptor is only an error.
+        unsafe { libc::write(socket as i32, request.as_ptr().cast(), request.len()) };
+    }
+    signal_hook::low_level::exit(1)
+}
+
 /// To be called while the process has one thread.
 pub fn prepare_environment() {
     // This part of Open MPI leaves lock files beside ours, and aborts on a long path.

@@ -156,7 +156,7 @@ fn give_up(activity: Activity, waited: Duration, cause: &str) -> ! {
         "error: rank {rank} on {host} has waited {waited} s for {what}, {cause}. The job ends here; \
          --resume goes on from its last checkpoint\n"
     );
-    // The main thread may hold the logger. Only it may call MPI, which exit handlers do too.
+    // The main thread may hold the logger.
     let _ = std::io::stderr().write_all(line.as_bytes());
-    signal_hook::low_level::exit(1)
+    launcher::end_job()
 }

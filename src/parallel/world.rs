@@ -32,8 +32,7 @@ pub fn abort() -> ! {
         std::thread::sleep(Duration::from_millis(500));
         Activity::Meeting.during(|| SimpleCommunicator::world().abort(1));
     }
-    // The launcher ends the others. Exit handlers would call MPI.
-    signal_hook::low_level::exit(1)
+    launcher::end_job()
 }
 
 /// What this rank has sent, and how many global operations it has joined.
