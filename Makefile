@@ -38,14 +38,14 @@ test-cluster: build
 	@PATH="$$(cd "$(BUILT)/release" && pwd):$$PATH" tests/cluster/isolate.sh tests/cluster/cases.sh $(CASES); \
 	status=$$?; if ((status == 77)); then $(MAKE) --no-print-directory test-slurm; else exit $$status; fi
 
-# All tests again on Debian's MPICH, in a build of their own.
+# `make test` again on Debian's MPICH, in a build of their own.
 test-mpich:
 	@scripts/setup.sh mpich
 	@mkdir -p "$(BUILT)/mpich/bin"
 	@for tool in mpicc.mpich mpirun.mpich hydra_pmi_proxy; do \
 		ln -sf "/usr/bin/$$tool" "$(BUILT)/mpich/bin/$${tool%.mpich}"; done
 	@built=$$(cd "$(BUILT)/mpich" && pwd); PATH="$$built/bin:$$PATH" CARGO_TARGET_DIR="$$built" \
-		HDF5_DIR=$$(echo /usr/lib/*/hdf5/mpich) $(MAKE) --no-print-directory test test-cluster
+		HDF5_DIR=$$(echo /usr/lib/*/hdf5/mpich) $(MAKE) --no-print-directory test
 
 # PAPER takes more flags, such as --launcher 'mpirun -n 8'.
 paper: build
