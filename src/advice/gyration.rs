@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use crate::model::{Components, Expression, Place, Species, Variable};
+use crate::model::{Components, Expression, Model, Place, Species, Variable};
 
 /// The lowest and highest value along vx, vy and vz.
 pub type Extent = [[f64; 2]; 3];
@@ -42,6 +42,19 @@ impl Gyration {
             direction,
             across: direction.map(|cosine| (1.0 - cosine * cosine).max(0.0).sqrt()),
         })
+    }
+
+    /// In the hybrid model, E makes ions turn about their common flow.
+    pub fn about_flow(self, model: &Model, at: &Place) -> Self {
+        let (mut charge, mut current) = (0.0, [0.0; 3]);
+        for (species, part) in
+            model.species.iter().flat_map(|one| one.maxwellians.iter().map(move |part| (one, part)))
+        {
+            let own = species.charge * part.density.eval(at);
+            charge += own;
+            current.iter_mut().zip(&part.drift).for_each(|(sum, u)| *sum += own * u.eval(at));
+        }
+        Self { centre: current.map(|j| if charge > 0.0 { j / charge } else { 0.0 }), ..self }
     }
 
     /// The extent of the circle on which `v` moves.

@@ -1,6 +1,7 @@
 //! What can be said of a model without running it: its scales, its step, its faults and its cost.
 
 pub mod cost;
+mod fluid;
 mod gyration;
 pub mod imbalance;
 pub mod layout;
@@ -16,6 +17,7 @@ mod species_scales;
 mod step;
 mod warnings;
 
+pub use fluid::whistler_sub_steps;
 pub use savings::alternatives;
 pub use scales::Scales;
 pub use species_scales::SpeciesScales;

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::gyration::{Extent, Gyration};
 use crate::model::sampling::{PhaseSpace, affordable, points, positions};
-use crate::model::{Axis, Expression, Maxwellian, Model, Place, Species, has_ends};
+use crate::model::{Axis, Expression, FieldModel, Maxwellian, Model, Place, Species, has_ends};
 
 /// f is negligible below this fraction of its peak at the same position: 4.3 σ for a Maxwellian.
 const NEGLIGIBLE_F: f64 = 1e-4;
@@ -43,7 +43,12 @@ impl Population {
     pub fn all_of(species: &Species, model: &Model) -> Vec<Self> {
         let key = format!("species.{}", species.name);
         let applied = model.fields.applied();
-        let gyration = |at: &Place| Gyration::at(&applied, species, at);
+        let gyration = |at: &Place| match Gyration::at(&applied, species, at)? {
+            turn if model.fields.equations != FieldModel::Hybrid => Some(turn),
+            // The flow of an `f` is not known here.
+            _ if model.species.iter().any(|one| one.f.is_some()) => None,
+            turn => Some(turn.about_flow(model, at)),
+        };
         let maxwellians = species.maxwellians.iter().enumerate().map(|(index, part)| {
             let profiles = [&part.density].into_iter();
             let profiles = profiles.chain(&part.temperature).chain(&part.drift);

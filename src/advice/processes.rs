@@ -3,16 +3,21 @@
 
 use std::f64::consts::PI;
 
+use super::fluid::FluidScales;
 use super::shapes::{Owner, Shape, largest_wavenumber};
 use super::species_scales::SpeciesScales;
 use super::{light, pulses, rates};
 use crate::model::TimeOrder;
 use crate::model::sampling::{events, largest_magnitude};
-use crate::model::{Axis, Boundary, Component, Components, Expression, Model, Species, Variable};
+use crate::model::{
+    Axis, Boundary, Component, Components, Expression, FieldModel, Model, Species, Variable,
+};
 
 /// A default step turns no process by more than this, and gives it no larger error.
 const RADIANS_PER_STEP: f64 = 0.1;
 const DEFAULT_ERROR: f64 = 2.5e-3;
+/// Of the longest stable step, which leaves room for a plasma to thin out or heat up.
+const STABLE_SHARE: f64 = 0.7;
 /// A leapfrog's frequency is too high by (ω dt)²/24.
 const LEAPFROG: f64 = 1.0 / 24.0;
 /// At fourth order, an error is this times (rate × dt)² of what it is at second, as measured on
@@ -33,6 +38,8 @@ pub struct Process {
     error_factor: f64,
     /// The longest step that the default may be.
     pub default_step: f64,
+    /// A longer step is unstable, or raises the density floor.
+    pub stable_step: f64,
     order: TimeOrder,
 }
 
@@ -45,6 +52,7 @@ impl Process {
             result,
             error_factor,
             default_step: radians / rate,
+            stable_step: f64::INFINITY,
             order: TimeOrder::Second,
         }
     }
@@ -61,13 +69,21 @@ impl Process {
     /// The longest step of fourth order that gives no larger error.
     pub(super) fn fourth_order_step(&self, error: f64) -> f64 {
         let radians = (error / (self.error_factor * FOURTH_ORDER)).powf(0.25);
-        radians.min(MOST_RADIANS_AT_FOURTH_ORDER) / self.rate
+        (radians.min(MOST_RADIANS_AT_FOURTH_ORDER) / self.rate).min(self.stable_step)
     }
 
     /// Those that happen at all.
-    pub fn all_of(model: &Model, scales: &[SpeciesScales], shapes: &[Shape]) -> Vec<Self> {
+    pub fn all_of(
+        model: &Model,
+        scales: &[SpeciesScales],
+        fluid: Option<&FluidScales>,
+        shapes: &[Shape],
+    ) -> Vec<Self> {
         let survey = Survey { model, shapes, applied: model.fields.applied() };
-        let mut all = vec![survey.plasma_oscillation(scales)];
+        let mut all = vec![match fluid {
+            Some(fluid) => survey.fluid_wave(fluid, scales),
+            None => survey.plasma_oscillation(scales),
+        }];
         all.extend(survey.light(scales));
         for (species, scales) in model.species.iter().zip(scales) {
             all.extend([
@@ -83,6 +99,9 @@ impl Process {
         for process in all.iter_mut().filter(|_| model.numerics.time_order == TimeOrder::Fourth) {
             (process.order, process.default_step) =
                 (TimeOrder::Fourth, LONGER_STEP * process.default_step);
+        }
+        for process in &mut all {
+            process.default_step = process.default_step.min(STABLE_SHARE * process.stable_step);
         }
         all
     }
@@ -106,6 +125,33 @@ impl Survey<'_> {
     fn plasma_oscillation(&self, scales: &[SpeciesScales]) -> Process {
         let each = scales.iter().map(|one| one.plasma_frequency).filter(|_| self.responds());
         Process::new("plasma oscillation", each.fold(0.0, f64::hypot), "frequency", LEAPFROG)
+    }
+
+    /// Sound, or the fast magnetosonic wave, at the deck's finest profile. The finest that the grid
+    /// holds must be stable, and is what an absorbing end's sheath has.
+    fn fluid_wave(&self, fluid: &FluidScales, scales: &[SpeciesScales]) -> Process {
+        let (model, is_hybrid) = (self.model, self.model.fields.equations == FieldModel::Hybrid);
+        let ion_oscillation =
+            if is_hybrid { f64::INFINITY } else { self.plasma_oscillation(scales).rate };
+        let has_sheath =
+            !is_hybrid && model.boundaries.iter().flatten().any(|&end| end == Boundary::Absorbing);
+        let finest = model.grid.iter().map(|axis| PI / axis.cell_width()).fold(0.0, f64::hypot);
+        let wavenumber = if has_sheath { finest } else { self.wavenumber() };
+        let rate = (wavenumber * fluid.fastest_wave).recip().hypot(ion_oscillation.recip()).recip();
+        let name =
+            if fluid.alfven_speed > 0.0 && is_hybrid { "magnetosonic waves" } else { "ion sound" };
+        let stable_step = model.time.dt * model.fastest_stable_wave() / fluid.fastest_wave;
+        Process {
+            stable_step: stable_step.max(ion_oscillation.recip()),
+            ..Process::new(name, rate, "frequency", LEAPFROG)
+        }
+    }
+
+    /// That of the deck's finest profile, or of the box.
+    fn wavenumber(&self) -> f64 {
+        let longest =
+            self.model.grid.iter().map(|axis| 2.0 * PI / axis.length()).fold(0.0, f64::max);
+        largest_wavenumber(self.shapes, |_| true).max(longest)
     }
 
     /// The implicit step has tan(ω dt/2) in place of ω dt/2.
@@ -134,15 +180,13 @@ impl Survey<'_> {
     /// Through the deck's finest profile. It is exact unless something acts along the way.
     fn streaming(&self, species: &Species, scales: &SpeciesScales) -> Process {
         let grid = &self.model.grid;
-        let longest = grid.iter().map(|axis| 2.0 * PI / axis.length()).fold(0.0, f64::max);
-        let wavenumber = largest_wavenumber(self.shapes, |_| true).max(longest);
         let speed = scales.typical_speed[..grid.len().min(3)].iter().copied().fold(0.0, f64::max);
         let is_free = species.collisions.is_none()
             && (species.charge == 0.0
                 || !self.has_electric_field() && scales.gyration_frequency == 0.0);
         let (name, factor) =
             (format!("streaming of {}", species.name), if is_free { 0.0 } else { LEAPFROG });
-        let mut process = Process::new(name, wavenumber * speed, "phase", factor);
+        let mut process = Process::new(name, self.wavenumber() * speed, "phase", factor);
         // More than a cell is allowed, but costs another pass.
         process.default_step = process.default_step.min(rates::streaming(species, grid).recip());
         process

@@ -2,12 +2,13 @@
 
 use std::fmt;
 
+use super::fluid::FluidScales;
 use super::processes::Process;
 use super::shapes::{self, Profile, Shape};
 use super::species_scales::SpeciesScales;
 use crate::base::wording::brief;
 use crate::model::Method;
-use crate::model::Model;
+use crate::model::{FieldModel, Model};
 
 /// Measured on the initial state. `Display` gives the table that `vlamma check` prints.
 #[derive(Clone, Debug)]
@@ -17,6 +18,9 @@ pub struct Scales {
     /// The largest of any species.
     pub courant: f64,
     pub processes: Vec<Process>,
+    /// Where there are fluid electrons.
+    pub fluid: Option<FluidScales>,
+    is_hybrid: bool,
     pub(super) shapes: Vec<Shape>,
     potential: Option<&'static str>,
     /// Only the 2V scheme of the paper turns in sub-steps.
@@ -31,8 +35,11 @@ impl Scales {
         let species = model.species.iter();
         let species: Vec<_> = species.map(|one| SpeciesScales::of(one, model)).collect();
         let shapes = Shape::all_of(model, &profiles(model, &species));
+        let fluid = FluidScales::of(model, &species);
         Self {
-            processes: Process::all_of(model, &species, &shapes),
+            processes: Process::all_of(model, &species, fluid.as_ref(), &shapes),
+            fluid,
+            is_hybrid: model.fields.equations == FieldModel::Hybrid,
             shapes,
             potential: model.potential_at_ends(),
             courant: species.iter().map(|one| one.courant).fold(0.0, f64::max),
@@ -59,8 +66,12 @@ impl fmt::Display for Scales {
             let debye_length = species.thermal_speed[0] / species.plasma_frequency;
             writeln!(out, "species {}", species.name)?;
             row(out, "thermal speed σ", &species.thermal_speed)?;
-            row(out, "Debye length", &[debye_length])?;
-            row(out, "plasma frequency", &[species.plasma_frequency])?;
+            if self.is_hybrid {
+                row(out, "gyroradius", &[species.thermal_speed[0] / species.gyration_frequency])?;
+            } else {
+                row(out, "Debye length", &[debye_length])?;
+                row(out, "plasma frequency", &[species.plasma_frequency])?;
+            }
             row(out, "gyration frequency", &[species.gyration_frequency])?;
             if let Some(frequency) = species.collision_frequency {
                 row(out, "collision frequency", &[frequency])?;
@@ -68,6 +79,19 @@ impl fmt::Display for Scales {
             }
             row(out, "cells per σ", &species.cells_per_sigma)?;
             row(out, "box reach in σ", &species.reach)?;
+        }
+        if let Some(fluid) = &self.fluid {
+            writeln!(out, "with fluid electrons")?;
+            row(out, "sound speed", &[fluid.sound_speed])?;
+            if self.is_hybrid {
+                row(out, "Alfvén speed", &[fluid.alfven_speed])?;
+                row(out, "ion inertial length", &[fluid.inertial_length])?;
+                row(out, "β of ions, electrons", &fluid.beta)?;
+                row(out, "density floor", &[fluid.floor])?;
+                row(out, "whistler sub-steps", &[fluid.sub_steps])?;
+            } else {
+                row(out, "their Debye length", &[fluid.debye_length])?;
+            }
         }
         if !self.processes.is_empty() {
             writeln!(out, "{:<32}{:<12}{:<12}error", "process", "rate", "rate × dt")?;

@@ -2,7 +2,7 @@
 
 use crate::advice::round_down;
 use crate::model::TimeOrder;
-use crate::model::{Method, Model, SpaceScheme, Variable};
+use crate::model::{Method, Model, SpaceScheme, Variable, has_ends};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Aspect {
@@ -57,7 +57,13 @@ impl Aspect {
             Self::Step if model.numerics.time_order == TimeOrder::Fourth => Some(4.0),
             Self::Step => Some(2.0),
             Self::Space(_) if model.numerics.method == Method::Pic => Some(2.0),
-            Self::Space(_) if is_quartic && model.potential_at_ends().is_none() => Some(4.0),
+            Self::Space(_)
+                if is_quartic
+                    && (!has_ends(&model.boundaries, 0)
+                        || !model.fields.equations.is_self_consistent()) =>
+            {
+                Some(4.0)
+            }
             Self::Space(_) => Some(3.0),
             Self::VelocityCells => {
                 model.species.iter().map(|one| one.moments as f64).reduce(f64::min)

@@ -60,6 +60,7 @@ impl History {
         let faint_energy = FAINTEST_FIELD.powi(2) * peak("total_energy");
         add("electric_energy".into(), &[""], faint_energy);
         add("magnetic_energy".into(), &[""], faint_energy);
+        add("electron_fluid_energy".into(), &[""], faint_energy);
         let volume: f64 = model.grid.iter().map(|axis| axis.length()).product();
         for mode in self.names.iter().filter_map(|name| name.strip_suffix("_re")) {
             let unit = if mode.starts_with('B') { model.fields.light_speed } else { 1.0 };

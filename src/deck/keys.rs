@@ -133,8 +133,18 @@ const FIELDS: &[Key] = &[
     key("By", Profile(Any, SPACE), Default("0"), "The initial By"),
     key("Bz", Profile(Any, SPACE), Default("0"), "The initial Bz"),
     key("background", Kind::WordOr("uniform", &Profile(Any, SPACE)), Default("\"uniform\""), "A fixed charge density; uniform cancels the net charge, and 0 is none"),
+    key("electrons", Table(ELECTRONS), Optional, "Fluid electrons: for the hybrid model, or Boltzmann's under poisson"),
     key("neutralise_current", Flag, Default("false"), "Cancel the mean current under the maxwell model"),
     key("external", Table(EXTERNAL), Optional, "Fields that particles feel, outside Maxwell's equations"),
+];
+
+#[rustfmt::skip]
+const ELECTRONS: &[Key] = &[
+    key("temperature", Number(NotNegative), Required("1"), "Their temperature at the mean initial density"),
+    key("adiabatic_index", Number(Positive), Default("1"), "Their pressure goes as this power of the density; 1 is isothermal"),
+    key("resistivity", Number(NotNegative), Default("0"), "The resistivity of the hybrid model"),
+    key("density_floor", Number(Positive), Optional, "The least density in Ohm's law; by default 1% of the initial mean"),
+    key("mass", Number(Positive), Optional, "Sets the flux of Boltzmann electrons into an absorbing end; by default the lightest ion's over 1836"),
 ];
 
 #[rustfmt::skip]

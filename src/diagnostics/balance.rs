@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 
 use super::Totals;
+use crate::base::wording::brief;
 use crate::model::{Axis, Model, Variable};
 use crate::state::State;
 
@@ -106,6 +107,20 @@ impl Health {
                  (threshold {ENERGY_DRIFT:e}), beside {:.1e} that has left the velocity boxes; \
                  set{}{}",
                 worst.lost_energy_share, self.finer_grid, self.shorter_step
+            ));
+        }
+        if totals.floored.0 > 0.0 && self.warned.insert(("floor", 0)) {
+            let along = |(axis, [from, to]): (Variable, &[f64; 2])| {
+                format!(", from {} = {} to {}", axis.name(), brief(*from), brief(*to))
+            };
+            let bounds: String =
+                Variable::SPACE.into_iter().zip(&totals.floored.1).map(along).collect();
+            warnings.push(format!(
+                "the density floor acts at t = {time:.4} in {:.1e} of the box{bounds}, where the fields are \
+                 not those of a true plasma; floored_share in the history follows it. The floor is \
+                 fields.electrons.density_floor, or more where Alfvén waves would outrun the step: to \
+                 lower that, set{}",
+                totals.floored.0, self.shorter_step
             ));
         }
         for (index, species) in totals.species.iter().enumerate() {

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::synchronised;
-use crate::model::Direction;
+use crate::model::{Direction, FieldModel};
 use crate::parallel::{ExactSum, Line};
 use crate::species::Point;
 use crate::state::State;
@@ -32,7 +32,10 @@ pub struct Totals {
     /// Light that has left through the ends.
     radiated_energy: f64,
     pub external_work: f64,
-    /// Those of `div_b_error` and `external_work` that have a column.
+    electron_energy: f64,
+    /// The share of the box in which the density floor acts, and its bounds along each axis.
+    pub floored: (f64, Vec<[f64; 2]>),
+    /// Those of [`OPTIONAL`] that have a column.
     optional: Vec<f64>,
     pub species: Vec<SpeciesTotals>,
     /// The real and imaginary part for each mode and field component.
@@ -46,7 +49,7 @@ impl Totals {
     }
 
     pub fn total_energy(&self) -> f64 {
-        self.electric_energy + self.magnetic_energy + self.kinetic_energy()
+        self.electric_energy + self.magnetic_energy + self.kinetic_energy() + self.electron_energy
     }
 
     pub fn lost_energy(&self) -> f64 {
@@ -96,7 +99,7 @@ impl Recorder {
         let mut columns = vec!["time".to_owned()];
         columns.extend(energies.map(|kind| format!("{kind}_energy")));
         columns.push("gauss_error".into());
-        columns.extend(optional(state, ["div_b_error", "external_work"]).map(String::from));
+        columns.extend(optional(state, OPTIONAL).map(String::from));
         for kind in &state.model.species {
             let (name, axes) = (
                 &kind.name,
@@ -136,8 +139,16 @@ impl Recorder {
         let State { world, space, fields, .. } = state;
         let mut sums: Vec<ExactSum> = fields.energies().into();
         sums.push(space.integral(fields.radiated.iter().copied()));
-        let mut extremes =
-            fields.divergence_errors(world, &state.model, &state.sources.charge).to_vec();
+        let audit = state.solver.audit((world, space), fields, &state.sources);
+        sums.push(audit.electron_energy);
+        sums.push(
+            audit.floored.iter().map(|&point| space.weights[point] / space.volume()).collect(),
+        );
+        let mut extremes = audit.divergence_errors.to_vec();
+        for (axis, sign) in space.directions().flat_map(|axis| [(axis, -1.0), (axis, 1.0)]) {
+            let places = audit.floored.iter().map(|&point| sign * space.place(point).r[axis]);
+            extremes.push(places.fold(f64::MIN, f64::max));
+        }
         let force = state.synchronising_force();
         for species in &state.species {
             let points = || species.points.iter();
@@ -176,7 +187,9 @@ impl Recorder {
         let mut totals = world.totals(&mut sums).into_iter();
         let mut next = || totals.next().unwrap_or(f64::NAN);
         let (electric_energy, magnetic_energy, radiated_energy) = (next(), next(), next());
-        let species = state.model.species.iter().zip(&extremes[2..]);
+        let (electron_energy, floored_share) = (next(), next());
+        let (bounds, deepest) = extremes[2..].split_at(2 * space.lines.len());
+        let species = state.model.species.iter().zip(deepest);
         let species = species.map(|(kind, deepest)| SpeciesTotals {
             name: kind.name.clone(),
             number: next(),
@@ -196,7 +209,10 @@ impl Recorder {
         Totals {
             radiated_energy,
             external_work,
-            optional: optional(state, [extremes[1], external_work]).collect(),
+            electron_energy,
+            floored: (floored_share, bounds.chunks(2).map(|ends| [-ends[0], ends[1]]).collect()),
+            optional: optional(state, [extremes[1], external_work, electron_energy, floored_share])
+                .collect(),
             time: state.clock.time(),
             electric_energy,
             magnetic_energy,
@@ -207,9 +223,17 @@ impl Recorder {
     }
 }
 
-/// Of the error in div B and the external work, those that the run has.
-fn optional<T>(state: &State, both: [T; 2]) -> impl Iterator<Item = T> + use<T> {
-    let is_driven = state.model.fields.external.is_some() || state.fields.held.is_some();
-    let wanted = [state.fields.components.len() == 6, is_driven];
-    both.into_iter().zip(wanted).filter_map(|(item, wanted)| wanted.then_some(item))
+const OPTIONAL: [&str; 4] =
+    ["div_b_error", "external_work", "electron_fluid_energy", "floored_share"];
+
+/// Of an item for each of [`OPTIONAL`], those that the run has.
+fn optional<T>(state: &State, all: [T; OPTIONAL.len()]) -> impl Iterator<Item = T> + use<T> {
+    let given = &state.model.fields;
+    let wanted = [
+        state.fields.components.len() == 6,
+        given.external.is_some() || state.fields.held.is_some(),
+        given.electrons.is_some(),
+        given.equations == FieldModel::Hybrid,
+    ];
+    all.into_iter().zip(wanted).filter_map(|(item, wanted)| wanted.then_some(item))
 }

@@ -2,9 +2,10 @@
 
 use rayon::prelude::*;
 
+use super::ohm::{Half, Ion};
 use super::values::Fields;
 use crate::kernels::velocity::{Moments, Push, Velocity};
-use crate::model::{Component, Components, Expression, Species};
+use crate::model::{Component, Components, Direction, Expression, Species};
 use crate::parallel::Space;
 
 /// Fewer points than this are not worth another thread.
@@ -18,6 +19,8 @@ pub struct Force<'a> {
     /// The external fields' means over each part of the span: at each point, or once if they are
     /// uniform. With its own mean, each part is the other's adjoint, as the fourth order needs.
     external: Option<[Components<Vec<f64>>; 2]>,
+    /// Where E follows the ions: at each point, its value before, at and after the present.
+    following: Option<Vec<[Velocity; 3]>>,
     /// The times before and after the present.
     pub span: [f64; 2],
     /// The number of steps' worth of ring filter to apply.
@@ -33,16 +36,61 @@ impl<'a> Force<'a> {
         span: [f64; 2],
     ) -> Self {
         let means = |profile: &Expression, ends: [f64; 2]| {
-            let at = |point| {
-                if ends[0] == ends[1] { 0.0 } else { profile.mean(&space.place(point), ends) }
-            };
+            let at = |point| profile.mean(&space.place(point), ends);
             let points = if profile.varies_in_space() { space.len() } else { 1 };
             (0..points).into_par_iter().with_min_len(BATCH_POINTS).map(at).collect()
         };
         let parts = [[now - span[0], now], [now, now + span[1]]];
         let external =
             external.map(|all| parts.map(|ends| Components::from_fn(|one| means(&all[one], ends))));
-        Self { space, fields, external, span, filter_steps: 0 }
+        Self { space, fields, external, following: None, span, filter_steps: 0 }
+    }
+
+    /// Lets an E that obeys Ohm's law follow these species, given their moments at any point.
+    pub fn following<'b>(
+        mut self,
+        species: &[&'b Species],
+        moments: impl Fn(usize, usize) -> &'b Moments + Sync,
+    ) -> Self {
+        let Some(ohm) = &self.fields.ohm else { return self };
+        let at = |point: usize| {
+            let half = |part: usize| {
+                let external = |first: usize| {
+                    Direction::ALL
+                        .map(|i| self.external(Component::ALL[first + i as usize], part, point))
+                };
+                let own = &self.fields.at_points.magnetic;
+                Half {
+                    time: self.span[part],
+                    magnetic: Direction::ALL.map(|i| own[i][point] + external(3)[i]),
+                    external_electric: external(0),
+                }
+            };
+            let ion =
+                |(index, species): (usize, &&Species)| Ion::new(species, moments(index, point));
+            let mut ions = Vec::from_iter(species.iter().enumerate().map(ion));
+            ohm.electric(point, &mut ions, [half(0), half(1)])
+        };
+        let points = (0..self.space.len()).into_par_iter().with_min_len(BATCH_POINTS);
+        self.following = Some(points.map(at).collect());
+        self
+    }
+
+    /// At each point, if it follows the ions.
+    pub fn present_electric(&self) -> Option<Vec<Velocity>> {
+        Some(self.following.as_ref()?.iter().map(|[_, present, _]| *present).collect())
+    }
+
+    fn own(&self, component: Component, part: usize, point: usize) -> f64 {
+        match &self.following {
+            Some(all) if component.is_electric() => all[point][2 * part][component.direction()],
+            _ => self.fields.at_points[component][point],
+        }
+    }
+
+    fn external(&self, component: Component, part: usize, point: usize) -> f64 {
+        let values = self.external.as_ref().map_or(&[0.0][..], |all| &all[part][component]);
+        values[point.min(values.len() - 1)]
     }
 
     pub fn duration(&self) -> f64 {
@@ -68,8 +116,7 @@ impl<'a> Force<'a> {
 
     pub fn push(&self, species: &Species, point: usize) -> Push {
         let field = |component: Component, part: usize| {
-            let external = self.external.as_ref().map_or(&[0.0][..], |all| &all[part][component]);
-            self.fields.at_points[component][point] + external[point.min(external.len() - 1)]
+            self.own(component, part, point) + self.external(component, part, point)
         };
         let mut turn = [0.0; 3];
         for &component in
@@ -97,9 +144,9 @@ impl<'a> Force<'a> {
 
     /// That work at a point: what their part of each kick adds to the energy.
     pub fn work(&self, species: &Species, point: usize, before: &Moments, after: &Moments) -> f64 {
-        let own = |component: Component, _| {
+        let own = |component: Component, part: usize| {
             let held = self.fields.held.as_ref().map_or(0.0, |e| e[component.direction()][point]);
-            self.fields.at_points[component][point] - held
+            self.own(component, part, point) - held
         };
         let gain = |[first, last]: [Velocity; 2]| {
             before.energy_after(first) - after.energy_after(last.map(|part| -part))

@@ -2,7 +2,7 @@
 
 use crate::kernels::legendre::Sampling;
 use crate::model::Direction;
-use crate::model::{Expression, Place};
+use crate::model::{Axis, Expression, Place};
 use crate::parallel::{Line, Space};
 
 /// Places along an axis, with weights. They are applied to differences from the first, so that a
@@ -21,6 +21,8 @@ enum Form {
     /// Nodes, and midpoints that give each cell its true mean. The derivative of that is the
     /// linear form of the true derivative, so a field with no divergence keeps none.
     Integrals,
+    /// The blur S for which a fourth-order central difference is S times the true derivative.
+    Blurred,
 }
 
 fn rule(line: Option<&Line>, form: Form, index: usize) -> Rule {
@@ -42,9 +44,26 @@ fn rule(line: Option<&Line>, form: Form, index: usize) -> Rule {
             let ends = [0.0, 1.0].map(|end| (axis.at(cell as f64 + end), -0.25));
             (axis.at(cell as f64 + 0.5), 1.0, [&moment(0, 1.5)[..], &ends].concat())
         }
+        Form::Blurred => (axis.at(index as f64 / 2.0), 1.0, blur(line, index)),
         _ => (axis.at(index as f64 / 2.0), 1.0, Vec::new()),
     };
     Rule { centre, total, terms }
+}
+
+/// 4/3 of the mean within one point, less 1/3 of that within two. An end is a mirror.
+fn blur(line: &Line, index: usize) -> Vec<(f64, f64)> {
+    let halves = Axis { cells: 2 * line.axis.cells, ..line.axis };
+    let count = halves.cells as isize;
+    let of_half = |(offset, share): (isize, f64)| {
+        let half = match index as isize + offset {
+            half if !line.partition.has_ends => half.rem_euclid(count),
+            half => half.max(-1 - half).min(2 * count - 1 - half),
+        };
+        Sampling::of(6)
+            .nodes(&halves, half as usize)
+            .map(move |(place, weights)| (place, share * weights[0] / 12.0))
+    };
+    [(-2, -1.0), (-1, 7.0), (0, 7.0), (1, -1.0)].into_iter().flat_map(of_half).collect()
 }
 
 impl Rule {
@@ -66,11 +85,32 @@ pub fn project(
     shape: [usize; 3],
     linear: Option<Direction>,
 ) -> Vec<f64> {
+    sample(field, space, shape, |axis| match linear {
+        None => Form::Values,
+        Some(linear) if linear == axis => Form::Linear,
+        Some(_) => Form::Integrals,
+    })
+}
+
+/// The part of a vector `along` an axis, such that central differences find no divergence in a
+/// vector that has none.
+pub fn blurred_across(
+    field: &Expression,
+    space: &Space,
+    shape: [usize; 3],
+    along: Direction,
+) -> Vec<f64> {
+    sample(field, space, shape, |axis| if axis == along { Form::Values } else { Form::Blurred })
+}
+
+fn sample(
+    field: &Expression,
+    space: &Space,
+    shape: [usize; 3],
+    form: impl Fn(Direction) -> Form,
+) -> Vec<f64> {
     let [along_x, along_y, along_z] = Direction::ALL.map(|axis| {
-        let line = space.lines.get(axis as usize);
-        let form = linear.map_or(Form::Values, |linear| {
-            if linear == axis { Form::Linear } else { Form::Integrals }
-        });
+        let (line, form) = (space.lines.get(axis as usize), form(axis));
         let first = line.map_or(0, |line| line.points.start);
         Vec::from_iter((first..first + shape[axis]).map(|index| rule(line, form, index)))
     });

@@ -1,7 +1,7 @@
 //! Maxwell's equations: ∂E/∂t = c² curl B − J and ∂B/∂t = −curl E, with div E = ρ and div B = 0.
 
 use super::gauss::Gauss;
-use super::solver::{Domain, FieldSolver, Sources};
+use super::solver::{Audit, Domain, FieldSolver, Sources};
 use super::values::Fields;
 use super::waves::{Polarisation, Waves};
 use crate::model::{Direction, Model, has_wall};
@@ -37,9 +37,9 @@ pub fn set_up(world: &World, space: &Space, model: &Model) -> (Fields, Box<dyn F
 }
 
 impl FieldSolver for Maxwell {
-    fn start(&self, on: Domain, fields: &mut Fields, charge: &[f64]) -> Option<String> {
+    fn start(&self, on: Domain, fields: &mut Fields, sources: &Sources) -> Option<String> {
         let (world, _) = on;
-        self.gauss.start(on, fields, charge);
+        self.gauss.start(on, fields, &sources.charge);
         let projection = self.gauss.projection.as_ref().filter(|_| self.waves.len() == 2)?;
         let peak =
             fields.at_points.magnetic.iter().flatten().fold(0.0, |most: f64, b| most.max(b.abs()));
@@ -53,6 +53,12 @@ impl FieldSolver for Maxwell {
                 sizes[0] / sizes[1]
             )
         })
+    }
+
+    fn audit(&self, (world, _): Domain, fields: &Fields, sources: &Sources) -> Audit {
+        let divergence_errors =
+            fields.divergence_errors(world, &sources.charge, self.waves.len() == 2);
+        Audit { divergence_errors, ..Audit::default() }
     }
 
     fn advance(&mut self, on: Domain, fields: &mut Fields, sources: &mut Sources, dt: f64) {

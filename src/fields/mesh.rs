@@ -3,7 +3,7 @@
 
 use ndarray::Array1;
 
-use crate::kernels::elements::{Operator, Span};
+use crate::kernels::elements::{Operator, Pair, Span};
 use crate::model::Direction;
 use crate::parallel::{ExactSum, Line, Space, Transfer, World};
 
@@ -45,7 +45,7 @@ impl Mesh {
             let own = line.partition.own_slots();
             Side {
                 span: span(line, own.start as isize - (MARGIN / 2) as isize, own.len() + MARGIN),
-                margins: Transfer::margins(line.partition, MARGIN / 2),
+                margins: Transfer::margins(line.partition, 2, MARGIN),
             }
         };
         let along = |axis: usize, linear: bool| -> Vec<f64> {
@@ -103,23 +103,8 @@ impl Mesh {
             padded[..array.len()].copy_from_slice(array);
         }
         for (axis, side) in self.sides.iter().enumerate() {
-            let (len, inner) = (self.shape[axis], self.shape[axis + 1..].iter().product::<usize>());
-            let (lines, width) = (|| all.chunks(len * inner), all.len() / len);
-            // With this axis first, a cell's numbers are together.
-            let mut turned = Vec::with_capacity(all.len());
-            for row in 0..len {
-                lines().for_each(|line| turned.extend(&line[row * inner..][..inner]));
-            }
-            let mut fetched = vec![0.0; 2 * MARGIN * width];
-            side.margins.fetch(world, &turned, 2 * width, &mut fetched);
-            let mut widened = Vec::with_capacity(all.len() + fetched.len());
-            for (index, line) in lines().enumerate() {
-                let mut margins = fetched.chunks(width).map(|row| &row[index * inner..][..inner]);
-                margins.by_ref().take(MARGIN).for_each(|row| widened.extend(row));
-                widened.extend(line);
-                margins.for_each(|row| widened.extend(row));
-            }
-            all = widened;
+            let shape = [self.shape[axis], self.shape[axis + 1..].iter().product()];
+            all = side.margins.widen(world, &all, shape, [MARGIN; 2]);
         }
         std::array::from_fn(|index| all[index * all.len() / N..][..all.len() / N].to_vec().into())
     }
@@ -166,6 +151,36 @@ impl Mesh {
             }
         }
         result.into()
+    }
+
+    /// Multiplies each cell's pair along each of `axes` by a matrix, in this rank's own numbers.
+    pub fn within_cells(
+        &self,
+        mut values: Vec<f64>,
+        axes: impl Iterator<Item = Direction>,
+        [first, second]: [Pair; 2],
+    ) -> Vec<f64> {
+        for axis in axes {
+            let inner: usize = self.shape[axis as usize + 1..].iter().product();
+            for cell in values.chunks_mut(2 * inner) {
+                let (lower, upper) = cell.split_at_mut(inner);
+                for (a, b) in lower.iter_mut().zip(upper) {
+                    (*a, *b) = (first[0] * *a + first[1] * *b, second[0] * *a + second[1] * *b);
+                }
+            }
+        }
+        values
+    }
+
+    /// Π Pᵢ over `axes`, of values at the points.
+    pub fn deposit(
+        &self,
+        world: &World,
+        values: &[f64],
+        axes: impl Iterator<Item = Direction>,
+    ) -> Vec<f64> {
+        let [patch] = self.widen(world, [values]);
+        self.own(&axes.fold(patch, |patch, axis| self.apply(Operator::Deposit, axis, &patch)))
     }
 
     /// Σ Dᵢvᵢ − (Π Pᵢ) source, which is linear along every axis.

@@ -1,7 +1,7 @@
 //! Electrostatics: div E = ρ, where all but the gradient part of E stays as given, and so does B.
 
 use super::gauss::Gauss;
-use super::solver::{Domain, FieldSolver, Sources};
+use super::solver::{Audit, Domain, FieldSolver, Sources};
 use super::values::Fields;
 use crate::model::{Component, Direction, Model, has_wall};
 use crate::parallel::{Space, World};
@@ -24,9 +24,14 @@ pub fn set_up(world: &World, space: &Space, model: &Model) -> (Fields, Box<dyn F
 }
 
 impl FieldSolver for Poisson {
-    fn start(&self, on: Domain, fields: &mut Fields, charge: &[f64]) -> Option<String> {
-        self.0.start(on, fields, charge);
+    fn start(&self, on: Domain, fields: &mut Fields, sources: &Sources) -> Option<String> {
+        self.0.start(on, fields, &sources.charge);
         None
+    }
+
+    fn audit(&self, (world, _): Domain, fields: &Fields, sources: &Sources) -> Audit {
+        let divergence_errors = fields.divergence_errors(world, &sources.charge, false);
+        Audit { divergence_errors, ..Audit::default() }
     }
 
     fn advance(&mut self, on: Domain, fields: &mut Fields, sources: &mut Sources, _: f64) {

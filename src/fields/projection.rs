@@ -1,11 +1,12 @@
 //! Gauss's law on two axes.
 
-use super::helmholtz::{End, Helmholtz};
+use super::helmholtz::End;
 use super::mesh::{Mesh, span};
+use super::screened::Screened;
 use super::spectrum::Spectrum;
 use crate::kernels::elements::{Operator, Pair, Span};
 use crate::model::Direction;
-use crate::parallel::{ExactSum, Partition, Space, World};
+use crate::parallel::{ExactSum, Space, World};
 
 /// Removes an error in the divergence by adding a gradient,
 /// (DxTx + DyTy) φ = −error, vx += Tx φ, vy += Ty φ. At an end, φ is zero.
@@ -13,33 +14,25 @@ pub struct Projection {
     spectrum: Spectrum,
     span: Span,
     slots: usize,
-    /// For each of this rank's lines: the eigenvalue λ along y, and the solver of λ + TD.
-    lines: Vec<Option<(f64, Helmholtz)>>,
+    /// For each of this rank's lines, unless its eigenvalue along y is zero.
+    lines: Vec<Option<Screened>>,
 }
 
 impl Projection {
     pub fn new(space: &Space) -> Self {
-        let (spectrum, x) = (Spectrum::new(space, true), &space.lines[0]);
-        let whole = Partition::whole(x.axis.cells, x.partition.has_ends);
+        let (spectrum, x) = (Spectrum::new(space, true), space.lines[0].whole());
+        let slots = x.partition.slots();
         let solver = |lambda| {
-            Helmholtz::new(
+            Screened::new(
                 &World::alone(),
-                whole,
-                x.axis.cell_width(),
-                [lambda, 1.0],
+                &x,
+                std::iter::repeat_n(lambda, slots),
                 [End::Damped(0.0); 2],
             )
         };
-        let lines = spectrum
-            .eigenvalues()
-            .into_iter()
-            .map(|lambda| (lambda > 0.0).then(|| (lambda, solver(lambda))));
-        Self {
-            lines: lines.collect(),
-            spectrum,
-            span: span(x, 0, whole.slots()),
-            slots: whole.slots(),
-        }
+        let lines =
+            spectrum.eigenvalues().into_iter().map(|lambda| (lambda > 0.0).then(|| solver(lambda)));
+        Self { lines: lines.collect(), spectrum, span: span(&x, 0, slots), slots }
     }
 
     /// Returns the largest change on this rank.
@@ -69,21 +62,14 @@ impl Projection {
         largest
     }
 
-    /// Replaces r by φ, and returns u = Tφ, where Du + λφ = r. Solving (λ + TD) u = Tr first makes
-    /// that hold to round-off.
-    fn solve(&self, line: &mut [Pair], solver: Option<&(f64, Helmholtz)>) -> Vec<Pair> {
-        let Some((lambda, solver)) = solver else {
+    /// Replaces r by φ, and returns Tφ.
+    fn solve(&self, line: &mut [Pair], solver: Option<&Screened>) -> Vec<Pair> {
+        let Some(solver) = solver else {
             let u = self.antiderivative(line);
             line.fill([0.0; 2]);
             return u;
         };
-        let mut u = Operator::MinusDerivative.apply(&self.span, line);
-        solver.solve(&World::alone(), &mut u);
-        let slopes = Operator::Derivative.apply(&self.span, &u);
-        for (value, slope) in line.as_flattened_mut().iter_mut().zip(slopes.as_flattened()) {
-            *value = (*value - slope) / lambda;
-        }
-        u
+        solver.solve(&World::alone(), line)
     }
 
     /// With a mean of zero.

@@ -1,16 +1,30 @@
 //! What a field model must do.
 
 use super::values::Fields;
-use crate::parallel::{Space, World};
+use crate::parallel::{ExactSum, Space, World};
 
 /// What the particles did in a step, at each point.
 pub struct Sources {
-    /// At the end of the step, with the background and the lost charge.
+    /// At the end of the step.
+    pub time: f64,
+    /// At that time, with the lost charge and any background, but without fluid electrons.
     pub charge: Vec<f64>,
+    /// The uniform charge density that made the box neutral, or the mean of fluid electrons then.
+    pub background: f64,
     /// Along each axis, the charge that crossed at each point that is a node of that axis.
     pub crossed: Vec<Vec<f64>>,
     /// Averaged over the step.
     pub current: [Vec<f64>; 3],
+}
+
+/// This rank's part of what the history says of a model's own equations.
+#[derive(Default)]
+pub struct Audit {
+    /// The largest |div E − ρ| and |div B|.
+    pub divergence_errors: [f64; 2],
+    pub electron_energy: ExactSum,
+    /// The points at which a floor stands in for the density.
+    pub floored: Vec<usize>,
 }
 
 /// All ranks, and this one's share of space.
@@ -19,10 +33,17 @@ pub type Domain<'a> = (&'a World, &'a Space);
 /// All ranks call each of these together. They change the fields as stored.
 pub trait FieldSolver {
     /// Adds the field of the initial charge. Returns a warning if the given field was unsound.
-    fn start(&self, _on: Domain, _fields: &mut Fields, _charge: &[f64]) -> Option<String> {
+    fn start(&self, _on: Domain, _fields: &mut Fields, _sources: &Sources) -> Option<String> {
         None
     }
 
-    /// `dt` may be negative, unless light leaves through an end.
+    /// `dt` may be negative, unless energy leaves the fields.
     fn advance(&mut self, on: Domain, fields: &mut Fields, sources: &mut Sources, dt: f64);
+
+    /// Works out what a checkpoint does not hold, after any change of the fields or the charge.
+    fn settle(&self, _on: Domain, _fields: &mut Fields, _sources: &Sources) {}
+
+    fn audit(&self, _on: Domain, _fields: &Fields, _sources: &Sources) -> Audit {
+        Audit::default()
+    }
 }

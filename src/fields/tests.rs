@@ -65,24 +65,28 @@ fn the_solver_inverts_its_operator_however_stiff() {
             let (Whole { span, continuous, .. }, a) =
                 (whole(cells, ends), (crossings * H / 2.0_f64).powi(2));
             let rates = ends.map(|end| if end == Wall { 0.0 } else { a.sqrt() });
+            let cells_a = Vec::from_iter(
+                (0..continuous.len() as u64).map(|cell| a * (0.6 + 0.4 * uniform(4, cell))),
+            );
             let solver = Helmholtz::new(
                 &World::alone(),
                 Partition::whole(cells, ends[0] != Periodic),
                 H,
-                [1.5, a],
+                &cells_a,
                 rates.map(End::Damped),
             );
             let right_side = noise(3, &continuous);
             let mut x = right_side.clone();
             solver.solve(&World::alone(), &mut x);
 
-            let mut left_side =
-                Operator::MinusDerivative.apply(&span, &Operator::Derivative.apply(&span, &x));
+            let slopes = Operator::Derivative.apply(&span, &x).into_iter().zip(&cells_a);
+            let slopes = Vec::from_iter(slopes.map(|(pair, a)| pair.map(|slope| a * slope)));
+            let mut left_side = Operator::MinusDerivative.apply(&span, &slopes);
             left_side
                 .as_flattened_mut()
                 .iter_mut()
                 .zip(x.as_flattened())
-                .for_each(|(side, x)| *side = a * *side + 1.5 * x);
+                .for_each(|(side, x)| *side += x);
             for (end, rate) in span.ends.into_iter().zip(rates) {
                 end.inspect(|&(slot, _)| left_side[slot][0] += rate * 6.0 / H * x[slot][0]);
             }

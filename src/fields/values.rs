@@ -2,6 +2,7 @@
 
 use super::given;
 use super::mesh::Mesh;
+use super::ohm::Ohm;
 use crate::kernels::elements::Operator;
 use crate::model::{Component, Components, Direction, Model};
 use crate::parallel::{ExactSum, Space, World};
@@ -13,8 +14,13 @@ pub struct Fields {
     pub stored: Components<Vec<f64>>,
     /// The part of E at the points that is held fixed, and so does work without paying for it.
     pub held: Option<[Vec<f64>; 3]>,
-    /// The energy that has left through the ends, as a density at their points.
+    /// The energy that has left through the ends or as Joule heat, as a density.
     pub radiated: Vec<f64>,
+    can_lose: bool,
+    /// That of Boltzmann electrons, at each cell's Gauss points.
+    pub(super) potential: Option<Vec<f64>>,
+    /// With it, E follows from the ions' flow, and has no energy.
+    pub(super) ohm: Option<Ohm>,
     /// Those that can be anything but zero.
     pub components: Vec<Component>,
     /// The axis along which each is stored as linear in each cell.
@@ -44,6 +50,9 @@ impl Fields {
             }),
             held: None,
             radiated: vec![0.0; space.len()],
+            can_lose: space.has_ends() || model.fields.electrons.is_some(),
+            potential: None,
+            ohm: None,
             components: model.field_components().to_vec(),
             linear,
             mesh,
@@ -79,10 +88,20 @@ impl Fields {
         }
     }
 
+    /// Sets an E that is stored at the points.
+    pub fn set_electric(&mut self, values: &[[f64; 3]]) {
+        for axis in Direction::ALL {
+            for (point, value) in values.iter().enumerate() {
+                self.stored.electric[axis][point] = value[axis];
+                self.at_points.electric[axis][point] = value[axis];
+            }
+        }
+    }
+
     /// This rank's part of ∫ E²/2 and of ∫ c²B²/2.
     pub fn energies(&self) -> [ExactSum; 2] {
         let [mut electric, mut magnetic] = [ExactSum::default(); 2];
-        for &one in &self.components {
+        for &one in self.components.iter().filter(|one| self.ohm.is_none() || !one.is_electric()) {
             let (sum, scale) = if one.is_electric() {
                 (&mut electric, 1.0)
             } else {
@@ -93,16 +112,28 @@ impl Fields {
         [electric, magnetic]
     }
 
-    /// The largest |div E − ρ| and |div B| on this rank, as cell means, where they are solved for.
-    pub fn divergence_errors(&self, world: &World, model: &Model, charge: &[f64]) -> [f64; 2] {
+    /// The largest |div E − ρ| and |div B| on this rank, as cell means. B is looked at if `with_b`.
+    pub(super) fn divergence_errors(
+        &self,
+        world: &World,
+        charge: &[f64],
+        with_b: bool,
+    ) -> [f64; 2] {
         let error = |is_solved: bool, vector, source| match is_solved && self.mesh.axes() > 0 {
             true => self.mesh.largest_mean(&self.mesh.divergence_error(world, vector, source)),
             false => 0.0,
         };
-        let equations = model.fields.equations;
-        [
-            error(equations.is_self_consistent(), &self.stored.electric, charge),
-            error(equations.has_light() && model.has_all_six_fields(), &self.stored.magnetic, &[]),
-        ]
+        [error(true, &self.stored.electric, charge), error(with_b, &self.stored.magnetic, &[])]
+    }
+
+    /// What a checkpoint holds beside the components, by name.
+    pub fn extras(&self) -> impl Iterator<Item = (&'static str, &Vec<f64>)> {
+        let radiated = self.can_lose.then_some(("radiated", &self.radiated));
+        radiated.into_iter().chain(self.potential.iter().map(|values| ("potential", values)))
+    }
+
+    pub fn extras_mut(&mut self) -> impl Iterator<Item = (&'static str, &mut Vec<f64>)> {
+        let radiated = self.can_lose.then_some(("radiated", &mut self.radiated));
+        radiated.into_iter().chain(self.potential.iter_mut().map(|values| ("potential", values)))
     }
 }

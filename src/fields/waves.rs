@@ -24,7 +24,7 @@ use crate::kernels::elements::Operator;
 use crate::model::Boundary;
 use crate::model::Direction::{X, Y};
 use crate::model::{Component, Components, Direction, Model};
-use crate::parallel::{Partition, Space, World};
+use crate::parallel::{Space, World};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Polarisation {
@@ -36,7 +36,7 @@ pub enum Polarisation {
 
 enum Solver {
     OneAxis(Helmholtz),
-    TwoAxes(Spectrum, Vec<Helmholtz>),
+    TwoAxes(Spectrum, Vec<(f64, Helmholtz)>),
 }
 
 pub struct Waves {
@@ -81,18 +81,27 @@ impl Waves {
             Boundary::Wall => End::Damped(0.0),
             _ => End::Damped(c * dt / 2.0),
         });
+        let h = x.axis.cell_width();
         let solver = if space.lines.len() == 1 {
-            Solver::OneAxis(Helmholtz::new(world, x.partition, x.axis.cell_width(), [1.0, a], ends))
+            let a = vec![a; x.partition.own_slots().len()];
+            Solver::OneAxis(Helmholtz::new(world, x.partition, h, &a, ends))
         } else {
-            let (spectrum, whole) =
-                (Spectrum::new(space, false), Partition::whole(x.axis.cells, x.partition.has_ends));
+            let (spectrum, whole) = (Spectrum::new(space, false), x.whole().partition);
             let line = |lambda: f64| {
-                Helmholtz::new(
-                    &World::alone(),
-                    whole,
-                    x.axis.cell_width(),
-                    [1.0 + a * lambda, a],
-                    ends,
+                let scale = (1.0 + a * lambda).recip();
+                let ends = ends.map(|end| match end {
+                    End::Damped(rate) => End::Damped(scale * rate),
+                    End::Zero => End::Zero,
+                });
+                (
+                    scale,
+                    Helmholtz::new(
+                        &World::alone(),
+                        whole,
+                        h,
+                        &vec![scale * a; whole.slots()],
+                        ends,
+                    ),
                 )
             };
             let lines = spectrum.eigenvalues().into_iter().map(line).collect();
@@ -176,7 +185,10 @@ impl Solver {
             Solver::TwoAxes(spectrum, solvers) => {
                 let mut lines = spectrum.split(world, values);
                 let slots = (lines.len() / 2 / solvers.len().max(1)).max(1);
-                for (line, solver) in lines.as_chunks_mut().0.chunks_mut(slots).zip(solvers) {
+                for (line, (scale, solver)) in
+                    lines.as_chunks_mut().0.chunks_mut(slots).zip(solvers)
+                {
+                    line.as_flattened_mut().iter_mut().for_each(|value| *value *= scale);
                     solver.solve(&World::alone(), line);
                 }
                 *values = spectrum.join(world, &lines);

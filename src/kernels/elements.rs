@@ -22,6 +22,8 @@ pub enum Operator {
     Deposit,
     /// G = W⁻¹PᵀM, from linear to continuous: the field that particles feel.
     Gather,
+    /// A matrix times each cell's own pair, from linear to linear.
+    Within([Pair; 2]),
 }
 
 /// A run of cells along an axis.
@@ -45,6 +47,7 @@ impl Operator {
                 (own[0] + 4.0 * own[1] + after[0]) / 6.0,
                 (4.0 * (after[0] - own[0]) + (after[1] - before[1])) / 12.0,
             ],
+            Self::Within(rows) => rows.map(|row| row[0] * own[0] + row[1] * own[1]),
             Self::Gather => [
                 (before[0] + own[0]) / 2.0 + (before[1] - own[1]) / 3.0,
                 own[0] - (after[1] - before[1]) / 24.0,
@@ -69,7 +72,7 @@ impl Operator {
         let [lower, upper] = span.ends;
         let lower = lower.map(|(at, kind)| (at, self.ghost(kind, -1.0, cells[at][0], cells[at])));
         let upper =
-            upper.map(|(at, kind)| (at, self.ghost(kind, 1.0, cells[at][0], cells[at - 1])));
+            upper.map(|(at, kind)| (at, self.ghost(kind, 1.0, cells[at][0], cells[at.max(1) - 1])));
         let get = |i: usize| upper.filter(|(at, _)| *at == i).map_or(cells[i], |(_, ghost)| ghost);
         let apply = |i: usize| {
             let before = lower.filter(|(at, _)| *at == i).map(|(_, ghost)| ghost);

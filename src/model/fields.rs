@@ -2,6 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
+use super::electrons::Electrons;
 use super::expression::Expression;
 use super::grid::Direction;
 use super::words::words;
@@ -78,17 +79,26 @@ impl<T> IndexMut<Component> for Components<T> {
 }
 
 words! {
-    FieldModel { Poisson = "poisson", Maxwell = "maxwell", Prescribed = "prescribed" }
+    FieldModel { Poisson = "poisson", Maxwell = "maxwell", Prescribed = "prescribed", Hybrid = "hybrid" }
 }
 
 /// All that the rest of the program asks of a field model.
 impl FieldModel {
-    /// Whether the particles act on the fields, which then obey Gauss's law.
+    /// Whether the particles act on the fields.
     pub fn is_self_consistent(self) -> bool {
+        self.has_gauss_law() || self == Self::Hybrid
+    }
+
+    /// Whether a charge makes an electric field, so that the plasma oscillates.
+    pub fn has_gauss_law(self) -> bool {
         matches!(self, Self::Poisson | Self::Maxwell)
     }
 
-    /// Whether B changes, and light travels.
+    /// Whether B changes.
+    pub fn has_induction(self) -> bool {
+        matches!(self, Self::Maxwell | Self::Hybrid)
+    }
+
     pub fn has_light(self) -> bool {
         matches!(self, Self::Maxwell)
     }
@@ -102,6 +112,8 @@ pub struct Fields {
     pub given: Components<Expression>,
     /// A fixed charge density. `None` for the uniform one that cancels the net charge.
     pub background: Option<Expression>,
+    /// A fluid that takes the place of the uniform background.
+    pub electrons: Option<Electrons>,
     pub neutralise_current: bool,
     /// In space and time. They act on particles alone. `None` if all are zero.
     pub external: Option<Components<Expression>>,

@@ -1,6 +1,7 @@
 //! What a run is, as plain values: every number evaluated, every default filled in. `deck` builds
 //! one from text, `advice` judges one, and the numerics know nothing else of their problem.
 
+mod electrons;
 pub mod expression;
 mod fields;
 mod grid;
@@ -10,6 +11,7 @@ pub mod sampling;
 mod species;
 mod words;
 
+pub use electrons::Electrons;
 pub use expression::{Expression, Place, Variable};
 pub use fields::*;
 pub use grid::*;
@@ -54,14 +56,20 @@ impl Model {
         let colliding = self.species.iter().find(|one| one.collisions_in(1.0).is_some());
         let collisions = colliding.map(|one| format!("species.{}.collisions", one.name));
         let ends = has_ends(&self.boundaries, 0).then(|| "the ends in grid.x.boundary".into());
-        collisions.or(ends).or(self.numerics.positivity.then(|| "numerics.positivity".into()))
+        let resists = self.fields.electrons.is_some_and(|electrons| electrons.resistivity > 0.0);
+        (collisions.or(ends))
+            .or(self.numerics.positivity.then(|| "numerics.positivity".into()))
+            .or(resists.then(|| "fields.electrons.resistivity".into()))
     }
 
     /// What fixes the potential at the ends of x, if it has ends and Gauss's law applies.
     pub fn potential_at_ends(&self) -> Option<&'static str> {
-        let ends = self.boundaries.first().filter(|_| self.fields.equations.is_self_consistent());
+        let ends = self.boundaries.first().filter(|_| self.fields.equations.has_gauss_law());
         Some(match ends? {
             [Boundary::Periodic, _] => return None,
+            _ if self.fields.electrons.is_some() => {
+                "an absorbing end floats under the charge that it collects, and Ex is 0 at any other"
+            }
             [Boundary::Wall, _] => "the lower wall keeps its given Ex, and the upper end floats",
             [_, Boundary::Wall] => "the upper wall keeps its given Ex, and the lower end floats",
             _ if self.fields.given.electric[0].is_zero() => {
@@ -69,6 +77,16 @@ impl Model {
             }
             _ => "the ends are held at the difference that fields.Ex gives",
         })
+    }
+
+    /// The greatest speed of a wave in the hybrid model at which the ions' step is safely stable.
+    pub fn fastest_stable_wave(&self) -> f64 {
+        /// Leapfrog needs ω dt < 2, and fourth-order differences have k up to 2.75/h.
+        const COURANT: f64 = 0.6;
+        let longest = self.numerics.time_order.longest_stage() * self.time.dt;
+        COURANT
+            / longest
+            / self.grid.iter().map(|axis| axis.cell_width().recip()).fold(0.0, f64::hypot)
     }
 
     /// Cells of a spatial axis crossed in one step, at the edge of the species' velocity box.

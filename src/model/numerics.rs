@@ -51,6 +51,10 @@ impl TimeOrder {
             Self::Fourth => &[P, P, 1.0 - 4.0 * P, P, P],
         }
     }
+
+    pub fn longest_stage(self) -> f64 {
+        self.stages().iter().fold(0.0, |longest, share| share.abs().max(longest))
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

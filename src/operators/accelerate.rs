@@ -3,7 +3,7 @@
 use crate::base::error::Result;
 use crate::fields::Force;
 use crate::parallel::Phase;
-use crate::state::State;
+use crate::state::{State, force_on};
 
 /// The ring filter acts once in this many steps.
 const FILTER_STRIDE: u64 = 8;
@@ -17,7 +17,8 @@ pub fn accelerate(
     then_stream: Option<f64>,
 ) -> Result<()> {
     let State { world, model, space, clock, fields, .. } = state;
-    let mut force = Force::new(space, fields, model.fields.external.as_ref(), now, span);
+    let force = Force::new(space, fields, model.fields.external.as_ref(), now, span);
+    let mut force = force_on(&state.species, force);
     let is_filter_due = span[1] != 0.0 && (clock.step + 1).is_multiple_of(FILTER_STRIDE);
     if model.numerics.ring_filter && is_filter_due {
         force.filter_steps = FILTER_STRIDE;

@@ -3,11 +3,12 @@
 use crate::parallel::Phase;
 use crate::state::State;
 
-/// `dt` is that of the streaming before it.
-pub fn advance_fields(state: &mut State, dt: f64) {
+/// Over the `dt` of the streaming before it, which ends at `time`.
+pub fn advance_fields(state: &mut State, time: f64, dt: f64) {
     state.collect_charge();
     let State { world, space, fields, solver, sources, .. } = state;
+    sources.time = time;
     solver.advance((world, space), fields, sources, dt);
-    fields.gather(world);
-    world.lap(Phase::Fields);
+    state.settle_fields();
+    state.world.lap(Phase::Fields);
 }

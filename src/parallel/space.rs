@@ -31,6 +31,11 @@ impl Line {
         }
     }
 
+    /// As one rank would have it.
+    pub fn whole(&self) -> Self {
+        Self::new(self.axis, self.ends, Partition::whole(self.axis.cells, self.partition.has_ends))
+    }
+
     /// The kind of the lower and the upper end, where this rank has one.
     pub fn own_ends(&self) -> [Option<Boundary>; 2] {
         let Partition { has_ends, place, ranks, .. } = self.partition;

@@ -65,10 +65,39 @@ impl Transfer {
         Self { sources: sources_of(partition.place), sends }
     }
 
-    /// The slots just below and just above a rank's own.
-    pub fn margins(partition: Partition, depth: usize) -> Self {
+    /// So many items just below and just above a rank's own.
+    pub fn margins(partition: Partition, per_slot: usize, depth: usize) -> Self {
         let depth = depth as i64;
-        Self::new(partition, 1, |own| [own.start - depth..own.start, own.end..own.end + depth])
+        Self::new(partition, per_slot, |own| {
+            [own.start - depth..own.start, own.end..own.end + depth]
+        })
+    }
+
+    /// Puts the two runs, of `below` and `above` items, on either side of each line of `all`. A line
+    /// has `len` items of `inner` numbers.
+    pub fn widen(
+        &self,
+        world: &World,
+        all: &[f64],
+        [len, inner]: [usize; 2],
+        [below, above]: [usize; 2],
+    ) -> Vec<f64> {
+        let (lines, width) = (|| all.chunks(len * inner), all.len() / len);
+        // With the axis first, an item of all lines goes in one message.
+        let mut turned = Vec::with_capacity(all.len());
+        for row in 0..len {
+            lines().for_each(|line| turned.extend(&line[row * inner..][..inner]));
+        }
+        let mut fetched = vec![0.0; (below + above) * width];
+        self.fetch(world, &turned, width, &mut fetched);
+        let mut widened = Vec::with_capacity(all.len() + fetched.len());
+        for (index, line) in lines().enumerate() {
+            let mut margins = fetched.chunks(width).map(|row| &row[index * inner..][..inner]);
+            margins.by_ref().take(below).for_each(|row| widened.extend(row));
+            widened.extend(line);
+            margins.for_each(|row| widened.extend(row));
+        }
+        widened
     }
 
     /// Fills `fetched` with the wanted runs, one after the other. An item is `width` numbers.

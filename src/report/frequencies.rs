@@ -14,7 +14,7 @@ const UNMAGNETISED: f64 = 1e-3;
 
 /// From the slowest to the fastest.
 pub fn characteristic(model: &Model, scales: &Scales) -> Vec<Frequency> {
-    let responds = f64::from(model.fields.equations.is_self_consistent());
+    let responds = f64::from(model.fields.equations.has_gauss_law());
     let each = scales.species.iter();
     let pairs: Vec<[f64; 2]> =
         each.map(|one| [responds * one.plasma_frequency, one.gyration_frequency]).collect();
@@ -81,4 +81,13 @@ mod tests {
             assert!((found.value - square.sqrt()).abs() < 1e-9, "{name}");
         }
     }
+}
+
+/// Of Alfvén waves where there are any, or else of ion sound, with a subscript.
+pub fn wave_speeds(model: &Model, scales: &Scales) -> Vec<(&'static str, f64)> {
+    let speeds = scales.fluid.iter().map(|fluid| match fluid.alfven_speed {
+        speed if speed > 0.0 && model.fields.equations.has_induction() => ("A", speed),
+        _ => ("s", fluid.sound_speed),
+    });
+    speeds.collect()
 }

@@ -25,6 +25,7 @@ pub enum Quantity {
     NumberError,
     LostShare,
     LostEnergyShare,
+    FlooredShare,
     GaussError,
     DivBError,
 }
@@ -51,6 +52,7 @@ impl Trace {
         let value = match self.quantity {
             Quantity::Energy
             | Quantity::EnergyAlongAxis
+            | Quantity::FlooredShare
             | Quantity::GaussError
             | Quantity::DivBError => sum,
             Quantity::EnergyChange | Quantity::EnergyOutflow => sum - first,
@@ -149,9 +151,13 @@ impl History {
             }));
         };
         let energy = |owner: &str| format!("{owner}_energy");
-        for field in ["electric", "magnetic"] {
-            add(Quantity::Energy, field, &[energy(field)]);
-            add(Quantity::EnergyChange, field, &[energy(field)]);
+        for (label, owner) in [
+            ("electric", "electric"),
+            ("magnetic", "magnetic"),
+            ("fluid electrons", "electron_fluid"),
+        ] {
+            add(Quantity::Energy, label, &[energy(owner)]);
+            add(Quantity::EnergyChange, label, &[energy(owner)]);
         }
         for species in names.iter().filter_map(|name| name.strip_suffix("_min_f")) {
             add(Quantity::Energy, species, &[energy(species)]);
@@ -172,6 +178,7 @@ impl History {
         add(Quantity::EnergyOutflow, "lost", &[energy("lost")]);
         add(Quantity::EnergyError, "energy", &["total", "lost"].map(energy));
         add(Quantity::LostEnergyShare, "lost energy", &["total", "lost"].map(energy));
+        add(Quantity::FlooredShare, "under the floor", &["floored_share".into()]);
         add(Quantity::GaussError, "Gauss's law", &["gauss_error".into()]);
         add(Quantity::DivBError, "div B", &["div_b_error".into()]);
     }

@@ -64,6 +64,7 @@ pub struct Run {
     pub warnings: Vec<String>,
     pub history: History,
     pub frequencies: Vec<Frequency>,
+    pub wave_speeds: Vec<(&'static str, f64)>,
     pub problems: Problems,
 }
 
@@ -93,6 +94,8 @@ impl Run {
             (None, Some((model, scales))) => crate::advice::warnings(model, scales),
             (None, None) => Vec::new(),
         };
+        let wave_speeds =
+            scaled.as_ref().map(|(model, scales)| frequencies::wave_speeds(model, scales));
         let frequencies = scaled.map(|(model, scales)| frequencies::characteristic(model, &scales));
         let path = folder.history();
         let history = problems.note(History::read(&path).cannot("read", &path));
@@ -112,6 +115,7 @@ impl Run {
             warnings,
             history,
             frequencies: frequencies.unwrap_or_default(),
+            wave_speeds: wave_speeds.unwrap_or_default(),
             problems,
         }
     }

@@ -5,7 +5,7 @@ use super::run::{Ending, Run};
 use super::text::{escaped, rounded};
 use crate::base::wording::{counted, duration};
 use crate::diagnostics::{ENERGY_DRIFT, Errors, LOST_SHARE};
-use crate::model::{Boundary, Model};
+use crate::model::{Boundary, FieldModel, Model};
 use crate::output::Status;
 
 /// Its text, and the style that colours it.
@@ -51,6 +51,9 @@ fn column(run: &Run) -> [(&'static str, Option<Cell>); 12] {
     let energy = error(|worst| worst.energy_error, Quantity::EnergyError, ENERGY_DRIFT);
     let number = error(|worst| worst.number_error, Quantity::NumberError, LOST_SHARE);
     let gauss = error(|worst| worst.gauss_error, Quantity::GaussError, f64::MAX);
+    let gauss = gauss.filter(|_| {
+        !run.model.as_ref().is_some_and(|model| model.fields.equations == FieldModel::Hybrid)
+    });
     // The history adds the flow through the ends, which is no fault, to that of the velocity box.
     let is_open = run.model.as_ref().is_some_and(lets_particles_out);
     let from_box = |recorded: fn(&Errors) -> f64, quantity| match ending {

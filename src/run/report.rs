@@ -104,12 +104,15 @@ fn describe(job: &Job, summary: &Summary) {
         duration(summary.wall_seconds),
         summary.ns_per_value_step,
     );
+    let gauss = match job.deck.model.fields.equations.has_gauss_law() {
+        true => format!(", Gauss's law to {:.1e}", errors.gauss_error),
+        false => String::new(),
+    };
     log::info!(
-        "number held to {:.1e}, energy to {:.1e}, Gauss's law to {:.1e}; {:.1e} of the particles \
+        "number held to {:.1e}, energy to {:.1e}{gauss}; {:.1e} of the particles \
          and {:.1e} of the energy left the velocity box",
         errors.number_error,
         errors.energy_error,
-        errors.gauss_error,
         errors.lost_share,
         errors.lost_energy_share,
     );

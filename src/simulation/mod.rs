@@ -104,7 +104,7 @@ impl Simulation {
         let header = Header {
             deck: self.deck.to_toml(),
             clock: self.state.clock,
-            background: self.state.background,
+            background: self.state.sources.background,
             first_step: self.first_step,
             baseline: self.health.baseline.clone(),
         };

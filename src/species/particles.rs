@@ -59,7 +59,7 @@ impl Swarm {
             width,
             per_cell: run.numerics.particles_per_cell,
             points_per_cell: space.len() / cells,
-            neighbours: Transfer::margins(partition, 1),
+            neighbours: Transfer::margins(partition, 1, 1),
             sums: Vec::new(),
         }
     }

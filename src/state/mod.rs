@@ -10,7 +10,7 @@ pub use self::clock::Clock;
 use crate::base::error::{Error, Result};
 use crate::base::random;
 use crate::fields::{self, FieldSolver, Fields, Force, Sources};
-use crate::model::Model;
+use crate::model::{FieldModel, Model};
 use crate::parallel::{Space, World};
 use crate::species::{BadValue, Initial, Species};
 
@@ -27,8 +27,6 @@ pub struct State {
     pub fields: Fields,
     pub solver: Box<dyn FieldSolver>,
     pub sources: Sources,
-    /// The uniform charge density that makes the plasma and the model's background neutral.
-    pub background: f64,
     /// The model's background at each point.
     given_charge: Vec<f64>,
     /// Something beside f and the fields that was not finite in a step, and its point.
@@ -64,11 +62,12 @@ impl State {
             fields,
             solver,
             sources: Sources {
+                time: 0.0,
+                background: 0.0,
                 charge: zeros(),
                 crossed: vec![zeros(); space.lines.len()],
                 current: [zeros(), zeros(), zeros()],
             },
-            background: 0.0,
             given_charge: (0..space.len()).map(background).collect(),
             fault: None,
             space,
@@ -83,15 +82,21 @@ impl State {
             self.world.agree(filled.map_err(locate))?;
         }
         self.world.agree(self.check_given().map_err(locate))?;
-        self.refresh();
+        self.species.iter_mut().for_each(Species::measure);
+        self.collect_charge();
         // Only a box with ends can hold a net charge.
-        if self.model.fields.background.is_none() || !self.space.has_ends() {
-            self.background = -self.space.mean(&self.world, &self.sources.charge);
+        let given = &self.model.fields;
+        if given.background.is_none() || given.electrons.is_some() || !self.space.has_ends() {
+            self.sources.background = -self.space.mean(&self.world, &self.sources.charge);
+        }
+        if given.electrons.is_some() && self.sources.background >= 0.0 {
+            let message = "the ions have no positive charge for electrons to neutralise".into();
+            return Err(locate(BadValue { key: "fields.electrons".into(), message }));
         }
         self.collect_charge();
         let warning =
-            self.solver.start((&self.world, &self.space), &mut self.fields, &self.sources.charge);
-        self.fields.gather(&self.world);
+            self.solver.start((&self.world, &self.space), &mut self.fields, &self.sources);
+        self.refresh();
         Ok(warning)
     }
 
@@ -113,14 +118,33 @@ impl State {
     /// Works out again all that follows from the stored state.
     pub fn refresh(&mut self) {
         self.species.iter_mut().for_each(Species::measure);
-        self.fields.gather(&self.world);
+        self.sources.time = self.clock.time();
         self.collect_charge();
+        self.settle_fields();
+        self.follow_ions();
+    }
+
+    /// After any change of the stored fields.
+    pub fn settle_fields(&mut self) {
+        self.fields.gather(&self.world);
+        self.solver.settle((&self.world, &self.space), &mut self.fields, &self.sources);
+    }
+
+    /// Sets an E that obeys Ohm's law, for output. The steps work out their own.
+    pub fn follow_ions(&mut self) {
+        let has_ohm = self.model.fields.equations == FieldModel::Hybrid;
+        let force = has_ohm.then(|| self.force(self.clock.time(), [self.lag(), 0.0]));
+        if let Some(electric) = force.and_then(|force| force.present_electric()) {
+            self.fields.set_electric(&electric);
+        }
     }
 
     /// With the background, and with what has left the velocity boxes.
     pub fn collect_charge(&mut self) {
+        let uniform =
+            if self.model.fields.electrons.is_some() { 0.0 } else { self.sources.background };
         for (charge, given) in self.sources.charge.iter_mut().zip(&self.given_charge) {
-            *charge = self.background + given;
+            *charge = uniform + given;
         }
         for species in &self.species {
             for (charge, point) in self.sources.charge.iter_mut().zip(&species.points) {
@@ -137,9 +161,14 @@ impl State {
 
     /// The force that would bring velocities level with the fields, unless they are.
     pub fn synchronising_force(&self) -> Option<Force<'_>> {
-        let (external, lag) = (self.model.fields.external.as_ref(), self.lag());
-        (lag != 0.0)
-            .then(|| Force::new(&self.space, &self.fields, external, self.clock.time(), [lag, 0.0]))
+        (self.lag() != 0.0).then(|| self.force(self.clock.time(), [self.lag(), 0.0]))
+    }
+
+    fn force(&self, now: f64, span: [f64; 2]) -> Force<'_> {
+        force_on(
+            &self.species,
+            Force::new(&self.space, &self.fields, self.model.fields.external.as_ref(), now, span),
+        )
     }
 
     /// Goes on under a model that differs only in what acts on the state.
@@ -183,6 +212,13 @@ impl State {
             self.clock.time(),
         )))
     }
+}
+
+/// The force, with any part that depends on the flow of the species.
+pub fn force_on<'a>(species: &[Species], force: Force<'a>) -> Force<'a> {
+    let models = Vec::from_iter(species.iter().map(|one| &one.model));
+    let points = Vec::from_iter(species.iter().map(|one| &one.points));
+    force.following(&models, |index, point| &points[index][point].moments)
 }
 
 fn initial<'a>(model: &'a Model, space: &'a Space, index: usize) -> Initial<'a> {

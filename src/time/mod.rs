@@ -9,16 +9,20 @@ use crate::state::{Clock, State};
 /// left to the next. Second order has one stage.
 pub fn step(state: &mut State) -> Result<()> {
     let (mut now, mut lag) = (state.clock.time(), state.lag());
-    for share in state.model.numerics.time_order.stages() {
+    let stages = state.model.numerics.time_order.stages();
+    let next = Clock { step: state.clock.step + 1, ..state.clock };
+    for (stage, share) in (1..).zip(stages) {
         let dt = share * state.clock.dt;
         accelerate(state, now, [lag, dt / 2.0], Some(dt))?;
         collide(state, lag + dt / 2.0, Some(dt))?;
         stream(state, dt)?;
         limit(state)?;
-        advance_fields(state, dt);
-        (now, lag) = (now + dt, dt / 2.0);
+        // The last time must have the bits that a resumed run gives it.
+        (now, lag) = (if stage == stages.len() { next.time() } else { now + dt }, dt / 2.0);
+        advance_fields(state, now, dt);
     }
-    state.clock.step += 1;
+    state.clock = next;
+    state.follow_ions();
     Ok(())
 }
 

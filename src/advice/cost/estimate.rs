@@ -26,6 +26,9 @@ const SECONDS_PER_FILE: f64 = 2e-3;
 const SECONDS_PER_PARTICLE: f64 = 3e-9;
 /// For each field solve, with no axis, one, or two.
 const SECONDS_PER_SOLVED_POINT: [f64; 3] = [0.0, 5e-8, 2e-7];
+const BOLTZMANN_SOLVES: f64 = 15.0;
+/// Of B in the hybrid model, for each point.
+const SECONDS_PER_SUB_STEP: f64 = 6e-8;
 const SECONDS_PER_STEP: f64 = 3e-6;
 const SECONDS_PER_POINT: f64 = 8e-8;
 
@@ -173,6 +176,12 @@ pub fn wall_seconds(
     let solves = f64::from(equations.is_self_consistent())
         + f64::from(equations.has_light()) * model.field_components().len() as f64 / 3.0;
     step += solves * points * SECONDS_PER_SOLVED_POINT[model.grid.len()];
+    if let Some(fluid) = &scales.fluid {
+        let solve = BOLTZMANN_SOLVES
+            * f64::from(equations.has_gauss_law())
+            * SECONDS_PER_SOLVED_POINT[model.grid.len()];
+        step += points * (solve + (1.0 + fluid.sub_steps) * SECONDS_PER_SUB_STEP);
+    }
     let one_core = rayon::ThreadPoolBuilder::new().num_threads(1).build();
     let one_core =
         one_core.map_err(|error| Error::Failure(format!("cannot start a thread: {error}")))?;
@@ -227,7 +236,7 @@ fn seconds_per_point(
             seconds += 1.5 * time(Kernel::Collide(CollisionModel::Bgk, 1e-9))?;
         }
         // Under Maxwell's equations a magnetic field can grow from nothing.
-        let may_turn = model.fields.equations.has_light() && !model.grid.is_empty();
+        let may_turn = model.fields.equations.has_induction() && !model.grid.is_empty();
         let sub_steps = scales.sub_steps.max(u64::from(may_turn));
         if species.velocity.len() > 1 && sub_steps > 0 {
             // The other schemes take sub-steps twice as long, and translate in the last one.

@@ -25,6 +25,7 @@ pub fn warnings(model: &Model, scales: &Scales) -> Vec<String> {
         warnings.extend(plasma::relativistic(model, species, scales));
     }
     warnings.extend(plasma::long_step(model, scales));
+    warnings.extend(plasma::thin_plasma(model, scales));
     warnings.extend(plasma::net_charge(model, scales));
     warnings.extend(plasma::net_current(model, scales));
     warnings.extend(plasma::draining_field(model));

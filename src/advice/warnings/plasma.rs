@@ -11,7 +11,7 @@ use crate::advice::species_scales::SpeciesScales;
 use crate::base::wording::brief;
 use crate::model::sampling::{affordable, largest_magnitude, positions};
 use crate::model::{
-    Axis, Boundary, Component, Expression, Model, Place, Species, Variable, has_ends,
+    Axis, Boundary, Component, Expression, FieldModel, Model, Place, Species, Variable, has_ends,
 };
 
 /// A little over 1%, so that ω_p dt = 0.5 passes.
@@ -26,9 +26,17 @@ const LEAST_FILLING: f64 = 0.5;
 pub fn long_step(model: &Model, scales: &Scales) -> Vec<String> {
     let dt = model.time.dt;
     let mut spoilt = scales.processes.clone();
-    spoilt.retain(|process| process.error(dt) > MOST_STEP_ERROR);
+    spoilt.retain(|process| process.error(dt) > MOST_STEP_ERROR || dt > process.stable_step);
     let cure = brief(crate::advice::time_step(&spoilt, model.time.end));
     let warning = |process: &Process| {
+        if dt > process.stable_step {
+            return format!(
+                "the step is too long for {} on this grid: over {}, the shortest are unstable, or raise the \
+                 density floor; set time.dt={cure}",
+                process.name,
+                brief(process.stable_step),
+            );
+        }
         let size = match process.error(dt) {
             error @ ..0.5 => format!("about {:.0}%", 100.0 * error),
             _ => "half or more".to_owned(),
@@ -44,8 +52,21 @@ pub fn long_step(model: &Model, scales: &Scales) -> Vec<String> {
     spoilt.iter().map(warning).collect()
 }
 
+pub fn thin_plasma(model: &Model, scales: &Scales) -> Option<String> {
+    let fluid = scales.fluid.as_ref().filter(|_| model.fields.equations == FieldModel::Hybrid)?;
+    (fluid.least_density < fluid.floor).then(|| {
+        format!(
+            "the ions' charge density starts as low as {}, and Ohm's law takes the density floor of {} in \
+             its place, so the fields there are not those of a true plasma; add a thin plasma, or lower \
+             fields.electrons.density_floor",
+            brief(fluid.least_density),
+            brief(fluid.floor)
+        )
+    })
+}
+
 pub fn wide_cells(model: &Model, species: &Species, scales: &SpeciesScales) -> Vec<String> {
-    let responds = model.fields.equations.is_self_consistent();
+    let responds = model.fields.equations.has_gauss_law();
     let applied = model.fields.applied();
     let warning = |(index, axis): (usize, &Axis)| {
         // Particles stream freely along B, so only the field across the axis counts.
@@ -108,7 +129,11 @@ pub fn senseless_particle(species: &Species) -> Vec<String> {
 }
 
 pub fn net_charge(model: &Model, scales: &Scales) -> Option<String> {
-    if !model.fields.equations.is_self_consistent() || model.fields.background.is_some() {
+    let fields = &model.fields;
+    if !fields.equations.has_gauss_law()
+        || fields.background.is_some()
+        || fields.electrons.is_some()
+    {
         return None;
     }
     let net = imbalance::net_charge(model, scales)?;

@@ -131,7 +131,7 @@ fn recurrence(
         CollisionModel::Dougherty => collisions.frequency * time * (k * sigma * time).powi(2) / 3.0,
     });
     // Where the wave is long beside the Debye length, little of it is in free streaming.
-    let is_shielded = model.fields.equations.is_self_consistent();
+    let is_shielded = model.fields.equations.has_gauss_law() && model.fields.electrons.is_none();
     let shielding = if is_shielded { (scales.plasma_frequency / (k * sigma)).powi(2) } else { 0.0 };
     (time < model.time.end && (-erased).exp() / (1.0 + shielding) > MOST_ERROR).then_some(time)
 }
@@ -155,7 +155,7 @@ fn may_be_unstable(model: &Model, scales: &Scales) -> bool {
             let is_lumpy = one.finest[i] < 0.9 * one.sigma[i];
             let is_hotter = (0..*axes).any(|j| one.sigma[i] > 1.05 * one.sigma[j]);
             is_lumpy
-                || is_hotter && model.fields.equations.has_light()
+                || is_hotter && model.fields.equations.has_induction()
                 || populations.iter().any(|(other, _)| is_beside(other, i))
         })
     };

@@ -16,7 +16,7 @@ impl Builder<'_, '_> {
         let table = self.root.get("fields")?;
         let model: Option<FieldModel> = super::choice(table.get("model"));
         let mut electric = self.vector(table, "fields", [Ex, Ey, Ez], grid);
-        if model.is_some_and(FieldModel::is_self_consistent) {
+        if model.is_some_and(FieldModel::has_gauss_law) {
             electric = electric.and_then(|field| self.without_divergence(field, table, Ex, grid));
         }
         let magnetic = self.vector(table, "fields", [Bx, By, Bz], grid);
@@ -30,7 +30,9 @@ impl Builder<'_, '_> {
             Some(Meaning::Word(_)) => Some(None),
             _ => self.profile(node, "fields.background", Bounds::Any, grid, &[]).map(Some),
         });
+        let electrons = self.electrons(table, model?);
         Some(Fields {
+            electrons: electrons?,
             background: background?,
             external: external.filter(|all| !all.iter().all(|(_, field)| field.is_zero())),
             equations: model?,
@@ -43,7 +45,9 @@ impl Builder<'_, '_> {
     /// Gauss's law has no periodic solution for a net charge.
     pub(super) fn check_neutrality(&mut self, model: &Model) -> Option<()> {
         let is_periodic = !model.grid.is_empty() && !has_ends(&model.boundaries, 0);
-        let matters = is_periodic && model.fields.equations.is_self_consistent();
+        let matters = is_periodic
+            && model.fields.equations.has_gauss_law()
+            && model.fields.electrons.is_none();
         model.fields.background.as_ref().filter(|_| matters)?;
         let net = brief(net_charge(model, &Scales::of(model))?);
         let problem =

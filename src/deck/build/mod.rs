@@ -29,6 +29,7 @@ fn choice<T: Word>(node: Option<&Node>) -> Option<T> {
 }
 
 mod boundaries;
+mod electrons;
 mod fields;
 mod numerics;
 mod output;
@@ -56,6 +57,7 @@ pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Model> {
         checkpoint: checkpoint(root.get("checkpoint")?)?,
     };
     builder.check_neutrality(&model);
+    builder.check_ions(&model)?;
     builder.check_reversible(&model);
     model.time = builder.time(&model)?;
     model.output = selection?.into_output(root.get("output")?, &model.time)?;
@@ -156,10 +158,12 @@ impl Builder<'_, '_> {
             return self.refuse(node, "time.dt", &problem, "lower time.dt, or raise time.end");
         }
         let [streaming, light, sub_steps, kick] = work_rates(model);
+        let whistlers = crate::advice::whistler_sub_steps(&Model { time, ..model.clone() }) / dt;
         for (rate, limit, what) in [
             (streaming, limits::COURANT, "cells of streaming"),
             (light, limits::COURANT, "cells of light travel"),
             (sub_steps, limits::SUB_STEPS, "rotation sub-steps"),
+            (whistlers, limits::SUB_STEPS, "whistler sub-steps"),
             (kick, limits::KICK_CELLS, "velocity cells of acceleration"),
         ] {
             if rate * dt > limit {

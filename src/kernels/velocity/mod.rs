@@ -19,7 +19,7 @@ use fearless_simd::Level;
 pub use collisions::collide;
 pub use collisions::dougherty::stiffness;
 pub use maxwellian::accelerate_around_maxwellian;
-pub use moments::{Moments, Statistics};
+pub use moments::{Moments, Statistics, cross, length, turn_about};
 pub use positivity::limit;
 
 use self::collisions::dougherty::Bath;

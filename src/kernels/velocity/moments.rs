@@ -94,6 +94,11 @@ pub fn times(matrix: &[Velocity; 3], v: Velocity) -> Velocity {
     matrix.map(|row| row[0] * v[0] + row[1] * v[1] + row[2] * v[2])
 }
 
+#[inline(always)]
+pub fn cross(a: Velocity, b: Velocity) -> Velocity {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
 pub fn length(v: Velocity) -> f64 {
     (v[0] * v[0] + v[1] * v[1] + v[2] * v[2]).sqrt()
 }

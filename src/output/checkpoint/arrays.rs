@@ -65,9 +65,7 @@ fn read(
 
 pub fn write_fields(writer: &mut Writer, group: &Group, state: &State) -> hdf5::Result<()> {
     let stored = state.fields.components.iter().map(|&one| (one.name(), &state.fields.stored[one]));
-    for (name, values) in
-        stored.chain(state.space.has_ends().then_some(("radiated", &state.fields.radiated)))
-    {
+    for (name, values) in stored.chain(state.fields.extras()) {
         write(writer, group, name, by_point(state, 1), &mut |point, row| row[0] = values[point])?;
     }
     Ok(())
@@ -103,8 +101,8 @@ pub fn read_state(file: &File, version: u32, state: &mut State) -> Result<(), Un
     for &component in &state.fields.components {
         read_field(component.name(), &mut state.fields.stored[component])?;
     }
-    if state.space.has_ends() {
-        read_field("radiated", &mut state.fields.radiated)?;
+    for (name, values) in state.fields.extras_mut() {
+        read_field(name, values)?;
     }
     for index in 0..state.species.len() {
         let (path, mut outcome) = (|array: &str| format!("species/{index}/{array}"), Ok(()));

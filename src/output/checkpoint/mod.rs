@@ -102,7 +102,7 @@ impl Checkpoint {
     /// Fills a simulation that was built from the same deck.
     pub fn load(&mut self, state: &mut State) -> Result<(), Unreadable> {
         arrays::read_state(&self.file, self.version, state)?;
-        (state.clock, state.background) = (self.header.clock, self.header.background);
+        (state.clock, state.sources.background) = (self.header.clock, self.header.background);
         state.refresh();
         if self.version == 1 {
             migration::from_version_1(state, &mut self.header.baseline);

@@ -13,7 +13,7 @@ struct Panel {
     caption: &'static str,
 }
 
-const PANELS: [Panel; 6] = [
+const PANELS: [Panel; 7] = [
     Panel {
         name: "energy",
         title: "Energy",
@@ -53,6 +53,14 @@ const PANELS: [Panel; 6] = [
         is_logarithmic: true,
         quantities: &[Quantity::LostShare],
         caption: "In or out, through the ends and the velocity box together.",
+    },
+    Panel {
+        name: "floor",
+        title: "Where the density floor acts",
+        label: "share of the box",
+        is_logarithmic: false,
+        quantities: &[Quantity::FlooredShare],
+        caption: "There Ohm's law takes the floor in place of the ions' density.",
     },
     Panel {
         name: "energy_by_axis",

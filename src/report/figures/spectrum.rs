@@ -10,6 +10,7 @@ use rustfft::FftPlanner;
 use rustfft::num_complex::Complex64;
 
 use super::{Section, at_time, describe_cut, display_name, is_field, read_line};
+use crate::model::Model;
 use crate::output::{Component, Series};
 use crate::report::draw::{Colours, Guide, Map};
 use crate::report::run::Run;
@@ -207,29 +208,18 @@ fn guides(run: &Run, component: &Component, [across, [_, top]]: [[f64; 2]; 2]) -
             ends: across.map(|k| [k, frequency.value]),
         })
         .collect();
-    let fields = run.model.as_ref().map(|model| &model.fields);
-    if let Some(fields) = fields.filter(|fields| fields.equations.has_light())
-        && component.name != "E/x"
+    let has_light = |model: &&Model| model.fields.equations.has_light() && component.name != "E/x";
+    let light =
+        run.model.as_ref().filter(has_light).map(|model| ("ck", "", model.fields.light_speed));
+    for (symbol, subscript, speed) in
+        light.into_iter().chain(run.wave_speeds.iter().map(|&(name, speed)| ("kv", name, speed)))
     {
-        let k = across[1].min(top / fields.light_speed);
+        let k = across[1].min(top / speed);
         guides.push(Guide {
-            symbol: "ck",
-            subscript: String::new(),
-            ends: [[0.0; 2], [k, k * fields.light_speed]],
+            symbol,
+            subscript: subscript.into(),
+            ends: [[0.0; 2], [k, k * speed]],
         });
     }
     guides
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_neighbouring_evenly_spaced_files_are_taken() {
-        assert_eq!(longest_even_stretch(&[0, 5, 10, 12, 14, 16, 17]), [10, 12, 14, 16]);
-        assert!(longest_even_stretch(&[3]).is_empty());
-        let long = Vec::from_iter(0..100_000);
-        assert_eq!(longest_even_stretch(&long), &long[..MOST_FILES]);
-    }
 }

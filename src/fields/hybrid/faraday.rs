@@ -1,0 +1,121 @@
+//! ∂B/∂t = −curl ((J − j) × B / ρ + ηJ) under fixed ions, by fourth-order Runge-Kutta.
+//!
+//! A wall is a perfect conductor. Where electrons flow in through another end, they bring the
+//! initial B.
+
+use super::block::{Beyond, Block, Vector};
+use crate::kernels::velocity::{Velocity, cross};
+use crate::model::{Axis, Boundary};
+
+/// The points of halo that a sub-step spoils: two differences in each of four stages.
+pub const SUB_STEP_DEPTH: usize = 16;
+
+/// The sub-steps that keep waves on the grid stable for `dt`, given the speed of the ions, and the
+/// whistlers' c²|B|/ρ plus the diffusivity ηc².
+pub fn sub_steps(grid: &[Axis], speed: f64, dispersion: f64, dt: f64) -> f64 {
+    let k = grid.iter().map(|axis| axis.cell_width().recip()).fold(0.0, f64::hypot);
+    let curvature = if grid.len() == 1 { 16.0 } else { 8.0 } * k * k;
+    (dt.abs() * (4.0 * speed * k + curvature * dispersion) / 2.0).ceil().max(1.0)
+}
+
+/// All arrays are on the block.
+pub struct Faraday<'a> {
+    pub block: &'a Block,
+    pub grid: &'a [Axis],
+    pub light_speed: f64,
+    pub resistivity: f64,
+    pub inverse_charge: &'a [f64],
+    pub ion_current: &'a [Vec<f64>],
+    pub external: &'a [Vec<f64>],
+    pub initial: &'a [Vec<f64>],
+}
+
+#[inline(always)]
+fn at(vector: &[Vec<f64>], place: usize) -> Velocity {
+    [vector[0][place], vector[1][place], vector[2][place]]
+}
+
+impl Faraday<'_> {
+    /// Returns the energy density that has left as Joule heat and through the ends.
+    pub fn advance(&self, magnetic: &mut [Vec<f64>], sub_steps: usize, dt: f64) -> Vec<f64> {
+        let (block, c_squared) = (self.block, self.light_speed.powi(2));
+        let [mut stage, mut change, mut current, mut electric, mut rate] =
+            [(); 5].map(|()| block.zeros());
+        let (ends, mut lost) = (block.end_places(), vec![0.0; block.len()]);
+        for _ in 0..sub_steps {
+            stage.clone_from_slice(magnetic);
+            change.iter_mut().for_each(|part| part.fill(0.0));
+            for (weight, next) in [(1.0, 0.5), (2.0, 0.5), (2.0, 1.0), (1.0, 0.0)] {
+                let time = weight * dt / 6.0;
+                block.curl(&mut current, c_squared, &stage, Beyond::Even);
+                self.ohm(&mut electric, &stage, &current, &mut lost, time);
+                for &end in &ends {
+                    self.at_end(&mut electric, &stage, &current, end);
+                }
+                for &(place, axis, outward, _) in &ends {
+                    let flux = c_squared * cross(at(&electric, place), at(&stage, place))[axis];
+                    lost[place] += time * outward * flux * 6.0 / self.grid[axis].cell_width();
+                }
+                block.curl(&mut rate, -1.0, &electric, Beyond::Odd);
+                for axis in 0..3 {
+                    let sums = stage[axis].iter_mut().zip(&mut change[axis]);
+                    for ((stage, change), (start, rate)) in
+                        sums.zip(magnetic[axis].iter().zip(&rate[axis]))
+                    {
+                        (*stage, *change) = (start + next * dt * rate, *change + time * rate);
+                    }
+                }
+            }
+            for (part, change) in magnetic.iter_mut().zip(&change) {
+                part.iter_mut().zip(change).for_each(|(value, change)| *value += change);
+            }
+        }
+        lost
+    }
+
+    fn ohm(
+        &self,
+        electric: &mut Vector,
+        magnetic: &Vector,
+        current: &Vector,
+        lost: &mut [f64],
+        time: f64,
+    ) {
+        let len = lost.len();
+        let [b, external, total, ions] =
+            [&magnetic[..], self.external, &current[..], self.ion_current]
+                .map(|vector| [0, 1, 2].map(|axis| &vector[axis][..len]));
+        let (inverse, [ex, ey, ez]) =
+            (&self.inverse_charge[..len], electric.each_mut().map(|part| &mut part[..len]));
+        for i in 0..len {
+            let j = [total[0][i], total[1][i], total[2][i]];
+            let drift = [j[0] - ions[0][i], j[1] - ions[1][i], j[2] - ions[2][i]];
+            let force = cross(
+                drift,
+                [b[0][i] + external[0][i], b[1][i] + external[1][i], b[2][i] + external[2][i]],
+            );
+            ex[i] = force[0] * inverse[i] + self.resistivity * j[0];
+            ey[i] = force[1] * inverse[i] + self.resistivity * j[1];
+            ez[i] = force[2] * inverse[i] + self.resistivity * j[2];
+            lost[i] += time * self.resistivity * (j[0] * j[0] + j[1] * j[1] + j[2] * j[2]);
+        }
+    }
+
+    fn at_end(
+        &self,
+        electric: &mut Vector,
+        magnetic: &Vector,
+        current: &Vector,
+        (place, axis, outward, kind): (usize, usize, f64, Boundary),
+    ) {
+        let mut inflow = [0.0; 3];
+        let speed =
+            (self.ion_current[axis][place] - current[axis][place]) * self.inverse_charge[place];
+        inflow[axis] = if speed * outward < 0.0 { speed } else { 0.0 };
+        let brought = cross(inflow, [0, 1, 2].map(|i| magnetic[i][place] - self.initial[i][place]));
+        for along in (0..3).filter(|&along| along != axis) {
+            let value = &mut electric[along][place];
+            *value = if kind == Boundary::Wall { 0.0 } else { *value + brought[along] };
+        }
+    }
+}

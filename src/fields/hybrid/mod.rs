@@ -1,0 +1,226 @@
+//! Kinetic ions with massless fluid electrons: Ohm's law gives E, and Faraday's law advances B.
+//! Fields are values at the points.
+
+mod block;
+mod faraday;
+
+use std::array::from_fn;
+
+use self::block::{Beyond, Block, Vector};
+pub use self::faraday::sub_steps;
+use self::faraday::{Faraday, SUB_STEP_DEPTH};
+use super::given;
+use super::ohm::Ohm;
+use super::solver::{Audit, Domain, FieldSolver, Sources};
+use super::values::Fields;
+use crate::kernels::velocity::length;
+use crate::model::{Axis, Electrons, Expression, Model, Variable};
+use crate::parallel::{Space, World};
+
+/// With one, two and three axes: the sub-steps that one halo serves. More would spend most of the
+/// time on the halo's own points.
+const SUB_STEPS_PER_HALO: [usize; 3] = [64, 8, 2];
+/// Only a run that has blown up asks for more.
+const MOST_SUB_STEPS: f64 = 1e6;
+/// A divergence of B beyond this, over its peak in a cell, is worth a warning.
+const NOTABLE_DIVERGENCE: f64 = 1e-9;
+
+struct Hybrid {
+    electrons: Electrons,
+    grid: Vec<Axis>,
+    light_speed: f64,
+    /// Times B², the charge density at which Alfvén waves are as fast as the ions' step can follow.
+    thinnest: f64,
+    external: Option<[Expression; 3]>,
+    initial: Vector,
+    /// For one difference.
+    near: Block,
+    /// For each number of sub-steps that a halo has served.
+    deep: Vec<(usize, Block)>,
+}
+
+pub fn set_up(
+    world: &World,
+    space: &Space,
+    model: &Model,
+    electrons: Electrons,
+) -> (Fields, Box<dyn FieldSolver>) {
+    let mut fields = Fields::given(world, space, model, |_| false);
+    let magnetic = &model.fields.given.magnetic;
+    // Otherwise each term of the divergence is zero by itself.
+    if magnetic.iter().zip(Variable::SPACE).any(|(part, along)| part.uses(along)) {
+        for axis in space.directions() {
+            fields.stored.magnetic[axis] =
+                given::blurred_across(&magnetic[axis], space, fields.mesh.shape, axis);
+        }
+        fields.gather(world);
+    }
+    let response = model.species.iter().map(|one| one.charge / one.mass).fold(0.0, f64::max);
+    let hybrid = Hybrid {
+        electrons,
+        grid: model.grid.clone(),
+        light_speed: model.fields.light_speed,
+        thinnest: response * (model.fields.light_speed / model.fastest_stable_wave()).powi(2),
+        external: model.fields.external.as_ref().map(|all| all.magnetic.clone()),
+        initial: fields.at_points.magnetic.clone(),
+        near: Block::new(space, 2),
+        deep: Vec::new(),
+    };
+    (fields, Box::new(hybrid))
+}
+
+fn slices(vector: &Vector) -> [&[f64]; 3] {
+    vector.each_ref().map(Vec::as_slice)
+}
+
+impl Hybrid {
+    /// Its mean between two times.
+    fn external(&self, space: &Space, times: [f64; 2]) -> Vector {
+        from_fn(|axis| match &self.external {
+            Some(field) => {
+                (0..space.len()).map(|point| field[axis].mean(&space.place(point), times)).collect()
+            }
+            None => vec![0.0; space.len()],
+        })
+    }
+
+    fn floored(&self, charge: f64, magnetic: [f64; 3], mean: f64) -> f64 {
+        charge.max(self.electrons.floor(mean)).max(self.thinnest * length(magnetic).powi(2))
+    }
+
+    fn largest_divergence(&self, world: &World, fields: &Fields) -> f64 {
+        let mut sum = vec![0.0; self.near.len()];
+        for (axis, part) in
+            self.near.widen(world, &slices(&fields.at_points.magnetic)).iter().enumerate()
+        {
+            self.near.add_slope(&mut sum, 1.0, axis, part, Beyond::Odd);
+        }
+        self.near.own(&sum).into_iter().fold(0.0, |most, value| value.abs().max(most))
+    }
+
+    /// Books the electrons' enthalpy that the ions take with them through the ends.
+    fn book_outflow(&self, space: &Space, radiated: &mut [f64], before: &[f64], sources: &Sources) {
+        for (end, outward) in [(0, -1.0), (1, 1.0)] {
+            for point in space.end_points(end) {
+                let charge = before[point].midpoint(sources.charge[point]);
+                let flux = outward * sources.crossed[0][point] / space.lines[0].weight(0);
+                radiated[point] += flux * self.electrons.enthalpy(charge, -sources.background);
+            }
+        }
+    }
+}
+
+impl FieldSolver for Hybrid {
+    fn start(&self, (world, _): Domain, fields: &mut Fields, _: &Sources) -> Option<String> {
+        let peak =
+            fields.at_points.magnetic.iter().flatten().fold(0.0, |most: f64, b| most.max(b.abs()));
+        let cell = self.grid.iter().map(Axis::cell_width).fold(0.0, f64::max);
+        let mut sizes = [cell * self.largest_divergence(world, fields), peak];
+        world.maximise(&mut sizes);
+        (sizes[0] > NOTABLE_DIVERGENCE * sizes[1]).then(|| {
+            format!(
+                "on this grid the initial B has a divergence, of {:.1e} of its peak in a cell, which will \
+                 stay; make fields.Bx and fields.By smooth and periodic, or add cells",
+                sizes[0] / sizes[1]
+            )
+        })
+    }
+
+    fn advance(
+        &mut self,
+        (world, space): Domain,
+        fields: &mut Fields,
+        sources: &mut Sources,
+        dt: f64,
+    ) {
+        let Fields { ohm: Some(before), stored, radiated, .. } = fields else { return };
+        self.book_outflow(space, radiated, &before.charge, sources);
+        let (external, c_squared) =
+            (self.external(space, [sources.time - dt, sources.time]), self.light_speed.powi(2));
+        let (mut inverse_charge, mut most) = (Vec::new(), [0.0_f64; 3]);
+        for point in 0..space.len() {
+            let magnetic = from_fn(|i| stored.magnetic[i][point] + external[i][point]);
+            let charge = before.charge[point].midpoint(sources.charge[point]);
+            let inverse = self.floored(charge, magnetic, -sources.background).recip();
+            // On one axis, whistlers need a field along it.
+            let guide = if self.grid.len() == 1 { magnetic[0].abs() } else { length(magnetic) };
+            let speed = length(from_fn(|i| sources.current[i][point])) * inverse;
+            let sizes = [
+                speed,
+                c_squared * (guide * inverse + self.electrons.resistivity),
+                length(magnetic),
+            ];
+            most = from_fn(|i| most[i].max(sizes[i]));
+            inverse_charge.push(inverse);
+        }
+        world.maximise(&mut most);
+        if most[2] == 0.0 || self.grid.is_empty() {
+            return;
+        }
+        let count = sub_steps(&self.grid, most[0], most[1], dt);
+        let count = if count <= MOST_SUB_STEPS { count as usize } else { 1 };
+        let halos = count.div_ceil(SUB_STEPS_PER_HALO[self.grid.len() - 1]);
+        let most_served = count.div_ceil(halos);
+        if !self.deep.iter().any(|(served, _)| *served == most_served) {
+            self.deep.push((most_served, Block::new(space, most_served * SUB_STEP_DEPTH)));
+        }
+        let Some((_, block)) = self.deep.iter().find(|(served, _)| *served == most_served) else {
+            return;
+        };
+        for halo in 0..halos {
+            let vectors = [&stored.magnetic, &sources.current, &external, &self.initial];
+            let arrays = [&vectors.map(slices).concat()[..], &[&inverse_charge[..]]].concat();
+            let mut arrays = block.widen(world, &arrays);
+            let (magnetic, fixed) = arrays.split_at_mut(3);
+            let faraday = Faraday {
+                block,
+                grid: &self.grid,
+                light_speed: self.light_speed,
+                resistivity: self.electrons.resistivity,
+                ion_current: &fixed[..3],
+                external: &fixed[3..6],
+                initial: &fixed[6..9],
+                inverse_charge: &fixed[9],
+            };
+            let lost = faraday.advance(magnetic, (count + halo) / halos, dt / count as f64);
+            radiated.iter_mut().zip(block.own(&lost)).for_each(|(sum, lost)| *sum += lost);
+            for (own, part) in stored.magnetic.iter_mut().zip(magnetic) {
+                own[..space.len()].copy_from_slice(&block.own(part));
+            }
+        }
+    }
+
+    fn settle(&self, (world, space): Domain, fields: &mut Fields, sources: &Sources) {
+        let (block, mean, magnetic) = (&self.near, -sources.background, &fields.at_points.magnetic);
+        let enthalpy =
+            Vec::from_iter(sources.charge.iter().map(|&rho| self.electrons.enthalpy(rho, mean)));
+        let wide = block.widen(world, &[&slices(magnetic)[..], &[&enthalpy]].concat());
+        let (mut current, mut ambipolar) = (block.zeros(), block.zeros());
+        block.curl(&mut current, self.light_speed.powi(2), &wide, Beyond::Even);
+        for (axis, part) in ambipolar.iter_mut().enumerate() {
+            block.add_slope(part, -1.0, axis, &wide[3], Beyond::EvenAtWalls);
+        }
+        let external = self.external(space, [sources.time; 2]);
+        let floored = |(point, &charge): (usize, &f64)| {
+            self.floored(charge, from_fn(|i| magnetic[i][point] + external[i][point]), mean)
+        };
+        fields.ohm = Some(Ohm {
+            current: current.map(|part| block.own(&part)),
+            ambipolar: ambipolar.map(|part| block.own(&part)),
+            floored: sources.charge.iter().enumerate().map(floored).collect(),
+            charge: sources.charge.clone(),
+        });
+    }
+
+    fn audit(&self, (world, space): Domain, fields: &Fields, sources: &Sources) -> Audit {
+        let energy = |&charge: &f64| self.electrons.energy(charge, -sources.background);
+        let is_floored = |&point: &usize| {
+            fields.ohm.as_ref().is_some_and(|ohm| ohm.floored[point] > ohm.charge[point])
+        };
+        Audit {
+            divergence_errors: [0.0, self.largest_divergence(world, fields)],
+            electron_energy: space.integral(sources.charge.iter().map(energy)),
+            floored: (0..space.len()).filter(is_floored).collect(),
+        }
+    }
+}

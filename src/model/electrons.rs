@@ -1,0 +1,41 @@
+//! Electrons as a massless fluid of charge −1.
+
+#[derive(Clone, Copy, Debug)]
+pub struct Electrons {
+    /// At their mean initial density.
+    pub temperature: f64,
+    pub adiabatic_index: f64,
+    pub resistivity: f64,
+    /// `None` for a share of the mean initial density.
+    pub density_floor: Option<f64>,
+    /// It sets only their thermal flux into an absorbing end.
+    pub mass: f64,
+}
+
+const DEFAULT_FLOOR: f64 = 0.01;
+
+impl Electrons {
+    pub fn floor(&self, mean: f64) -> f64 {
+        self.density_floor.unwrap_or(DEFAULT_FLOOR * mean)
+    }
+
+    /// H, whose gradient is that of the pressure over the density.
+    pub fn enthalpy(&self, density: f64, mean: f64) -> f64 {
+        let (ratio, excess) = (density.max(self.floor(mean)) / mean, self.adiabatic_index - 1.0);
+        match excess {
+            0.0 => self.temperature * ratio.ln(),
+            _ => self.temperature * self.adiabatic_index / excess * ratio.powf(excess),
+        }
+    }
+
+    /// The energy density, whose derivative by the density is H. If they are isothermal it is
+    /// their free energy, from zero at the mean.
+    pub fn energy(&self, density: f64, mean: f64) -> f64 {
+        let (floored, enthalpy) = (density.max(self.floor(mean)), self.enthalpy(density, mean));
+        let pressure = match self.adiabatic_index {
+            1.0 => self.temperature * (floored - mean),
+            index => self.temperature * mean * (floored / mean).powf(index),
+        };
+        density * enthalpy - pressure
+    }
+}
