@@ -21,6 +21,18 @@ def langmuir(k: float) -> complex:
     return complex(newton(dielectric, (1 + 3 * k * k) ** 0.5 - 0.1j))
 
 
+def hybrid_parallel(k: float, along: float, across: float, guess: complex) -> complex:
+    """ω + iγ along B, among massless electrons, with ω_ci = v_A = 1. A whistler has ω < 0."""
+
+    def relation(omega: complex) -> complex:
+        zeta = (omega - 1) / (k * (2 * along) ** 0.5)
+        warm = 1 + 1j * np.pi**0.5 * zeta * wofz(zeta)
+        ions = omega / (omega - 1) * (warm - 1) + (across / along - 1) * warm
+        return complex(ions - omega - k * k)
+
+    return complex(newton(relation, guess))
+
+
 @dataclass
 class Species:
     """Of density 1."""

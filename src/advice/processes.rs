@@ -165,7 +165,9 @@ impl Survey<'_> {
     /// The turn is exact, but between two half kicks it drifts at (θ/2) cot(θ/2) of E×B.
     fn gyration(&self, species: &Species, scales: &SpeciesScales) -> Process {
         let (result, factor) = match self.model.grid.len() {
-            _ if self.has_electric_field() => ("E×B drift", 1.0 / 12.0),
+            _ if self.has_electric_field() && self.model.fields.equations != FieldModel::Hybrid => {
+                ("E×B drift", 1.0 / 12.0)
+            }
             0 => ("", 0.0),
             _ => ("orbit", LEAPFROG),
         };

@@ -8,7 +8,7 @@ macro_rules! decks {
     };
 }
 
-const DECKS: [(&str, &str); 16] = decks![
+const DECKS: &[(&str, &str)] = &decks![
     "landau",
     "two_stream",
     "weibel",
@@ -24,16 +24,21 @@ const DECKS: [(&str, &str); 16] = decks![
     "shear_layer",
     "whistler",
     "parallel_waves",
-    "reconnection"
+    "reconnection",
+    "hybrid_waves",
+    "firehose",
+    "hybrid_shock",
+    "orszag_tang",
+    "expansion"
 ];
 
 /// The named deck, or a list of all with the first line of each.
 pub fn show(name: Option<&str>) -> Result<String> {
-    let entry = |(name, text): (&str, &str)| {
+    let entry = |(name, text): &(&str, &str)| {
         let title = text.lines().next().unwrap_or_default().trim_start_matches("# ");
         format!("{name:<21}{title}\n")
     };
-    let list = DECKS.map(entry).concat();
+    let list = String::from_iter(DECKS.iter().map(entry));
     let Some(name) = name else {
         return Ok(list);
     };

@@ -1,6 +1,7 @@
 //! Tests of the program as users run it. They share one binary, and so one harness.
 
 mod accounts;
+mod boltzmann;
 mod command_line;
 mod common;
 mod comparison;
@@ -12,6 +13,7 @@ mod faults;
 mod file_systems;
 mod folder;
 mod fourth_order;
+mod hybrid;
 mod layers;
 mod layout;
 mod library;

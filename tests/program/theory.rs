@@ -74,3 +74,65 @@ pub fn fitted_wave(samples: &[f64], interval: f64) -> Complex64 {
     assert!(turn > 0.0 && turn < PI);
     Complex64::new(turn, product.ln() / 2.0) / interval
 }
+
+/// ω + iγ of a circular wave along B among massless electrons, with ω_ci = v_A = 1. A whistler has
+/// ω < 0.
+pub fn hybrid_parallel(k: f64, [along, across]: [f64; 2], guess: Complex64) -> Complex64 {
+    let relation = |omega: Complex64| {
+        let warm = response((omega - 1.0) / (k * (2.0 * along).sqrt()));
+        omega / (omega - 1.0) * (warm - 1.0) + (across / along - 1.0) * warm - omega - k * k
+    };
+    root(relation, guess)
+}
+
+/// ω of a wave across B in the same units, from the ions' conductivity as a sum over harmonics.
+pub fn hybrid_perpendicular(k: f64, [ions, electrons]: [f64; 2], guess: f64) -> f64 {
+    let size = k * k * ions;
+    let bessel = |n: i32| {
+        let term = |i: i32| {
+            let angle = PI * (f64::from(i) + 0.5) / 64.0;
+            (size * (angle.cos() - 1.0)).exp() * (f64::from(n) * angle).cos() / 64.0
+        };
+        (0..64).map(term).sum::<f64>()
+    };
+    let relation = |omega: Complex64| {
+        // The electrons drift at E×B, and their pressure adds to that of the field.
+        let [mut xx, mut xy, mut yy] = [0.0.into(), omega.inv(), -(k / omega).powi(2)];
+        for n in -20..=20 {
+            let (order, own) = (f64::from(n), bessel(n));
+            let (slope, resonance) =
+                ((bessel(n - 1) + bessel(n + 1)) / 2.0 - own, (omega * (omega - order)).inv());
+            xx -= resonance * order * order * own / size;
+            xy += resonance * order * slope;
+            yy -= resonance * (order * order * own / size - 2.0 * size * slope);
+        }
+        let (square, determinant) =
+            (omega * omega, xx * (yy - k * k * electrons / (omega * omega)) - xy * xy);
+        determinant * square * (square - 1.0) * (square - 4.0)
+    };
+    root(relation, guess.into()).re
+}
+
+/// ω + iγ of ion sound with σ² and Te as given, and the square of the electrons' Debye length.
+pub fn ion_sound(k: f64, [ions, electrons]: [f64; 2], debye_squared: f64) -> Complex64 {
+    let relation = |omega: Complex64| {
+        1.0 + k * k * debye_squared + electrons / ions * response(omega / (k * (2.0 * ions).sqrt()))
+    };
+    root(
+        relation,
+        Complex64::new(k * (electrons / (1.0 + k * k * debye_squared) + 3.0 * ions).sqrt(), -0.01),
+    )
+}
+
+/// The frequency within 5% of `guess` at which a signal is strongest.
+pub fn strongest_frequency(times: &[f64], values: &[Complex64], guess: f64) -> f64 {
+    let end = times[times.len() - 1];
+    let power = |omega: &f64| {
+        let term = |(&t, value): (&f64, &Complex64)| {
+            value * Complex64::cis(omega * t) * (PI * t / end).sin().powi(4)
+        };
+        times.iter().zip(values).map(term).sum::<Complex64>().norm()
+    };
+    let trials = (-500..=500).map(|i| guess * (1.0 + 1e-4 * f64::from(i)));
+    trials.map(|omega| (power(&omega), omega)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1
+}

@@ -148,19 +148,32 @@ impl Block {
         beyond: Beyond,
     ) {
         let Some(side) = self.sides.get(axis) else { return };
-        let (len, inner) = (side.len(), self.shape[axis + 1..].iter().product::<usize>());
         let scale = factor / (6.0 * side.line.axis.cell_width());
-        let slope = |[a, b, c, d]: [f64; 4]| scale * (8.0 * (c - b) - (d - a));
+        self.add(sum, axis, values, beyond, |[a, b, _, d, e]| scale * (8.0 * (d - b) - (e - a)));
+    }
+
+    /// Adds a function of the five nearest values along an axis.
+    pub fn add(
+        &self,
+        sum: &mut [f64],
+        axis: usize,
+        values: &[f64],
+        beyond: Beyond,
+        stencil: impl Fn([f64; 5]) -> f64,
+    ) {
+        let side = &self.sides[axis];
+        let (len, inner) = (side.len(), self.shape[axis + 1..].iter().product::<usize>());
         let rim = (0..len.min(2)).chain((len.max(4) - 2)..len);
-        let rim = Vec::from_iter(
-            rim.map(|row| (row, [-2, -1, 1, 2].map(|by| side.source(row as isize + by, beyond)))),
-        );
+        let rim =
+            Vec::from_iter(rim.map(|row| {
+                (row, [-2, -1, 0, 1, 2].map(|by| side.source(row as isize + by, beyond)))
+            }));
         for (sum, line) in sum.chunks_mut(len * inner).zip(values.chunks(len * inner)) {
             if len > 4 {
-                let [a, b, c, d] =
-                    [0, 1, 3, 4].map(|row| &line[row * inner..][..(len - 4) * inner]);
+                let [a, b, c, d, e] =
+                    [0, 1, 2, 3, 4].map(|row| &line[row * inner..][..(len - 4) * inner]);
                 for (i, sum) in sum[2 * inner..][..a.len()].iter_mut().enumerate() {
-                    *sum += slope([a[i], b[i], c[i], d[i]]);
+                    *sum += stencil([a[i], b[i], c[i], d[i], e[i]]);
                 }
             }
             for (row, sources) in &rim {
@@ -169,7 +182,7 @@ impl Block {
                         let value = line[source * inner + i];
                         pivot.map_or(value, |pivot| 2.0 * line[pivot * inner + i] - value)
                     };
-                    sum[row * inner + i] += slope(sources.map(value));
+                    sum[row * inner + i] += stencil(sources.map(value));
                 }
             }
         }

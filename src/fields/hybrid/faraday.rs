@@ -1,7 +1,7 @@
 //! ∂B/∂t = −curl ((J − j) × B / ρ + ηJ) under fixed ions, by fourth-order Runge-Kutta.
 //!
-//! A wall is a perfect conductor. Where electrons flow in through another end, they bring the
-//! initial B.
+//! A wall is a perfect conductor. On any other end B moves with the ions, which bring the initial B
+//! where they flow in. The Hall term would be unstable there.
 
 use super::block::{Beyond, Block, Vector};
 use crate::kernels::velocity::{Velocity, cross};
@@ -9,6 +9,8 @@ use crate::model::{Axis, Boundary};
 
 /// The points of halo that a sub-step spoils: two differences in each of four stages.
 pub const SUB_STEP_DEPTH: usize = 16;
+
+pub const FILTER_DEPTH: usize = 4;
 
 /// The sub-steps that keep waves on the grid stable for `dt`, given the speed of the ions, and the
 /// whistlers' c²|B|/ρ plus the diffusivity ηc².
@@ -23,7 +25,7 @@ pub struct Faraday<'a> {
     pub block: &'a Block,
     pub grid: &'a [Axis],
     pub light_speed: f64,
-    pub resistivity: f64,
+    pub resistivity: &'a [f64],
     pub inverse_charge: &'a [f64],
     pub ion_current: &'a [Vec<f64>],
     pub external: &'a [Vec<f64>],
@@ -50,7 +52,7 @@ impl Faraday<'_> {
                 block.curl(&mut current, c_squared, &stage, Beyond::Even);
                 self.ohm(&mut electric, &stage, &current, &mut lost, time);
                 for &end in &ends {
-                    self.at_end(&mut electric, &stage, &current, end);
+                    self.at_end(&mut electric, &stage, end);
                 }
                 for &(place, axis, outward, _) in &ends {
                     let flux = c_squared * cross(at(&electric, place), at(&stage, place))[axis];
@@ -73,6 +75,22 @@ impl Faraday<'_> {
         lost
     }
 
+    /// Central differences neither see nor damp the shortest ripple. This damps it at the rate at
+    /// which a flow that goes `distance` passes the points, with an error of eighth order. Being the
+    /// same everywhere, it keeps div B.
+    pub fn filter(&self, magnetic: &mut [Vec<f64>], distance: f64) {
+        let fourth = |[a, b, c, d, e]: [f64; 5]| ((a - c) + (e - c)) - 4.0 * ((b - c) + (d - c));
+        for (axis, line) in self.grid.iter().enumerate() {
+            let share = (2.0 * distance / line.cell_width()).min(1.0) / 256.0;
+            for (along, part) in magnetic.iter_mut().enumerate() {
+                let (beyond, mut once) =
+                    (if along == axis { Beyond::Odd } else { Beyond::Even }, vec![0.0; part.len()]);
+                self.block.add(&mut once, axis, part, beyond, fourth);
+                self.block.add(part, axis, &once, beyond, |near| -share * fourth(near));
+            }
+        }
+    }
+
     fn ohm(
         &self,
         electric: &mut Vector,
@@ -87,6 +105,7 @@ impl Faraday<'_> {
                 .map(|vector| [0, 1, 2].map(|axis| &vector[axis][..len]));
         let (inverse, [ex, ey, ez]) =
             (&self.inverse_charge[..len], electric.each_mut().map(|part| &mut part[..len]));
+        let eta = &self.resistivity[..len];
         for i in 0..len {
             let j = [total[0][i], total[1][i], total[2][i]];
             let drift = [j[0] - ions[0][i], j[1] - ions[1][i], j[2] - ions[2][i]];
@@ -94,10 +113,10 @@ impl Faraday<'_> {
                 drift,
                 [b[0][i] + external[0][i], b[1][i] + external[1][i], b[2][i] + external[2][i]],
             );
-            ex[i] = force[0] * inverse[i] + self.resistivity * j[0];
-            ey[i] = force[1] * inverse[i] + self.resistivity * j[1];
-            ez[i] = force[2] * inverse[i] + self.resistivity * j[2];
-            lost[i] += time * self.resistivity * (j[0] * j[0] + j[1] * j[1] + j[2] * j[2]);
+            ex[i] = force[0] * inverse[i] + eta[i] * j[0];
+            ey[i] = force[1] * inverse[i] + eta[i] * j[1];
+            ez[i] = force[2] * inverse[i] + eta[i] * j[2];
+            lost[i] += time * eta[i] * (j[0] * j[0] + j[1] * j[1] + j[2] * j[2]);
         }
     }
 
@@ -105,17 +124,18 @@ impl Faraday<'_> {
         &self,
         electric: &mut Vector,
         magnetic: &Vector,
-        current: &Vector,
         (place, axis, outward, kind): (usize, usize, f64, Boundary),
     ) {
-        let mut inflow = [0.0; 3];
-        let speed =
-            (self.ion_current[axis][place] - current[axis][place]) * self.inverse_charge[place];
-        inflow[axis] = if speed * outward < 0.0 { speed } else { 0.0 };
-        let brought = cross(inflow, [0, 1, 2].map(|i| magnetic[i][place] - self.initial[i][place]));
+        let mut flow = at(self.ion_current, place).map(|j| j * self.inverse_charge[place]);
+        if kind == Boundary::Absorbing {
+            // Only ripples in f could flow in.
+            flow[axis] = outward * (outward * flow[axis]).max(0.0);
+        }
+        let is_brought = |part: usize| part != axis && flow[axis] * outward < 0.0;
+        let carried = [0, 1, 2].map(|i| if is_brought(i) { self.initial[i][place] } else { magnetic[i][place] } + self.external[i][place]);
         for along in (0..3).filter(|&along| along != axis) {
-            let value = &mut electric[along][place];
-            *value = if kind == Boundary::Wall { 0.0 } else { *value + brought[along] };
+            electric[along][place] =
+                if kind == Boundary::Wall { 0.0 } else { cross(carried, flow)[along] };
         }
     }
 }

@@ -8,7 +8,7 @@ use std::array::from_fn;
 
 use self::block::{Beyond, Block, Vector};
 pub use self::faraday::sub_steps;
-use self::faraday::{Faraday, SUB_STEP_DEPTH};
+use self::faraday::{FILTER_DEPTH, Faraday, SUB_STEP_DEPTH};
 use super::given;
 use super::ohm::Ohm;
 use super::solver::{Audit, Domain, FieldSolver, Sources};
@@ -20,6 +20,9 @@ use crate::parallel::{Space, World};
 /// With one, two and three axes: the sub-steps that one halo serves. More would spend most of the
 /// time on the halo's own points.
 const SUB_STEPS_PER_HALO: [usize; 3] = [64, 8, 2];
+/// Where the floor acts, B would freeze into a plasma that is not there. So in a vacuum it diffuses
+/// over this many cells, squared, in a step.
+const VACUUM_DIFFUSION: f64 = 2.0;
 /// Only a run that has blown up asks for more.
 const MOST_SUB_STEPS: f64 = 1e6;
 /// A divergence of B beyond this, over its peak in a cell, is worth a warning.
@@ -137,21 +140,24 @@ impl FieldSolver for Hybrid {
         self.book_outflow(space, radiated, &before.charge, sources);
         let (external, c_squared) =
             (self.external(space, [sources.time - dt, sources.time]), self.light_speed.powi(2));
-        let (mut inverse_charge, mut most) = (Vec::new(), [0.0_f64; 3]);
+        let (mut inverse_charge, mut resistivity, mut most) =
+            (Vec::new(), Vec::new(), [0.0_f64; 3]);
+        let narrowest = self.grid.iter().map(Axis::cell_width).fold(f64::MAX, f64::min);
+        // It has the sign of the step, so that a backward stage diffuses too.
+        let vacuum = VACUUM_DIFFUSION * narrowest.powi(2) / (c_squared * dt);
         for point in 0..space.len() {
             let magnetic = from_fn(|i| stored.magnetic[i][point] + external[i][point]);
             let charge = before.charge[point].midpoint(sources.charge[point]);
-            let inverse = self.floored(charge, magnetic, -sources.background).recip();
+            let floored = self.floored(charge, magnetic, -sources.background);
+            let (inverse, emptiness) = (floored.recip(), 1.0 - charge.max(0.0) / floored);
+            let eta = self.electrons.resistivity + vacuum * emptiness;
             // On one axis, whistlers need a field along it.
             let guide = if self.grid.len() == 1 { magnetic[0].abs() } else { length(magnetic) };
             let speed = length(from_fn(|i| sources.current[i][point])) * inverse;
-            let sizes = [
-                speed,
-                c_squared * (guide * inverse + self.electrons.resistivity),
-                length(magnetic),
-            ];
+            let sizes = [speed, c_squared * (guide * inverse + eta.abs()), length(magnetic)];
             most = from_fn(|i| most[i].max(sizes[i]));
             inverse_charge.push(inverse);
+            resistivity.push(eta);
         }
         world.maximise(&mut most);
         if most[2] == 0.0 || self.grid.is_empty() {
@@ -162,27 +168,34 @@ impl FieldSolver for Hybrid {
         let halos = count.div_ceil(SUB_STEPS_PER_HALO[self.grid.len() - 1]);
         let most_served = count.div_ceil(halos);
         if !self.deep.iter().any(|(served, _)| *served == most_served) {
-            self.deep.push((most_served, Block::new(space, most_served * SUB_STEP_DEPTH)));
+            self.deep.push((
+                most_served,
+                Block::new(space, most_served * SUB_STEP_DEPTH + FILTER_DEPTH),
+            ));
         }
         let Some((_, block)) = self.deep.iter().find(|(served, _)| *served == most_served) else {
             return;
         };
         for halo in 0..halos {
             let vectors = [&stored.magnetic, &sources.current, &external, &self.initial];
-            let arrays = [&vectors.map(slices).concat()[..], &[&inverse_charge[..]]].concat();
+            let arrays =
+                [&vectors.map(slices).concat()[..], &[&inverse_charge[..], &resistivity]].concat();
             let mut arrays = block.widen(world, &arrays);
             let (magnetic, fixed) = arrays.split_at_mut(3);
             let faraday = Faraday {
                 block,
                 grid: &self.grid,
                 light_speed: self.light_speed,
-                resistivity: self.electrons.resistivity,
+                resistivity: &fixed[10],
                 ion_current: &fixed[..3],
                 external: &fixed[3..6],
                 initial: &fixed[6..9],
                 inverse_charge: &fixed[9],
             };
             let lost = faraday.advance(magnetic, (count + halo) / halos, dt / count as f64);
+            if halo + 1 == halos {
+                faraday.filter(magnetic, most[0] * dt.abs());
+            }
             radiated.iter_mut().zip(block.own(&lost)).for_each(|(sum, lost)| *sum += lost);
             for (own, part) in stored.magnetic.iter_mut().zip(magnetic) {
                 own[..space.len()].copy_from_slice(&block.own(part));
