@@ -16,6 +16,7 @@ pub struct FluidScales {
     pub debye_length: f64,
     /// Of the ions and of the electrons.
     pub beta: [f64; 2],
+    pub mean_charge: f64,
     pub floor: f64,
     /// These are the extremes over the box, with the floor.
     pub fastest_wave: f64,
@@ -104,6 +105,7 @@ impl FluidScales {
             inertial_length: c / inertia.sqrt(),
             debye_length: (temperature / charge).sqrt(),
             beta: [pressure, charge * temperature].map(|p| 2.0 * p / (c * strongest).powi(2)),
+            mean_charge: charge,
             floor,
             sub_steps: if changes { count } else { 0.0 },
             ..all

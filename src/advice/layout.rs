@@ -1,6 +1,6 @@
 //! How the ranks share out the grid.
 
-use crate::model::{Boundary, Model};
+use crate::model::{Boundary, Model, Species};
 use crate::parallel::process_grid;
 
 /// Why the ranks do not fit, with the key at fault, or `None` if the arguments are.
@@ -12,7 +12,12 @@ pub fn choose(model: &Model, ranks: usize, asked: Option<&[usize]>) -> Result<Ve
     let mut fewest = vec![1; cells.len()];
     // What lies beyond an end is made from the cells inside it, so one rank must have them all.
     if model.boundaries.first().is_some_and(|ends| ends[0] != Boundary::Periodic) {
-        let courant = model.species.iter().map(|one| model.courant(one, 0)).fold(0.0, f64::max);
+        // On coarse cells, the grid's speed can overshoot that of light.
+        let bound = |one: &Species| {
+            (2.0 * one.top_speed(0)).min(one.velocity[0].reach()) / one.top_speed(0)
+        };
+        let courant =
+            model.species.iter().map(|one| bound(one) * model.courant(one, 0)).fold(0.0, f64::max);
         fewest[0] = ((courant * (1.0 + 1e-9)) as usize).max(2);
     }
     let mistake = |key, message: String| Err((Some(key), message));

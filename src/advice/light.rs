@@ -57,7 +57,7 @@ pub fn started(model: &Model, scales: &[SpeciesScales], shapes: &[Shape]) -> Opt
     let is_source = |owner| match owner {
         Owner::Field(_) => in_fields > LEAST_IMBALANCE * unbalanced,
         Owner::Species(_) => in_currents > in_fields,
-        Owner::External(_) | Owner::Background => false,
+        Owner::External(_) | Owner::Emitter | Owner::Background => false,
     };
     let frequency = c * largest_wavenumber(shapes, is_source);
     let amplitude = c * unbalanced / (places.len() as f64).sqrt() / frequency.powi(2);
@@ -106,7 +106,8 @@ fn flux(species: &Species, at: Place) -> Vector {
     let mut total = [0.0; 3];
     for part in &species.maxwellians {
         let density = part.density.eval(&at);
-        total.iter_mut().zip(&part.drift).for_each(|(sum, u)| *sum += density * u.eval(&at));
+        let flow = species.velocity_at(from_fn(|i| part.drift.get(i).map_or(0.0, |u| u.eval(&at))));
+        total = from_fn(|i| total[i] + density * flow[i]);
     }
     let Some(f) = varying_f(species) else { return total };
     let cells = SPEEDS[species.velocity.len() - 1];
@@ -119,7 +120,8 @@ fn flux(species: &Species, at: Place) -> Vector {
     for (&vy, &vz) in speeds[1].iter().flat_map(|vy| speeds[2].iter().map(move |vz| (vy, vz))) {
         f.eval_along(&Place { v: [0.0, vy, vz], ..at }, Variable::Vx, &speeds[0], &mut row);
         for (value, &vx) in row.iter().zip(&speeds[0]) {
-            own = from_fn(|i| own[i] + volume * value * [vx, vy, vz][i]);
+            let v = species.velocity_at([vx, vy, vz]);
+            own = from_fn(|i| own[i] + volume * value * v[i]);
             gross += volume * value * (vx.abs() + vy.abs() + vz.abs());
         }
     }

@@ -17,7 +17,7 @@ mod species_scales;
 mod step;
 mod warnings;
 
-pub use fluid::whistler_sub_steps;
+pub use fluid::{FluidScales, whistler_sub_steps};
 pub use savings::alternatives;
 pub use scales::Scales;
 pub use species_scales::SpeciesScales;

@@ -28,6 +28,8 @@ pub struct Population {
 pub struct Sample {
     pub density: f64,
     pub drift: [f64; 3],
+    /// The mean velocity, which is the drift unless the species is relativistic.
+    pub flow: [f64; 3],
     pub sigma: [f64; 3],
     /// The σ of a Gaussian that is as steep as f. For two beams it is the σ of one.
     pub finest: [f64; 3],
@@ -54,12 +56,12 @@ impl Population {
             let profiles = profiles.chain(&part.temperature).chain(&part.drift);
             let cost = profiles.map(Expression::cost).sum();
             let positions = positions(&model.grid, affordable(cost)).into_iter();
-            let samples = positions.map(|at| of_maxwellian(part, species.mass, &at, gyration(&at)));
+            let samples = positions.map(|at| of_maxwellian(part, species, &at, gyration(&at)));
             Self::new(format!("{key}.maxwellian.{index}"), samples.collect(), model)
         });
         let f = species.f.iter().map(|f| {
             let space = PhaseSpace::new(f, &model.grid, &species.velocity);
-            let sample = |at| of_values(&space, &space.values(f, at), gyration(at));
+            let sample = |at| of_values(species, &space, &space.values(f, at), gyration(at));
             let samples = space.positions.iter().map(sample).collect();
             let mut population = Self::new(format!("{key}.f"), samples, model);
             population.is_complete |= !f.varies_in_space();
@@ -112,28 +114,51 @@ pub fn tail_in_sigmas() -> f64 {
     (-2.0 * NEGLIGIBLE_F.ln()).sqrt()
 }
 
-fn of_maxwellian(part: &Maxwellian, mass: f64, at: &Place, gyration: Option<Gyration>) -> Sample {
+fn of_maxwellian(
+    part: &Maxwellian,
+    species: &Species,
+    at: &Place,
+    gyration: Option<Gyration>,
+) -> Sample {
     let per_axis = |profiles: &[Expression]| -> [f64; 3] {
         from_fn(|axis| profiles.get(axis).map_or(0.0, |profile| profile.eval(at)))
     };
     let drift = per_axis(&part.drift);
-    let sigma = per_axis(&part.temperature).map(|temperature| (temperature / mass).sqrt());
-    let tail = sigma.map(|sigma| sigma * tail_in_sigmas());
+    let mut sigma =
+        per_axis(&part.temperature).map(|temperature| (temperature / species.mass).sqrt());
+    let (mut finest, mut centre, mut tail) =
+        (sigma, drift, sigma.map(|sigma| sigma * tail_in_sigmas()));
+    if let Some(c) = species.light_speed {
+        // In its own frame it fills a ball, which the drift stretches and moves.
+        let (heat, stretch) = ((sigma[0] / c).powi(2), drift.map(|u| (u / c).hypot(1.0)));
+        let edge = heat * tail_in_sigmas().powi(2) / 2.0;
+        finest = from_fn(|i| sigma[i] * stretch[i]);
+        sigma =
+            finest.map(|width| width * (1.0 + (1 + species.velocity.len()) as f64 * heat).sqrt());
+        tail = from_fn(|i| tail[i] * stretch[i] * (1.0 + edge / 2.0).sqrt());
+        centre = drift.map(|u| u * (1.0 + edge));
+    }
     let widened =
         |core: Extent, by: [f64; 3]| from_fn(|i| [core[i][0] - by[i], core[i][1] + by[i]]);
-    let extent = widened(drift.map(|v| [v, v]), tail);
+    let extent = widened(centre.map(|v| [v, v]), tail);
     Sample {
         density: part.density.eval(at),
         drift,
         sigma,
-        finest: sigma,
+        finest,
+        flow: species.velocity_at(drift),
         peak: drift,
         extent,
-        orbit: gyration.map_or(extent, |turn| widened(turn.circle(drift), turn.sweep(tail))),
+        orbit: gyration.map_or(extent, |turn| widened(turn.circle(centre), turn.sweep(tail))),
     }
 }
 
-fn of_values(space: &PhaseSpace, values: &[f64], gyration: Option<Gyration>) -> Sample {
+fn of_values(
+    species: &Species,
+    space: &PhaseSpace,
+    values: &[f64],
+    gyration: Option<Gyration>,
+) -> Sample {
     let highest = values.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1));
     let Some((peak_index, &peak)) = highest.filter(|(_, peak)| **peak > 0.0) else {
         return Sample::default();
@@ -141,7 +166,7 @@ fn of_values(space: &PhaseSpace, values: &[f64], gyration: Option<Gyration>) -> 
     let (strides, spacing) = (space.strides(), space.spacing());
     let mut marginals = space.speeds.each_ref().map(|axis| vec![0.0; axis.len()]);
     let [mut extent, mut orbit] = [[[f64::INFINITY, f64::NEG_INFINITY]; 3]; 2];
-    let (mut squares, mut jumps_squared) = (0.0, [0.0; 3]);
+    let (mut squares, mut jumps_squared, mut flux) = (0.0, [0.0; 3], [0.0; 3]);
     for (index, value) in values.iter().enumerate() {
         let relative = value / peak;
         squares += relative * relative;
@@ -150,6 +175,10 @@ fn of_values(space: &PhaseSpace, values: &[f64], gyration: Option<Gyration>) -> 
             if along > 0 {
                 jumps_squared[axis] += (relative - values[index - strides[axis]] / peak).powi(2);
             }
+        }
+        if species.light_speed.is_some() {
+            let v = species.velocity_at(space.velocity(index));
+            flux = from_fn(|i| flux[i] + relative * v[i]);
         }
         if relative > NEGLIGIBLE_F {
             let v = space.velocity(index);
@@ -167,6 +196,7 @@ fn of_values(space: &PhaseSpace, values: &[f64], gyration: Option<Gyration>) -> 
     Sample {
         density: peak * total * spacing.iter().product::<f64>(),
         drift,
+        flow: if species.light_speed.is_some() { flux.map(|part| part / total) } else { drift },
         sigma: from_fn(|axis| moment(axis, &|v| (v - drift[axis]).powi(2)).sqrt()),
         // A Gaussian has ∫f² / ∫f′² = 2σ².
         finest: from_fn(|axis| spacing[axis] * (squares / (2.0 * jumps_squared[axis])).sqrt()),

@@ -9,9 +9,7 @@ use super::species_scales::SpeciesScales;
 use super::{light, pulses, rates};
 use crate::model::TimeOrder;
 use crate::model::sampling::{events, largest_magnitude};
-use crate::model::{
-    Axis, Boundary, Component, Components, Expression, FieldModel, Model, Species, Variable,
-};
+use crate::model::{Axis, Boundary, Components, Expression, FieldModel, Model, Species, Variable};
 
 /// A default step turns no process by more than this, and gives it no larger error.
 const RADIANS_PER_STEP: f64 = 0.1;
@@ -94,7 +92,16 @@ impl Process {
             all.extend(survey.collisions(species));
         }
         let external = model.fields.external.iter().flat_map(Components::iter);
-        all.extend(external.map(|(component, field)| survey.external(component, field)));
+        all.extend(external.map(|(component, field)| {
+            survey.driver(
+                format!("fields.external.{}", component.name()),
+                field,
+                ("response", LEAPFROG),
+            )
+        }));
+        for (key, _, driver) in model.fields.emitters() {
+            all.push(survey.driver(format!("light of {key}"), driver, ("group speed", 0.25)));
+        }
         all.retain(|process| process.rate > 0.0);
         for process in all.iter_mut().filter(|_| model.numerics.time_order == TimeOrder::Fourth) {
             (process.order, process.default_step) =
@@ -245,13 +252,17 @@ impl Survey<'_> {
         })
     }
 
-    fn external(&self, component: Component, field: &Expression) -> Process {
+    fn driver(
+        &self,
+        name: String,
+        field: &Expression,
+        (result, factor): (&'static str, f64),
+    ) -> Process {
         let (grid, end) = (&self.model.grid, self.model.time.end);
         let slowest = if field.uses(Variable::T) { RADIANS_IN_A_RUN / end } else { 0.0 };
         let rate = pulses::frequency(field, grid, end);
-        let name = format!("fields.external.{}", component.name());
         match rate > slowest {
-            true => Process::new(name, rate, "response", LEAPFROG),
+            true => Process::new(name, rate, result, factor),
             false => Process::new(name, slowest, "", 0.0),
         }
     }

@@ -1,5 +1,6 @@
 //! How much work a unit of time takes, which bounds the step.
 
+use crate::kernels::velocity::relativistic_sub_steps;
 use crate::model::peak_density;
 use crate::model::sampling::largest_magnitude;
 use crate::model::{Axis, Model, Species};
@@ -27,8 +28,8 @@ pub fn work_rates(Model { grid, fields, species, time, .. }: &Model) -> [f64; 4]
 
 /// Cells crossed in unit time at the edge of the velocity box, along the axis where they are most.
 pub fn streaming(species: &Species, grid: &[Axis]) -> f64 {
-    let axes = grid.iter().zip(&species.velocity);
-    let rates = axes.map(|(axis, velocity)| velocity.reach() * axis.cell_width().recip());
+    let rates =
+        grid.iter().enumerate().map(|(i, axis)| species.top_speed(i) * axis.cell_width().recip());
     rates.fold(0.0, f64::max)
 }
 
@@ -38,6 +39,16 @@ pub fn sub_steps_per_radian(species: &Species) -> f64 {
     const RADIANS_PER_SHEARED_TURN: f64 = 0.5;
     match species.velocity[..] {
         [] | [_] => 0.0,
+        ref axes if species.light_speed.is_some() => {
+            let across = |i: usize| {
+                (0..axes.len())
+                    .filter(|&j| j != i)
+                    .map(|j| species.top_speed(j))
+                    .fold(0.0, f64::max)
+            };
+            let cells = axes.iter().enumerate().map(|(i, axis)| across(i) / axis.cell_width());
+            relativistic_sub_steps(cells.sum(), species.moments)
+        }
         [vx, vy] if !species.has_gauss_cells() => {
             (vy.reach() / vx.cell_width()).max(vx.reach() / vy.cell_width()) / CELLS_PER_SUB_STEP
         }

@@ -23,7 +23,7 @@ pub struct Scales {
     is_hybrid: bool,
     pub(super) shapes: Vec<Shape>,
     potential: Option<&'static str>,
-    /// Only the 2V scheme of the paper turns in sub-steps.
+    /// Only the 2V scheme of the paper, and a relativistic one, turn in sub-steps.
     has_sub_steps: bool,
     steps: u64,
     dt: f64,
@@ -45,10 +45,9 @@ impl Scales {
             courant: species.iter().map(|one| one.courant).fold(0.0, f64::max),
             species,
             has_sub_steps: model.numerics.method == Method::Mma
-                && model
-                    .species
-                    .iter()
-                    .any(|one| one.velocity.len() == 2 && !one.has_gauss_cells()),
+                && model.species.iter().any(|one| {
+                    one.velocity.len() > 1 && (!one.has_gauss_cells() || one.light_speed.is_some())
+                }),
             steps: model.time.steps_from(0.0),
             dt: model.time.dt,
             dt_is_default: model.time.dt_is_default,
@@ -65,7 +64,12 @@ impl fmt::Display for Scales {
         for species in &self.species {
             let debye_length = species.thermal_speed[0] / species.plasma_frequency;
             writeln!(out, "species {}", species.name)?;
-            row(out, "thermal speed σ", &species.thermal_speed)?;
+            if let Some(gamma) = species.lorentz_factor {
+                row(out, "Lorentz factor", &[gamma])?;
+                row(out, "momentum spread σ", &species.thermal_speed)?;
+            } else {
+                row(out, "thermal speed σ", &species.thermal_speed)?;
+            }
             if self.is_hybrid {
                 row(out, "gyroradius", &[species.thermal_speed[0] / species.gyration_frequency])?;
             } else {

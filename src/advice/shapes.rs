@@ -13,6 +13,7 @@ const MOST_CREST: f64 = 2.6;
 pub enum Owner {
     Field(Component),
     External(Component),
+    Emitter,
     Background,
     Species(usize),
 }
@@ -40,6 +41,9 @@ pub fn profiles<'a>(model: &'a Model, populations: &[&[Population]]) -> Vec<Prof
             field,
             [0.0; 3],
         );
+    }
+    for (key, _, driver) in fields.emitters() {
+        add(key, Owner::Emitter, driver, [0.0; 3]);
     }
     if let Some(background) = &fields.background {
         add("fields.background".into(), Owner::Background, background, [0.0; 3]);

@@ -14,6 +14,8 @@ pub struct SpeciesScales {
     /// most; 0 without a grid.
     pub courant: f64,
     pub(super) populations: Vec<Population>,
+    /// Of a relativistic species. Its two frequencies are for this.
+    pub(super) lorentz_factor: Option<f64>,
     /// At the peak density.
     pub plasma_frequency: f64,
     /// In the strongest field.
@@ -47,21 +49,27 @@ impl SpeciesScales {
             largest_magnitude(&model.fields.applied().magnetic, &model.grid, model.time.end);
         let gyration_frequency = (species.charge * magnetic / species.mass).abs();
         let dt = model.time.dt;
+        // That of the slowest population.
+        let typical =
+            |s: &Sample| species.lorentz_factor([0, 1, 2].map(|i| s.sigma[i].hypot(s.drift[i])));
+        let lorentz_factor = Some(least(&typical)).filter(|gamma| gamma.is_finite()).unwrap_or(1.0);
+        let speed = |i: usize| {
+            let square = total(&|s| s.density * (s.sigma[i].powi(2) + s.drift[i].powi(2)));
+            (square / total(&|s| s.density)).sqrt()
+        };
         Self {
+            lorentz_factor: species.light_speed.map(|_| lorentz_factor),
             sub_steps: (gyration_frequency * dt * sub_steps_per_radian(species)).ceil() as u64,
             courant: (0..model.grid.len())
                 .map(|axis| model.courant(species, axis))
                 .fold(0.0, f64::max),
-            plasma_frequency: plasma_frequency(species, &model.grid),
-            gyration_frequency,
+            plasma_frequency: plasma_frequency(species, &model.grid) / lorentz_factor.sqrt(),
+            gyration_frequency: gyration_frequency / lorentz_factor,
             thermal_speed: axes()
                 .map(|(i, _)| total(&|s| s.density * s.sigma[i].powi(2)) / total(&|s| s.density))
                 .map(f64::sqrt)
                 .collect(),
-            typical_speed: [0, 1, 2].map(|i| {
-                let square = total(&|s| s.density * (s.sigma[i].powi(2) + s.drift[i].powi(2)));
-                (square / total(&|s| s.density)).sqrt()
-            }),
+            typical_speed: species.velocity_at([0, 1, 2].map(speed)),
             cells_per_sigma: axes()
                 .map(|(i, axis)| least(&|s| s.finest[i]) / axis.cell_width())
                 .collect(),

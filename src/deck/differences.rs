@@ -53,7 +53,10 @@ fn collect(node: &Node, key: &str, values: &mut Values) {
             }
         }
         // An external field of zero is the same as none.
-        _ if key.starts_with("fields.external.") && shown(node, key) == "0" => {}
+        _ if ["fields.external.", "fields.incoming."]
+            .iter()
+            .any(|table| key.starts_with(table))
+            && shown(node, key) == "0" => {}
         _ => {
             values.insert(key.to_owned(), shown(node, key));
         }

@@ -1,6 +1,6 @@
 //! Looks for a divergence in a given field.
 
-use crate::model::sampling::{affordable, positions};
+use crate::model::sampling::events;
 use crate::model::{Axis, Expression, Place, Variable};
 
 /// Of the largest term of the divergence. Less comes from differencing, or from rounded constants.
@@ -17,19 +17,19 @@ pub enum Divergence {
     At(Place, f64),
 }
 
-pub fn find(field: &[Expression; 3], grid: &[Axis]) -> Option<Divergence> {
+/// At any time up to `duration`.
+pub fn find(field: &[Expression; 3], grid: &[Axis], duration: f64) -> Option<Divergence> {
     let varies = |axis: &usize| field[*axis].uses(Variable::SPACE[*axis]);
     match (0..grid.len()).filter(varies).collect::<Vec<_>>()[..] {
         [] => None,
         [axis] => Some(Divergence::Along(axis)),
-        _ => in_plane(field, grid),
+        _ => in_plane(field, grid, duration),
     }
 }
 
-fn in_plane(field: &[Expression; 3], grid: &[Axis]) -> Option<Divergence> {
-    let cost = 2 * (field[0].cost() + field[1].cost());
+fn in_plane(field: &[Expression; 3], grid: &[Axis], duration: f64) -> Option<Divergence> {
     let (mut worst, mut excess, mut largest_term) = (None, 0.0, 0.0_f64);
-    for mut at in positions(grid, affordable(cost)) {
+    for mut at in events(&[&field[0], &field[1], &field[0], &field[1]], grid, duration) {
         at.r[0] += OFFSETS[0] * grid[0].cell_width();
         at.r[1] += OFFSETS[1] * grid[1].cell_width();
         let [(along_x, doubt_x), (along_y, doubt_y)] =

@@ -135,7 +135,8 @@ const FIELDS: &[Key] = &[
     key("background", Kind::WordOr("uniform", &Profile(Any, SPACE)), Default("\"uniform\""), "A fixed charge density; uniform cancels the net charge, and 0 is none"),
     key("electrons", Table(ELECTRONS), Optional, "Fluid electrons: for the hybrid model, or Boltzmann's under poisson"),
     key("neutralise_current", Flag, Default("false"), "Cancel the mean current under the maxwell model"),
-    key("external", Table(EXTERNAL), Optional, "Fields that particles feel, outside Maxwell's equations"),
+    key("external", Table(EXTERNAL), Optional, "Fields that particles feel, outside Maxwell's equations, and antennas"),
+    key("incoming", Table(INCOMING), Optional, "Waves that come in through the ends"),
 ];
 
 #[rustfmt::skip]
@@ -155,6 +156,22 @@ const EXTERNAL: &[Key] = &[
     key("Bx", Profile(Any, SPACE_AND_TIME), Default("0"), "The external Bx, in space and time"),
     key("By", Profile(Any, SPACE_AND_TIME), Default("0"), "The external By, in space and time"),
     key("Bz", Profile(Any, SPACE_AND_TIME), Default("0"), "The external Bz, in space and time"),
+    key("Jx", Profile(Any, SPACE_AND_TIME), Default("0"), "An antenna's current along x, in space and time"),
+    key("Jy", Profile(Any, SPACE_AND_TIME), Default("0"), "An antenna's current along y, in space and time"),
+    key("Jz", Profile(Any, SPACE_AND_TIME), Default("0"), "An antenna's current along z, in space and time"),
+];
+
+const INCOMING: &[Key] = &[key("x", Table(INCOMING_ENDS), Optional, "Through the ends of x")];
+
+const INCOMING_ENDS: &[Key] = &[
+    key("lower", Table(WAVE), Optional, "Through the lower end"),
+    key("upper", Table(WAVE), Optional, "Through the upper end"),
+];
+
+#[rustfmt::skip]
+const WAVE: &[Key] = &[
+    key("Ey", Profile(Any, SPACE_AND_TIME), Default("0"), "The wave's Ey on that end, in time and along it"),
+    key("Ez", Profile(Any, SPACE_AND_TIME), Default("0"), "The wave's Ez on that end, in time and along it"),
 ];
 
 #[rustfmt::skip]
@@ -162,6 +179,7 @@ const SPECIES: &[Key] = &[
     key("name", Kind::SpeciesName, Required("\"electron\""), "The name used in output and in --set"),
     key("charge", Number(Any), Required("-1"), "The charge of one particle"),
     key("mass", Number(Positive), Required("1"), "The mass of one particle"),
+    key("relativistic", Flag, Default("false"), "Its velocity axes, f and drifts are then in momentum for each unit of mass"),
     key("vx", Table(VELOCITY_AXIS), Required("{ lower = -6, upper = 6, cells = 32 }"), "The vx axis"),
     key("vy", Table(VELOCITY_AXIS), Optional, "The vy axis"),
     key("vz", Table(VELOCITY_AXIS), Optional, "The vz axis"),

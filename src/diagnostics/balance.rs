@@ -96,9 +96,10 @@ impl Health {
     pub fn examine(&mut self, totals: &Totals) -> Vec<String> {
         let Baseline { energy, numbers, peaks, worst, .. } = &mut self.baseline;
         let (time, mut warnings) = (totals.time, Vec::new());
-        let drift = share(totals.accounted_energy() - *energy, *energy).abs();
+        let scale = *energy + totals.supplied_energy;
+        let drift = share(totals.accounted_energy() - *energy, scale).abs();
         let lost_energy: f64 = totals.species.iter().map(|species| species.lost_energy).sum();
-        worst.lost_energy_share = worst.lost_energy_share.max(share(lost_energy, *energy).abs());
+        worst.lost_energy_share = worst.lost_energy_share.max(share(lost_energy, scale).abs());
         worst.energy_error = worst.energy_error.max(drift);
         worst.gauss_error = worst.gauss_error.max(totals.gauss_error);
         if drift > ENERGY_DRIFT && self.warned.insert(("energy", 0)) {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::synchronised;
+use super::{passage, synchronised};
 use crate::model::{Direction, FieldModel};
 use crate::parallel::{ExactSum, Line};
 use crate::species::Point;
@@ -38,8 +38,10 @@ pub struct Totals {
     /// Those of [`OPTIONAL`] that have a column.
     optional: Vec<f64>,
     pub species: Vec<SpeciesTotals>,
-    /// The real and imaginary part for each mode and field component.
-    modes: Vec<f64>,
+    /// The real and imaginary part for each mode and field component, and then what has passed the ends.
+    rest: Vec<f64>,
+    /// The energy that incoming waves and antennas have given.
+    pub supplied_energy: f64,
 }
 
 impl Totals {
@@ -81,7 +83,7 @@ impl Totals {
             row.extend(&species.energy);
             row.extend([species.l2, species.min_f, species.lost_number + species.escaped_number]);
         }
-        row.extend(&self.modes);
+        row.extend(&self.rest);
         row
     }
 }
@@ -132,6 +134,7 @@ impl Recorder {
                     .collect()
             }));
         }
+        columns.extend(passage::tallies(state).into_iter().map(|(name, _)| name));
         Self { columns, waves }
     }
 
@@ -139,6 +142,14 @@ impl Recorder {
         let State { world, space, fields, .. } = state;
         let mut sums: Vec<ExactSum> = fields.energies().into();
         sums.push(space.integral(fields.radiated.iter().copied()));
+        let is_lit = !state.model.fields.incoming.is_empty();
+        let light_in = fields
+            .light
+            .iter()
+            .filter(|_| is_lit)
+            .flat_map(|[came, _]| space.weights.iter().zip(came));
+        sums.push(light_in.map(|(weight, energy)| weight * energy).collect());
+        sums.push(space.integral(fields.antenna_work.iter().flatten().copied()));
         let audit = state.solver.audit((world, space), fields, &state.sources);
         sums.push(audit.electron_energy);
         sums.push(
@@ -153,26 +164,28 @@ impl Recorder {
         for species in &state.species {
             let points = || species.points.iter();
             let statistics = species.distribution.statistics();
-            let moments = synchronised::moments(species, &statistics, force.as_ref());
+            let fluids = synchronised::fluids(species, &statistics, force.as_ref());
             let work = |(index, point): (usize, &Point)| {
                 let force = force.as_ref().filter(|force| force.does_work());
                 point.work
                     + force.map_or(0.0, |force| {
-                        force.work(&species.model, index, &point.moments, &point.moments)
+                        force.work(&species.model, index, &point.moments, &fluids[index].moments)
                     })
             };
             sums.extend([
-                space.integral(moments.iter().map(|moments| moments.density)),
+                space.integral(fluids.iter().map(|fluid| fluid.moments.density)),
                 space.integral(points().map(|point| point.lost_density)),
-                space.integral(points().map(|point| point.escaped_density)),
+                space.integral(points().map(|point| point.escaped_density.iter().sum())),
                 space.integral(points().enumerate().map(work)),
                 space.integral(points().map(|point| point.lost_energy)),
                 space.integral(points().map(|point| point.escaped_energy)),
                 space.integral(statistics.iter().map(|point| point.l2)),
             ]);
             let axes = || 0..species.model.velocity.len();
-            sums.extend(axes().map(|i| space.integral(moments.iter().map(|m| m.first[i]))));
-            sums.extend(axes().map(|i| space.integral(moments.iter().map(|m| m.second[i][i]))));
+            sums.extend(axes().map(|i| space.integral(fluids.iter().map(|m| m.momentum[i]))));
+            sums.extend(
+                axes().map(|i| space.integral(fluids.iter().map(|m| m.moments.second[i][i]))),
+            );
             extremes.push(statistics.iter().map(|point| -point.min_f).fold(f64::MIN, f64::max));
         }
         for wave in &self.waves {
@@ -183,10 +196,12 @@ impl Recorder {
             }
         }
 
+        sums.extend(passage::tallies(state).into_iter().map(|(_, sum)| sum));
         world.maximise(&mut extremes);
         let mut totals = world.totals(&mut sums).into_iter();
         let mut next = || totals.next().unwrap_or(f64::NAN);
         let (electric_energy, magnetic_energy, radiated_energy) = (next(), next(), next());
+        let (incoming, antenna_work) = (next(), next());
         let (electron_energy, floored_share) = (next(), next());
         let (bounds, deepest) = extremes[2..].split_at(2 * space.lines.len());
         let species = state.model.species.iter().zip(deepest);
@@ -205,7 +220,7 @@ impl Recorder {
             energy: kind.velocity.iter().map(|_| kind.mass / 2.0 * next()).collect(),
         });
         let species: Vec<_> = species.collect();
-        let external_work = species.iter().fold(0.0, |sum, species| sum + species.work);
+        let external_work = species.iter().fold(antenna_work, |sum, species| sum + species.work);
         Totals {
             radiated_energy,
             external_work,
@@ -218,7 +233,8 @@ impl Recorder {
             magnetic_energy,
             gauss_error: extremes[0],
             species,
-            modes: totals.collect(),
+            rest: totals.collect(),
+            supplied_energy: incoming + antenna_work.max(0.0),
         }
     }
 }
@@ -231,7 +247,7 @@ fn optional<T>(state: &State, all: [T; OPTIONAL.len()]) -> impl Iterator<Item = 
     let given = &state.model.fields;
     let wanted = [
         state.fields.components.len() == 6,
-        given.external.is_some() || state.fields.held.is_some(),
+        given.external.is_some() || given.antenna.is_some() || state.fields.held.is_some(),
         given.electrons.is_some(),
         given.equations == FieldModel::Hybrid,
     ];

@@ -3,6 +3,7 @@
 mod balance;
 mod growth;
 mod history;
+mod passage;
 mod profiles;
 pub mod synchronised;
 pub mod views;

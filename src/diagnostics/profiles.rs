@@ -1,7 +1,7 @@
 //! Fields and fluid moments at each of this rank's points.
 
 use super::synchronised;
-use crate::kernels::velocity::{Moments, Velocity};
+use crate::kernels::velocity::{Fluid, Velocity};
 use crate::model::{Axis, Direction};
 use crate::state::State;
 
@@ -30,16 +30,16 @@ pub fn meshes(state: &State) -> Vec<Mesh> {
     for species in &state.species {
         let (name, mass, axes) =
             (&species.model.name, species.model.mass, species.model.velocity.len());
-        let moments =
-            synchronised::moments(species, &species.distribution.statistics(), force.as_ref());
-        let profile = |value: &dyn Fn(&Moments) -> f64| moments.iter().map(value).collect();
-        let density = vec![(String::new(), profile(&|moments| moments.density))];
-        let bulk = |moments: &Moments| bulk_velocity(moments, &species.model.velocity);
+        let fluids =
+            synchronised::fluids(species, &species.distribution.statistics(), force.as_ref());
+        let profile = |value: &dyn Fn(&Fluid) -> f64| fluids.iter().map(value).collect();
+        let density = vec![(String::new(), profile(&|fluid| fluid.moments.density))];
+        let bulk = |fluid: &Fluid| bulk_velocity(fluid, &species.model.velocity);
         let velocity =
             (0..axes).map(|i| (Direction::ALL[i].name().into(), profile(&|m| bulk(m)[i])));
         let pairs = (0..axes).flat_map(|i| (i..axes).map(move |j| (i, j)));
         let pressure = pairs.map(|(i, j)| {
-            let about_bulk = |m: &Moments| mass * (m.second[i][j] - m.first[i] * bulk(m)[j]);
+            let about_bulk = |m: &Fluid| mass * (m.stress[i][j] - m.momentum[i] * bulk(m)[j]);
             ([Direction::ALL[i].name(), Direction::ALL[j].name()].concat(), profile(&about_bulk))
         });
         meshes.extend([
@@ -52,9 +52,9 @@ pub fn meshes(state: &State) -> Vec<Mesh> {
 }
 
 /// No f ≥ 0 has its mean outside its box, so where that happens there is only ripple, and no flow.
-fn bulk_velocity(moments: &Moments, axes: &[Axis]) -> Velocity {
-    let velocity = moments.bulk_velocity();
-    let is_inside =
-        axes.iter().zip(velocity).all(|(axis, v)| (axis.lower..=axis.upper).contains(&v));
-    if is_inside { velocity } else { [0.0; 3] }
+fn bulk_velocity(Fluid { moments, momentum, .. }: &Fluid, axes: &[Axis]) -> Velocity {
+    let is_inside = |(axis, total): (&Axis, &f64)| {
+        (axis.lower..=axis.upper).contains(&(total / moments.density))
+    };
+    if axes.iter().zip(momentum).all(is_inside) { moments.bulk_velocity() } else { [0.0; 3] }
 }

@@ -1,16 +1,15 @@
 //! A species at a whole step, worked out without touching the state.
 
 use crate::fields::Force;
-use crate::kernels::velocity::{Moments, Statistics};
+use crate::kernels::velocity::{Fluid, Statistics};
 use crate::species::{CellMeans, Species};
 use crate::state::State;
 
-/// At each point, with those that mix two axes. They follow the force and the collisions by formula.
-pub fn moments(
-    species: &Species,
-    statistics: &[Statistics],
-    force: Option<&Force>,
-) -> Vec<Moments> {
+/// At each point. Where they can, moments follow the force and the collisions by formula.
+pub fn fluids(species: &Species, statistics: &[Statistics], force: Option<&Force>) -> Vec<Fluid> {
+    if let Some(fluids) = species.distribution.fluids(&species.model, force) {
+        return fluids;
+    }
     let at = |index: usize| {
         let mut moments = species.points[index].moments;
         for ((i, j), mixed) in [(0, 1), (0, 2), (1, 2)].into_iter().zip(statistics[index].mixed) {
@@ -25,7 +24,7 @@ pub fn moments(
         let kicked = moments.shifted(push.before);
         if push.turn == [0.0; 3] { kicked } else { kicked.turned(push.turn) }
     };
-    (0..species.points.len()).map(at).collect()
+    (0..species.points.len()).map(at).map(Fluid::from).collect()
 }
 
 /// All ranks must ask together.

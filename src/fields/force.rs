@@ -152,6 +152,17 @@ impl<'a> Force<'a> {
             before.energy_after(first) - after.energy_after(last.map(|part| -part))
         };
         let push = self.push(species, point);
+        if species.light_speed.is_some() {
+            // The flux is taken to change evenly from the one to the other.
+            let ([first, last], early) = (self.kicks(species, own), self.span[0] / self.duration());
+            let along = |i: usize| {
+                let flux =
+                    |share: f64| before.first[i] + share * (after.first[i] - before.first[i]);
+                (push.before[i] - first[i]) * flux(early / 2.0)
+                    + (push.after[i] - last[i]) * flux((1.0 + early) / 2.0)
+            };
+            return species.mass * (0..3).map(along).sum::<f64>();
+        }
         species.mass * (gain([push.before, push.after]) - gain(self.kicks(species, own)))
     }
 }

@@ -17,6 +17,10 @@ pub struct Fields {
     /// The energy that has left through the ends or as Joule heat, as a density.
     pub radiated: Vec<f64>,
     can_lose: bool,
+    /// For each axis, where light can pass an end: the energy that has come in, and that has gone out.
+    pub light: Vec<[Vec<f64>; 2]>,
+    /// Where there can be an antenna.
+    pub antenna_work: Option<Vec<f64>>,
     /// That of Boltzmann electrons, at each cell's Gauss points.
     pub(super) potential: Option<Vec<f64>>,
     /// With it, E follows from the ions' flow, and has no energy.
@@ -51,6 +55,8 @@ impl Fields {
             held: None,
             radiated: vec![0.0; space.len()],
             can_lose: space.has_ends() || model.fields.electrons.is_some(),
+            light: Vec::new(),
+            antenna_work: None,
             potential: None,
             ohm: None,
             components: model.field_components().to_vec(),
@@ -126,14 +132,29 @@ impl Fields {
         [error(true, &self.stored.electric, charge), error(with_b, &self.stored.magnetic, &[])]
     }
 
-    /// What a checkpoint holds beside the components, by name.
-    pub fn extras(&self) -> impl Iterator<Item = (&'static str, &Vec<f64>)> {
-        let radiated = self.can_lose.then_some(("radiated", &self.radiated));
-        radiated.into_iter().chain(self.potential.iter().map(|values| ("potential", values)))
+    /// What a checkpoint holds beside the components: each name, and whether it came with format 3.
+    pub fn extra_names(&self) -> Vec<(String, bool)> {
+        let light = Direction::first(self.light.len())
+            .flat_map(|axis| ["in", "out"].map(|way| format!("light_{way}_{}", axis.name())));
+        let radiated = self.can_lose.then_some("radiated").into_iter();
+        let needed = radiated
+            .chain(self.potential.as_ref().map(|_| "potential"))
+            .map(|name| (name.into(), false));
+        let later = light.chain(self.antenna_work.as_ref().map(|_| "antenna_work".into()));
+        needed.chain(later.map(|name| (name, true))).collect()
     }
 
-    pub fn extras_mut(&mut self) -> impl Iterator<Item = (&'static str, &mut Vec<f64>)> {
-        let radiated = self.can_lose.then_some(("radiated", &mut self.radiated));
-        radiated.into_iter().chain(self.potential.iter_mut().map(|values| ("potential", values)))
+    /// In the order of their names.
+    pub fn extras(&self) -> impl Iterator<Item = &Vec<f64>> {
+        let radiated = self.can_lose.then_some(&self.radiated).into_iter();
+        radiated.chain(&self.potential).chain(self.light.iter().flatten()).chain(&self.antenna_work)
+    }
+
+    pub fn extras_mut(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
+        let radiated = self.can_lose.then_some(&mut self.radiated).into_iter();
+        radiated
+            .chain(&mut self.potential)
+            .chain(self.light.iter_mut().flatten())
+            .chain(&mut self.antenna_work)
     }
 }

@@ -14,16 +14,17 @@
 //! (1 + c²Δt²/4 · (TxDx + TyDy)) δ = Δt/2 · ∂u/∂t, with a carried on by Δt/2
 //! ```
 //!
-//! A wall is a perfect conductor. At other ends, light leaves and the initial wave comes in.
+//! A wall is a perfect conductor. At other ends light leaves, and any given wave comes in.
 
 use super::helmholtz::{End, Helmholtz};
 use super::mesh::Patch;
+use super::solver::Sources;
 use super::spectrum::Spectrum;
 use super::values::Fields;
 use crate::kernels::elements::Operator;
 use crate::model::Boundary;
 use crate::model::Direction::{X, Y};
-use crate::model::{Component, Components, Direction, Model};
+use crate::model::{Component, Components, Direction, Expression, Model, Place};
 use crate::parallel::{Space, World};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,8 +47,17 @@ pub struct Waves {
     light_speed: f64,
     /// For each length of step that has been taken.
     solvers: Vec<(f64, Solver)>,
-    /// This rank's points on ends that light can pass, each with the wave that comes in there.
-    inlets: Vec<(usize, f64)>,
+    /// This rank's points on ends that light can pass.
+    inlets: Vec<Inlet>,
+}
+
+/// What comes in is twice the u of the incoming wave.
+struct Inlet {
+    point: usize,
+    /// That of the initial field, at an open end.
+    steady: f64,
+    /// An incoming E, and the factor on it.
+    driven: Option<(Expression, f64)>,
 }
 
 impl Waves {
@@ -59,9 +69,20 @@ impl Waves {
         };
         let mut inlets = Vec::new();
         for end in (0..2).filter(|&end| x.ends[end] != Boundary::Wall) {
+            let (component, factor) = match polarisation {
+                Polarisation::Magnetic => (Y, [2.0, -2.0][end] / c),
+                Polarisation::Electric => (Direction::Z, 2.0),
+            };
+            let wave = model
+                .fields
+                .incoming
+                .iter()
+                .find(|wave| (wave.end, wave.component) == (end, component));
             inlets.extend(space.end_points(end).map(|point| {
                 let [u, ay] = u_and_ay.map(|one| model.fields.given[one].eval(&space.place(point)));
-                (point, if x.ends[end] == Boundary::Open { u + [q, -q][end] / c * ay } else { 0.0 })
+                let steady =
+                    if x.ends[end] == Boundary::Open { u + [q, -q][end] / c * ay } else { 0.0 };
+                Inlet { point, steady, driven: wave.map(|wave| (wave.value.clone(), factor)) }
             }));
         }
         let mut waves = Self { polarisation, p, q, light_speed: c, solvers: Vec::new(), inlets };
@@ -118,11 +139,26 @@ impl Waves {
         world: &World,
         space: &Space,
         fields: &mut Fields,
-        current: &[Vec<f64>; 3],
+        Sources { current, time, .. }: &Sources,
         dt: f64,
     ) {
+        // The mean of the step's two ends, like that of u, gives the wave its exact amplitude.
+        let incoming = |Inlet { point, steady, driven }: &Inlet| {
+            let at = |(wave, factor): &(Expression, f64), t| {
+                factor * wave.eval(&Place { t, ..space.place(*point) })
+            };
+            (
+                *point,
+                steady
+                    + driven
+                        .as_ref()
+                        .map_or(0.0, |wave| at(wave, time - dt).midpoint(at(wave, *time))),
+            )
+        };
+        let inlets = Vec::from_iter(self.inlets.iter().map(incoming));
         let solver = self.solver_for(world, space, dt);
-        let Fields { stored: Components { electric, magnetic }, mesh, radiated, .. } = fields;
+        let Fields { stored: Components { electric, magnetic }, mesh, radiated, light, .. } =
+            fields;
         let ([.., own_u], own_a, [jx, jy, jz]): (_, _, [&[f64]; 3]) = match self.polarisation {
             Polarisation::Magnetic => (magnetic, electric, [&current[0], &current[1], &[]]),
             Polarisation::Electric => (electric, magnetic, [&[], &[], &current[2]]),
@@ -154,7 +190,7 @@ impl Waves {
         let mut change = mesh.own(&rate);
         change.iter_mut().zip(jz).for_each(|(rate, current)| *rate -= current);
         change.iter_mut().for_each(|rate| *rate *= dt / 2.0);
-        for &(point, incoming) in &self.inlets {
+        for &(point, incoming) in &inlets {
             change[point] += damping * (incoming - own_u[point]);
         }
         self.solvers[solver].1.solve(world, &mut change);
@@ -165,9 +201,12 @@ impl Waves {
         } else {
             1.0
         };
-        for &(point, incoming) in &self.inlets {
+        for &(point, incoming) in &inlets {
             let mean = own_u[point] + change[point];
             radiated[point] += 2.0 * damping * scale * (mean - incoming) * mean;
+            for (tally, wave) in light[0].iter_mut().zip([incoming / 2.0, mean - incoming / 2.0]) {
+                tally[point] += 2.0 * damping * scale * wave * wave;
+            }
         }
         own_u.iter_mut().zip(&change).for_each(|(u, change)| *u += 2.0 * change);
         let [change] = mesh.widen(world, [&change]);

@@ -37,6 +37,28 @@ pub fn quadrature(count: usize) -> Vec<(f64, f64)> {
     (0..count).map(node).collect()
 }
 
+/// The rising nodes of Lobatto quadrature, for a count within [`MOMENTS`].
+pub fn lobatto(count: usize) -> Vec<f64> {
+    let inner = match count {
+        3 => vec![0.0],
+        4 => vec![-0.2, 0.2],
+        5 => vec![-3.0 / 7.0, 0.0, 3.0 / 7.0],
+        _ => [(-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0), (1.0, 1.0)]
+            .map(|(side, far)| side * (7.0 + far * 2.0 * 7_f64.sqrt()) / 21.0)
+            .to_vec(),
+    };
+    let signed_squares = [&[-1.0][..], &inner, &[1.0]].concat();
+    signed_squares.into_iter().map(|square| square.abs().sqrt().copysign(square)).collect()
+}
+
+/// The value and the slope at ξ of the polynomial that is 1 at one of the nodes, and 0 at the rest.
+pub fn lagrange(nodes: &[f64], own: usize, xi: f64) -> [f64; 2] {
+    let others = nodes.iter().enumerate().filter(|(index, _)| *index != own);
+    others.fold([1.0, 0.0], |[value, slope], (_, node)| {
+        [value * (xi - node), slope * (xi - node) + value].map(|part| part / (nodes[own] - node))
+    })
+}
+
 /// Σ factorᵢ · rowᵢ
 #[inline(always)]
 pub fn combine(factors: &[f64], rows: &[Chunk]) -> Chunk {

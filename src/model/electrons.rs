@@ -19,6 +19,10 @@ impl Electrons {
         self.density_floor.unwrap_or(DEFAULT_FLOOR * mean)
     }
 
+    pub fn pressure(&self, density: f64, mean: f64) -> f64 {
+        self.temperature * mean * (density.max(self.floor(mean)) / mean).powf(self.adiabatic_index)
+    }
+
     /// H, whose gradient is that of the pressure over the density.
     pub fn enthalpy(&self, density: f64, mean: f64) -> f64 {
         let (ratio, excess) = (density.max(self.floor(mean)) / mean, self.adiabatic_index - 1.0);
@@ -31,11 +35,7 @@ impl Electrons {
     /// The energy density, whose derivative by the density is H. If they are isothermal it is
     /// their free energy, from zero at the mean.
     pub fn energy(&self, density: f64, mean: f64) -> f64 {
-        let (floored, enthalpy) = (density.max(self.floor(mean)), self.enthalpy(density, mean));
-        let pressure = match self.adiabatic_index {
-            1.0 => self.temperature * (floored - mean),
-            index => self.temperature * mean * (floored / mean).powf(index),
-        };
-        density * enthalpy - pressure
+        let at_mean = if self.adiabatic_index == 1.0 { self.temperature * mean } else { 0.0 };
+        density * self.enthalpy(density, mean) - (self.pressure(density, mean) - at_mean)
     }
 }

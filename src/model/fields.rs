@@ -117,9 +117,44 @@ pub struct Fields {
     pub neutralise_current: bool,
     /// In space and time. They act on particles alone. `None` if all are zero.
     pub external: Option<Components<Expression>>,
+    /// A current in space and time, beside that of the species. `None` if it is zero.
+    pub antenna: Option<[Expression; 3]>,
+    pub incoming: Vec<Incoming>,
 }
 
+/// One component of the E of a wave that comes in through an end.
+#[derive(Clone, Debug)]
+pub struct Incoming {
+    pub axis: Direction,
+    /// 0 for the lower, and 1 for the upper.
+    pub end: usize,
+    pub component: Direction,
+    pub value: Expression,
+}
+
+pub const END_NAMES: [&str; 2] = ["lower", "upper"];
+
 impl Fields {
+    /// What sends out light, each with its key and its direction.
+    pub fn emitters(&self) -> Vec<(String, Direction, &Expression)> {
+        let currents = self.antenna.iter().flat_map(|all| Direction::ALL.into_iter().zip(all));
+        let currents = currents
+            .map(|(axis, current)| (format!("fields.external.J{}", axis.name()), axis, current));
+        let waves = self.incoming.iter().map(|Incoming { axis, end, component, value }| {
+            (
+                format!(
+                    "fields.incoming.{}.{}.E{}",
+                    axis.name(),
+                    END_NAMES[*end],
+                    component.name()
+                ),
+                *component,
+                value,
+            )
+        });
+        currents.chain(waves).filter(|(.., value)| !value.is_zero()).collect()
+    }
+
     /// The given fields plus the external ones.
     pub fn applied(&self) -> Components<Expression> {
         Components::from_fn(|component| match &self.external {

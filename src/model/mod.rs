@@ -39,6 +39,7 @@ impl Model {
     pub fn has_all_six_fields(&self) -> bool {
         let ([.., ez], [bx, by, _]) = (&self.fields.given.electric, &self.fields.given.magnetic);
         self.species.iter().any(|species| species.velocity.len() == 3)
+            || self.fields.emitters().iter().any(|emitter| emitter.1 == Direction::Z)
             || ![ez, bx, by].into_iter().all(Expression::is_zero)
     }
 
@@ -91,6 +92,6 @@ impl Model {
 
     /// Cells of a spatial axis crossed in one step, at the edge of the species' velocity box.
     pub fn courant(&self, species: &Species, axis: usize) -> f64 {
-        species.velocity[axis].reach() * self.time.dt / self.grid[axis].cell_width()
+        species.top_speed(axis) * self.time.dt / self.grid[axis].cell_width()
     }
 }

@@ -15,6 +15,8 @@ pub struct Species {
     pub name: String,
     pub charge: f64,
     pub mass: f64,
+    /// Set if it is relativistic. Its velocity axes then hold u = γv.
+    pub light_speed: Option<f64>,
     /// vx, then vy and vz as far as the species has them.
     pub velocity: Vec<Axis>,
     /// That a cell holds along each velocity axis, within [`MOMENTS`].
@@ -43,7 +45,23 @@ impl Species {
 
     /// Its cells hold f at Gauss points and turn by shears, unlike those of the paper's schemes.
     pub fn has_gauss_cells(&self) -> bool {
-        self.moments > 3 || self.velocity.len() == 3
+        self.moments > 3 || self.velocity.len() == 3 || self.light_speed.is_some()
+    }
+
+    /// γ at a point of the velocity box.
+    pub fn lorentz_factor(&self, u: [f64; 3]) -> f64 {
+        self.light_speed.map_or(1.0, |c| u.into_iter().fold(c, f64::hypot) / c)
+    }
+
+    /// The velocity at a point of that box.
+    pub fn velocity_at(&self, u: [f64; 3]) -> [f64; 3] {
+        let gamma = self.lorentz_factor(u);
+        u.map(|part| part / gamma)
+    }
+
+    /// The greatest speed along an axis.
+    pub fn top_speed(&self, axis: usize) -> f64 {
+        self.velocity_at([self.velocity[axis].reach(), 0.0, 0.0])[0]
     }
 
     /// The velocity axes of distribution files.

@@ -15,7 +15,7 @@ pub fn limit(state: &mut State) -> Result<()> {
                 velocity::limit(scheme, &model.velocity, &point.moments, block);
                 let before = std::mem::replace(&mut point.moments, scheme.moments(block));
                 // This is round-off, but where no positive f had the point's energy.
-                let change = before.energy_after([0.0; 3]) - point.moments.energy_after([0.0; 3]);
+                let change = before.energy() - point.moments.energy();
                 point.lost_energy += model.mass * change;
             },
         )?;

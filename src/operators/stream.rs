@@ -20,15 +20,19 @@ pub fn stream(state: &mut State, dt: f64) -> Result<()> {
                 for (_, outward) in
                     ends.iter().filter(|end| along == Direction::X && end.0.contains(&point))
                 {
-                    species.points[point].escaped_density +=
+                    species.points[point].escaped_density[along] +=
                         outward * number / space.lines[0].weight(0);
                 }
             })?;
         }
+        for &(along, point, flux) in &species.inflow {
+            species.points[point].entered_density[along] +=
+                dt * flux / space.lines[along as usize].weight(0);
+        }
         world.lap(Phase::Stream);
 
         // Streaming only moves energy about, so the changes at all points add up to what has left.
-        let energy = |point: &Point| point.moments.energy_after([0.0; 3]);
+        let energy = |point: &Point| point.moments.energy();
         let before =
             if space.leaks() { species.points.iter().map(energy).collect() } else { Vec::new() };
         species.measure();

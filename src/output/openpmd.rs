@@ -138,7 +138,11 @@ impl<'a> Part<'a> {
             .iter()
             .map(|&axis| space_axis(space, axis, windows[axis].first, windows[axis].stride));
         let in_velocity = self.kept[1].iter().map(|&axis| MeshAxis {
-            label: ["vx", "vy", "vz"][axis],
+            label: if self.species.model.light_speed.is_some() {
+                ["ux", "uy", "uz"]
+            } else {
+                ["vx", "vy", "vz"]
+            }[axis],
             offset: velocity[axis].lower,
             spacing: velocity[axis].cell_width(),
             position: 0.5,

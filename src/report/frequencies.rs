@@ -82,12 +82,3 @@ mod tests {
         }
     }
 }
-
-/// Of Alfvén waves where there are any, or else of ion sound, with a subscript.
-pub fn wave_speeds(model: &Model, scales: &Scales) -> Vec<(&'static str, f64)> {
-    let speeds = scales.fluid.iter().map(|fluid| match fluid.alfven_speed {
-        speed if speed > 0.0 && model.fields.equations.has_induction() => ("A", speed),
-        _ => ("s", fluid.sound_speed),
-    });
-    speeds.collect()
-}

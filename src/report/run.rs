@@ -9,7 +9,7 @@ use serde::Deserialize;
 
 use super::frequencies::{self, Frequency};
 use super::history::History;
-use crate::advice::Scales;
+use crate::advice::{FluidScales, Scales};
 use crate::base::error::{Error, FileContext, Result};
 use crate::base::wording::counted;
 use crate::deck::Source;
@@ -64,7 +64,7 @@ pub struct Run {
     pub warnings: Vec<String>,
     pub history: History,
     pub frequencies: Vec<Frequency>,
-    pub wave_speeds: Vec<(&'static str, f64)>,
+    pub fluid: Option<FluidScales>,
     pub problems: Problems,
 }
 
@@ -94,8 +94,7 @@ impl Run {
             (None, Some((model, scales))) => crate::advice::warnings(model, scales),
             (None, None) => Vec::new(),
         };
-        let wave_speeds =
-            scaled.as_ref().map(|(model, scales)| frequencies::wave_speeds(model, scales));
+        let fluid = scaled.as_ref().and_then(|(_, scales)| scales.fluid.clone());
         let frequencies = scaled.map(|(model, scales)| frequencies::characteristic(model, &scales));
         let path = folder.history();
         let history = problems.note(History::read(&path).cannot("read", &path));
@@ -115,7 +114,7 @@ impl Run {
             warnings,
             history,
             frequencies: frequencies.unwrap_or_default(),
-            wave_speeds: wave_speeds.unwrap_or_default(),
+            fluid,
             problems,
         }
     }

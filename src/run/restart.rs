@@ -27,6 +27,7 @@ const ON_BRANCH: &[&str] = &[
     "numerics.positivity",
     "numerics.stop_on_growth",
     "fields.external",
+    "fields.incoming",
     "species.NAME.collisions",
 ];
 /// A change of these needs velocities at a whole step.
@@ -55,6 +56,13 @@ fn is_within(key: &str, allowed: &[&str]) -> bool {
 fn check_changes(job: &Job, earlier: &Deck, flag: &str, allowed: &[&str]) -> Result<()> {
     let mut changes = job.deck.differences(earlier);
     changes.retain(|change| !is_within(&change.key, allowed));
+    if job.deck.model.has_all_six_fields() != earlier.model.has_all_six_fields()
+        && changes.is_empty()
+    {
+        let message =
+            "only one of this run and the earlier one has a wave with E along z; start a new run";
+        return Err(job.deck.mistake("fields", message));
+    }
     if changes.is_empty() {
         return Ok(());
     }

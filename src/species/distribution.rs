@@ -3,7 +3,7 @@
 use super::initial::{BadValue, Initial};
 use crate::base::error::Result;
 use crate::fields::Force;
-use crate::kernels::velocity::{Moments, Statistics, VelocityScheme};
+use crate::kernels::velocity::{Fluid, Moments, Statistics, VelocityScheme};
 use crate::model::{Direction, Species};
 use crate::parallel::{Rows, Space, World};
 
@@ -13,8 +13,9 @@ pub struct Point {
     pub moments: Moments,
     /// What has left the velocity box here. Its charge stays as a background.
     pub lost_density: f64,
-    /// What has left through an end of space here.
-    pub escaped_density: f64,
+    /// For each axis: what has left through its end here, less what came in; and what came in.
+    pub escaped_density: [f64; 3],
+    pub entered_density: [f64; 3],
     /// The energy that has left the velocity box here.
     pub lost_energy: f64,
     /// Only its integral over space has a meaning: the energy that has left through the ends.
@@ -39,6 +40,11 @@ pub trait Distribution {
     /// Sets what comes in at open ends.
     fn fill_inflow(&mut self, _initial: &Initial) -> Result<(), BadValue> {
         Ok(())
+    }
+
+    /// The flux that comes in at each of this rank's points on an open end.
+    fn inflow(&self, _along: Direction, _end: usize) -> Vec<f64> {
+        Vec::new()
     }
 
     /// Sets f to its value at time zero.
@@ -74,6 +80,11 @@ pub trait Distribution {
     }
 
     fn statistics(&self) -> Vec<Statistics>;
+
+    /// At each point after `force`, unless the moments tell that by formula.
+    fn fluids(&self, _: &Species, _force: Option<&Force>) -> Option<Vec<Fluid>> {
+        None
+    }
 
     /// The means over velocity cells as they would be after `force` and its collisions.
     fn cell_means<'a>(

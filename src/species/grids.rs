@@ -15,7 +15,7 @@ use crate::base::error::Result;
 use crate::fields::Force;
 use crate::kernels::simd::flushing_subnormals;
 use crate::kernels::storage::Buffer;
-use crate::kernels::velocity::{self, Moments, Push, Statistics, VelocityScheme};
+use crate::kernels::velocity::{self, Fluid, Kind, Moments, Push, Statistics, VelocityScheme};
 use crate::model::{Boundary, Direction, Model, Species, largest_f};
 use crate::parallel::{Rows, Space, World};
 
@@ -35,7 +35,7 @@ impl Grids {
         let numerics = &model.numerics;
         let ceiling = || largest_f(given, &model.grid);
         let scheme =
-            velocity::scheme((numerics.method, given.moments), &given.velocity, ceiling, level)?;
+            velocity::scheme(Kind::of(numerics.method, given), &given.velocity, ceiling, level)?;
         let layout = scheme.layout();
         let sweep = |axis| {
             let strands = scheme.strands(axis, numerics.closure)?;
@@ -143,6 +143,10 @@ impl Distribution for Grids {
         Ok(())
     }
 
+    fn inflow(&self, along: Direction, end: usize) -> Vec<f64> {
+        self.sweeps[along as usize].inflow_flux(end)
+    }
+
     fn fill(&mut self, _: &World, initial: &Initial) -> Result<(), BadValue> {
         let mut outcomes = vec![Ok(()); initial.space.len()];
         self.update(&mut outcomes, |scheme, point, block, outcome, _| {
@@ -203,6 +207,26 @@ impl Distribution for Grids {
             .par_chunks(self.block_len())
             .with_min_len(BATCH_VALUES.div_ceil(self.block_len()));
         blocks.map(|block| flushing_subnormals(|| self.scheme.statistics(block))).collect()
+    }
+
+    fn fluids(&self, species: &Species, force: Option<&Force>) -> Option<Vec<Fluid>> {
+        species.light_speed?;
+        let at = |(point, block): (usize, &[f64])| {
+            let (scheme, mut copy) = (&*self.scheme, block.to_vec());
+            let escaped = force.and_then(|force| {
+                scheme.accelerate(&mut copy, &force.push(species, point), &mut [])
+            });
+            // The ledger has not yet booked what would leave the box.
+            let mut fluid = scheme.fluid(&copy)?;
+            fluid.moments.density = scheme.moments(block).density;
+            fluid.moments.second[0][0] += 2.0 * escaped.unwrap_or(0.0);
+            Some(fluid)
+        };
+        let blocks = self.values.par_chunks(self.block_len()).enumerate();
+        blocks
+            .with_min_len(BATCH_VALUES.div_ceil(self.block_len()))
+            .map(|one| flushing_subnormals(|| at(one)))
+            .collect()
     }
 
     fn cell_means<'a>(

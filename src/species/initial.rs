@@ -123,9 +123,50 @@ impl<'a> Local<'a> {
         Ok(self.checked(f, v)? + self.maxwellians.iter().map(part).sum::<f64>())
     }
 
+    /// A drifting Maxwell-Jüttner distribution, scaled to have its density on the grid.
+    fn add_juttner(
+        &self,
+        scheme: &dyn VelocityScheme,
+        block: &mut [f64],
+        c: f64,
+        number: usize,
+    ) -> Result<(), BadValue> {
+        let (density, bells) = &self.maxwellians[number];
+        let drift = [0, 1, 2].map(|axis| bells.get(axis).map_or(0.0, |bell| bell.drift));
+        let square = |u: Velocity| u[0] * u[0] + u[1] * u[1] + u[2] * u[2];
+        let gamma = |u: Velocity| (1.0 + square(u) / c / c).sqrt();
+        let (mut own, drift_gamma) = (vec![0.0; block.len()], gamma(drift));
+        scheme.add_sampled(&mut own, &mut |mut u, speeds, values| {
+            for (value, &speed) in values.iter_mut().zip(speeds) {
+                u[bells.len() - 1] = speed;
+                // γ_d γ c² − u_d·u − c², without its cancellation.
+                let rise = (square(u) - square(drift)) / (gamma(u) + drift_gamma) / c;
+                let energy = (square([0, 1, 2].map(|i| u[i] - drift[i])) - rise * rise) / 2.0;
+                *value = (-energy / bells[0].variance).exp();
+            }
+        });
+        let scale = density / scheme.moments(&own).density;
+        if !scale.is_finite() && *density > 0.0 {
+            return Err(self.bad(
+                &format!("maxwellian.{number}.temperature"),
+                "it is so cold or so far out that the grid misses it",
+            ));
+        }
+        block
+            .iter_mut()
+            .zip(own)
+            .filter(|_| *density > 0.0)
+            .for_each(|(sum, value)| *sum += scale * value);
+        Ok(())
+    }
+
     pub fn fill(&self, scheme: &dyn VelocityScheme, block: &mut [f64]) -> Result<(), BadValue> {
         let axes = &self.given.velocity;
-        for (density, bells) in &self.maxwellians {
+        for (number, (density, bells)) in self.maxwellians.iter().enumerate() {
+            if let Some(c) = self.given.light_speed {
+                self.add_juttner(scheme, block, c, number)?;
+                continue;
+            }
             let factor = |(axis, bell): (_, &Bell)| {
                 Profile::of(axis, self.given.moments, |speeds, values| {
                     values

@@ -196,6 +196,28 @@ impl Sweep {
         self.inflow.chunks_mut(row_len).nth(end).unwrap_or_default()
     }
 
+    /// The number that the inflow brings in unit time, through unit area, at each point of an end.
+    pub fn inflow_flux(&self, end: usize) -> Vec<f64> {
+        let (layout, inward) = (self.stream.layout, [1.0, -1.0][end]);
+        let of_block = |block: &[f64]| {
+            let (mut planes, mut flux) = (block.chunks(layout.plane_len), 0.0);
+            for strand in &self.stream.strands {
+                let own = Vec::from_iter(planes.by_ref().take(strand.planes()));
+                for (index, speed) in strand.speeds.iter().enumerate() {
+                    let streams = strand.streams(|plane| own[plane][index]);
+                    flux += strand.density_weight
+                        * streams
+                            .map(|(offset, share)| share * (inward * (speed + offset)).max(0.0))
+                            .iter()
+                            .sum::<f64>();
+                }
+            }
+            flux
+        };
+        let blocks = self.inflow.chunks(layout.block_len());
+        blocks.skip(end * self.shape[2]).take(self.shape[2]).map(of_block).collect()
+    }
+
     /// Sets the inflow at each wall.
     fn reflect(&mut self, values: &[f64], mirror: Mirror) {
         let block_len = self.stream.layout.block_len();

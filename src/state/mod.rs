@@ -45,7 +45,7 @@ impl State {
         let space = Space::new(&model.grid, &model.boundaries, ranks, world.rank);
         let species = model.species.iter().enumerate().map(|(index, given)| {
             let mut species = Species::empty(&space, model, given, level)?;
-            species.distribution.fill_inflow(&initial(model, &space, index)).map_err(locate)?;
+            species.fill_inflow(&initial(model, &space, index)).map_err(locate)?;
             Ok(species)
         });
         let species = world.agree(species.collect())?;

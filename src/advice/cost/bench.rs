@@ -8,8 +8,8 @@ use fearless_simd::Level;
 use super::limits::{bandwidth, peak_flops};
 use super::probe::{Kernel, Probe};
 use crate::base::error::{Error, Result};
-use crate::kernels::velocity::footprint;
-use crate::model::{Method, SpaceScheme};
+use crate::kernels::velocity::{Kind, footprint};
+use crate::model::SpaceScheme;
 
 const BUDGET: Duration = Duration::from_millis(150);
 /// Well beyond the cache that one core can use.
@@ -117,10 +117,10 @@ pub fn bench(
     for &(ref title, (moments, velocity, space)) in chosen {
         let last = if earlier.is_some() { "time over earlier" } else { "gain over portable" };
         print(format!("\n{title:<NAME_WIDTH$} ns/cell  GFLOP/s  share of limit  {last}"));
-        let probe = |level| Probe::new((Method::Mma, moments), velocity, space, level);
+        let probe = |level| Probe::new(Kind::mma(moments), velocity, space, level);
         let (mut probe, mut portable) = (probe(level)?, probe(Level::fallback())?);
         let cells = velocity.iter().product::<usize>() as f64;
-        let bytes = 8.0 * footprint((Method::Mma, moments), &probe.axes).values as f64 / cells;
+        let bytes = 8.0 * footprint(Kind::mma(moments), &probe.axes).values as f64 / cells;
         let from_memory = bytes * cells * (2 * space) as f64 > LARGE_BYTES as f64 / 2.0;
         for (name, kernel, operations) in cases(moments, velocity) {
             let before = earlier.as_ref().map(|all| all.get(&(title, name)));

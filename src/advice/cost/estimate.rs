@@ -7,7 +7,7 @@ use fearless_simd::Level;
 use super::probe::{Kernel, Probe};
 use crate::advice::{Scales, SpeciesScales};
 use crate::base::error::{Error, Result};
-use crate::kernels::velocity::{self, Footprint, stiffness};
+use crate::kernels::velocity::{self, Footprint, Kind, stiffness};
 use crate::model::{Boundary, CollisionModel, Method, Model, Species, View};
 use crate::species::sweep::{halo_points, inflow_rows};
 
@@ -48,7 +48,7 @@ fn points(model: &Model, ranks: &[usize]) -> f64 {
 
 fn footprint(model: &Model, species: &Species) -> Footprint {
     if model.numerics.method != Method::Pic {
-        return velocity::footprint((model.numerics.method, species.moments), &species.velocity);
+        return velocity::footprint(Kind::of(model.numerics.method, species), &species.velocity);
     }
     // Four numbers a particle, two points a cell, and for output a copy and its histogram.
     let values = 4 * model.numerics.particles_per_cell / (1 + model.grid.len());
@@ -222,8 +222,11 @@ fn seconds_per_point(
     let most = [2048, 48, 10][species.velocity.len() - 1] * 3 / species.moments;
     let cells: Vec<usize> = species.velocity.iter().map(|axis| axis.cells.min(most)).collect();
     let space_cells = model.grid.first().map_or(1, |axis| axis.cells.min(16));
-    let mut probe =
-        Probe::new((model.numerics.method, species.moments), &cells, space_cells, level)?;
+    let kind = Kind {
+        light_speed: species.light_speed.map(|_| 1.0),
+        ..Kind::of(model.numerics.method, species)
+    };
+    let mut probe = Probe::new(kind, &cells, space_cells, level)?;
     let budget = PROBE_BUDGET / (5 * model.species.len() as u32);
     let mut time = |kernel| probe.time(kernel, budget);
 
@@ -238,7 +241,9 @@ fn seconds_per_point(
         // Under Maxwell's equations a magnetic field can grow from nothing.
         let may_turn = model.fields.equations.has_induction() && !model.grid.is_empty();
         let sub_steps = scales.sub_steps.max(u64::from(may_turn));
-        if species.velocity.len() > 1 && sub_steps > 0 {
+        if species.velocity.len() > 1 && sub_steps > 0 && species.light_speed.is_some() {
+            seconds += translation + sub_steps as f64 * time(Kernel::RotateRelativistic)?;
+        } else if species.velocity.len() > 1 && sub_steps > 0 {
             // The other schemes take sub-steps twice as long, and translate in the last one.
             let turns = match model.numerics.method {
                 // The last of the shears has the translation in it.

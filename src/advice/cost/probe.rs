@@ -9,9 +9,9 @@ use crate::base::error::Result;
 use crate::kernels::legendre::Profile;
 use crate::kernels::simd::flushing_subnormals;
 use crate::kernels::storage::Buffer;
-use crate::kernels::velocity::{self, Push, VelocityScheme};
+use crate::kernels::velocity::{self, Kind, Push, VelocityScheme};
 use crate::model::Direction;
-use crate::model::{Axis, Boundary, Closure, CollisionModel, Method, SpaceScheme};
+use crate::model::{Axis, Boundary, Closure, CollisionModel, SpaceScheme};
 use crate::parallel::{Space, World};
 use crate::species::sweep::{Stream, Sweep};
 
@@ -22,6 +22,8 @@ pub enum Kernel {
     Rotate,
     /// One sub-step, with the moments that it needs.
     RotateAroundMaxwellian,
+    /// One sub-step of fourth order.
+    RotateRelativistic,
     /// One sub-step, then the filter.
     RotateAndFilter,
     Moments,
@@ -56,7 +58,7 @@ pub fn best_time(budget: Duration, mut task: impl FnMut()) -> f64 {
 impl Probe {
     /// A Maxwellian on velocity cells of width 1, at every point of `space_cells` cells.
     pub fn new(
-        method @ (_, moments): (Method, usize),
+        kind: Kind,
         velocity_cells: &[usize],
         space_cells: usize,
         level: Level,
@@ -64,10 +66,10 @@ impl Probe {
         let centred =
             |&cells: &usize| Axis { lower: cells as f64 / -2.0, upper: cells as f64 / 2.0, cells };
         let axes: Vec<Axis> = velocity_cells.iter().map(centred).collect();
-        let scheme = velocity::scheme(method, &axes, || 1.0, level)?;
+        let scheme = velocity::scheme(kind, &axes, || 1.0, level)?;
         let narrowest = axes.iter().map(|axis| axis.upper).fold(f64::MAX, f64::min);
         let bell = |axis: &Axis| {
-            Profile::of(axis, moments, |speeds, values| {
+            Profile::of(axis, kind.moments, |speeds, values| {
                 for (value, speed) in values.iter_mut().zip(speeds) {
                     *value = (-18.0 * (speed / narrowest).powi(2)).exp();
                 }
@@ -98,6 +100,10 @@ impl Probe {
             Kernel::Translate => push.after[..axes].copy_from_slice(&[1e-3, -1e-3, 1e-3][..axes]),
             Kernel::Moments | Kernel::Collide(..) => {}
             _ => push.turn[if axes == 3 { 0 } else { 2 }..].fill(0.1 / self.widest as f64),
+        }
+        if matches!(kernel, Kernel::RotateRelativistic) {
+            // At a speed of 1, this is long enough to need every term.
+            push.turn = push.turn.map(|angle| angle * self.widest as f64 / 10.0);
         }
         push.filter_steps = u64::from(matches!(kernel, Kernel::RotateAndFilter));
         let block_len = self.scheme.layout().block_len();

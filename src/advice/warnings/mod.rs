@@ -20,6 +20,7 @@ pub fn warnings(model: &Model, scales: &Scales) -> Vec<String> {
         warnings.extend(plasma::senseless_particle(species));
         warnings.extend(velocity::empty(species, scales));
         warnings.extend(velocity::coarse_cells(species, scales));
+        warnings.extend(velocity::coarse_near_rest(species, scales));
         warnings.extend(velocity::small_box(model, species, scales));
         warnings.extend(plasma::wide_cells(model, species, scales));
         warnings.extend(plasma::relativistic(model, species, scales));
@@ -30,6 +31,7 @@ pub fn warnings(model: &Model, scales: &Scales) -> Vec<String> {
     warnings.extend(plasma::net_current(model, scales));
     warnings.extend(plasma::draining_field(model));
     warnings.extend(profiles::rough_profiles(model, scales));
+    warnings.extend(waves::short_light(model));
     warnings.extend(waves::damped(model, scales));
     warnings.extend(waves::recurring(model, scales));
     warnings

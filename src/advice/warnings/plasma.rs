@@ -6,12 +6,14 @@ use super::MARGIN;
 use crate::advice::imbalance::{self, Balance, MOST_IMBALANCE};
 use crate::advice::population::Population;
 use crate::advice::processes::Process;
+use crate::advice::pulses;
 use crate::advice::scales::Scales;
 use crate::advice::species_scales::SpeciesScales;
 use crate::base::wording::brief;
 use crate::model::sampling::{affordable, largest_magnitude, positions};
 use crate::model::{
-    Axis, Boundary, Component, Expression, FieldModel, Model, Place, Species, Variable, has_ends,
+    Axis, Boundary, Component, Expression, FieldModel, Incoming, Model, Place, Species, Variable,
+    has_ends,
 };
 
 /// A little over 1%, so that ω_p dt = 0.5 passes.
@@ -96,16 +98,27 @@ pub fn relativistic(model: &Model, species: &Species, scales: &SpeciesScales) ->
     let speed = |v: [f64; 3]| v.into_iter().fold(0.0, f64::hypot);
     let drift = samples().map(|one| speed(one.drift).max(speed(one.peak))).fold(0.0, f64::max);
     let [for_heat, for_drift] = MOST_SPEEDS_OVER_C;
-    let (what, fastest, most) = match thermal / for_heat > drift / for_drift {
+    let in_wave = |wave: &Incoming| {
+        let (grid, end) = (&model.grid, model.time.end);
+        let frequency = pulses::frequency(&wave.value, grid, end);
+        let force =
+            (species.charge / species.mass).abs() * largest_magnitude([&wave.value], grid, end);
+        if frequency > 0.0 { force / frequency } else { 0.0 }
+    };
+    let quiver = model.fields.incoming.iter().map(in_wave).fold(0.0, f64::max);
+    let (what, fastest, most) = match thermal / for_heat > drift.max(quiver) / for_drift {
         true => ("thermal speed", thermal, for_heat),
+        false if quiver > drift => ("quiver speed", quiver, for_drift),
         false => ("drift", drift, for_drift),
     };
     let ratio = fastest / model.fields.light_speed;
-    let matters = model.fields.equations.has_light() && species.charge != 0.0;
+    let matters = model.fields.equations.has_light()
+        && species.charge != 0.0
+        && species.light_speed.is_none();
     (matters && ratio > most * MARGIN).then(|| {
         format!(
-            "the {what} of {} is {} c, but particles here are not relativistic; \
-             lower it, or set fields.c={}",
+            "the {what} of {0} is {1} c, but its particles are not relativistic; make them so with \
+             species.{0}.relativistic=true, lower it, or set fields.c={2}",
             species.name,
             brief(ratio),
             brief(2.0 * fastest / most)
@@ -189,7 +202,7 @@ pub fn net_current(model: &Model, scales: &Scales) -> Option<String> {
     // A current along a bounded x flows through the ends, or is turned back by them.
     let mut axes = ["x", "y", "z"].into_iter().enumerate().skip(usize::from(is_bounded));
     axes.find_map(|(axis, name)| {
-        let mut current = Balance::of(model, scales, |q, s| q * s.density * s.drift[axis]);
+        let mut current = Balance::of(model, scales, |q, s| q * s.density * s.flow[axis]);
         let gross = Balance::of(model, scales, |q, s| {
             q.abs() * s.density * s.drift[axis].hypot(s.sigma[axis])
         });

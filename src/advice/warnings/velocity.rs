@@ -8,6 +8,8 @@ use crate::model::{Axis, Model, Species, Variable, has_wall};
 
 /// Below this, the samples in a cell miss the density by over 2e-4, and soon miss all of it.
 const CELLS_PER_SIGMA_TO_LOAD: f64 = 0.2;
+/// For 3 to 6 moments, the width at which the speed is wrong by about 2% of c.
+const WIDEST_CELL_OVER_C: [f64; 4] = [1.0, 1.3, 1.8, 2.4];
 const ADVISED_REACH: f64 = 6.0;
 /// Over a smaller angle in the whole run, particles do not go round their gyration circle.
 const LEAST_TURN: f64 = 1.0;
@@ -59,6 +61,26 @@ pub fn coarse_cells(species: &Species, scales: &SpeciesScales) -> Vec<String> {
             )
         })
         .collect()
+}
+
+/// The speed turns from u to c within u ≈ c of rest, and a cell's polynomial must follow that.
+pub fn coarse_near_rest(species: &Species, scales: &SpeciesScales) -> Vec<String> {
+    let Some(c) = species.light_speed else { return Vec::new() };
+    let is_slow = |sample: &&Sample| sample.orbit.iter().all(|[low, high]| *low < c && *high > -c);
+    let widest = c * WIDEST_CELL_OVER_C[species.moments - 3];
+    let axes = species
+        .velocity
+        .iter()
+        .enumerate()
+        .filter(|_| occupied(scales).any(|sample| is_slow(&sample)));
+    let warning = |(index, axis): (usize, &Axis)| {
+        let (key, width) = (axis_key(species, index), brief(axis.cell_width() / c));
+        let cells = (axis.length() / widest).ceil();
+        format!(
+            "cells of {key} are {width} c wide, which makes slow relativistic particles' speeds wrong; set {key}.cells={cells}"
+        )
+    };
+    axes.filter(|(_, axis)| axis.cell_width() > widest * MARGIN).map(warning).collect()
 }
 
 pub fn small_box(model: &Model, species: &Species, scales: &SpeciesScales) -> Vec<String> {

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use crate::advice::population::{Population, Sample};
+use crate::advice::pulses;
 use crate::advice::scales::Scales;
 use crate::advice::shapes::{Owner, Shape};
 use crate::advice::species_scales::SpeciesScales;
@@ -76,6 +77,22 @@ pub fn damped(model: &Model, scales: &Scales) -> Vec<String> {
         ))
     };
     (0..model.grid.len()).filter_map(warning).collect()
+}
+
+/// The light that antennas and incoming waves send out, which no profile shows.
+pub fn short_light(model: &Model) -> Vec<String> {
+    const FEWEST_CELLS: f64 = 4.0;
+    let Some(x) = model.grid.first() else { return Vec::new() };
+    let warning = |(key, _, driver): (String, _, _)| {
+        let wavelength =
+            TAU * model.fields.light_speed / pulses::frequency(driver, &model.grid, model.time.end);
+        let cells = wavelength / x.cell_width();
+        (cells * super::MARGIN < FEWEST_CELLS).then(|| {
+            let advised = (x.cells as f64 * 1.5 * FEWEST_CELLS / cells).ceil();
+            format!("a wavelength of the light of {key} spans only {} cells; set grid.x.cells={advised}", brief(cells))
+        })
+    };
+    model.fields.emitters().into_iter().filter_map(warning).collect()
 }
 
 pub fn recurring(model: &Model, scales: &Scales) -> Vec<String> {

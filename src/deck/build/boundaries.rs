@@ -52,7 +52,7 @@ impl Builder<'_, '_> {
         dt: f64,
     ) -> Option<(String, String)> {
         let x = grid.first().filter(|_| has_ends(&self.boundaries, 0))?;
-        let speeds = species.iter().map(|one| one.velocity[0].reach());
+        let speeds = species.iter().map(|one| one.top_speed(0));
         let fastest = speeds.fold(0.0, f64::max);
         let courant = fastest * dt / x.cell_width();
         (courant > x.cells as f64).then(|| {

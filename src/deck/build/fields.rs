@@ -31,7 +31,11 @@ impl Builder<'_, '_> {
             _ => self.profile(node, "fields.background", Bounds::Any, grid, &[]).map(Some),
         });
         let electrons = self.electrons(table, model?);
+        let (antenna, incoming) =
+            (self.antenna(table, model?, grid), self.incoming(table, model?, grid));
         Some(Fields {
+            antenna: antenna?,
+            incoming: incoming?,
             electrons: electrons?,
             background: background?,
             external: external.filter(|all| !all.iter().all(|(_, field)| field.is_zero())),
@@ -87,18 +91,18 @@ impl Builder<'_, '_> {
         vector: [Component; 3],
         grid: Option<&[Axis]>,
     ) -> Option<[Expression; 3]> {
-        let [x, y, z] = vector.map(|component| self.component(table, table_key, component, grid));
+        let [x, y, z] = vector.map(|one| self.component(table, table_key, (one.name(), one), grid));
         Some([x?, y?, z?])
     }
 
-    fn component(
+    /// The profile with this name, which gives or drives a component.
+    pub(super) fn component(
         &mut self,
         table: &Node,
         table_key: &str,
-        component: Component,
+        (name, component): (&str, Component),
         grid: Option<&[Axis]>,
     ) -> Option<Expression> {
-        let name = component.name();
         let (node, key) = (table.get(name)?, child_key(table_key, name));
         let profile = self.profile(node, &key, Bounds::Any, grid, &[])?;
         let axis = match component {
@@ -108,7 +112,8 @@ impl Builder<'_, '_> {
         };
         match self.charged_species_without(axis) {
             Some(species) if !profile.is_zero() => {
-                let problem = format!("{species} has no {axis} axis, so it cannot feel {name}");
+                let problem =
+                    format!("{species} has no {axis} axis, so it cannot feel {}", component.name());
                 let cure = format!("add a `{axis}` axis to {species}, or remove {name}");
                 self.refuse(node, &key, &problem, &cure)
             }
@@ -142,7 +147,7 @@ impl Builder<'_, '_> {
             (_, 1) => ("a", "div B = 0", "make Bx uniform"),
             _ => ("a", "div B = 0", "derive both from one potential A: Bx = dA/dy and By = -dA/dx"),
         };
-        let (name, problem) = match divergence::find(&field, grid) {
+        let (name, problem) = match divergence::find(&field, grid, 0.0) {
             None => return Some(field),
             Some(Divergence::Along(axis)) => {
                 let axis = Variable::SPACE[axis].name();

@@ -30,6 +30,7 @@ fn choice<T: Word>(node: Option<&Node>) -> Option<T> {
 
 mod boundaries;
 mod electrons;
+mod emitters;
 mod fields;
 mod numerics;
 mod output;
@@ -57,6 +58,7 @@ pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Model> {
         checkpoint: checkpoint(root.get("checkpoint")?)?,
     };
     builder.check_neutrality(&model);
+    builder.check_relativity(&model)?;
     builder.check_ions(&model)?;
     builder.check_reversible(&model);
     model.time = builder.time(&model)?;

@@ -5,7 +5,9 @@ use crate::base::wording::brief;
 use crate::deck::keys::Bounds;
 use crate::deck::tree::{Meaning, Node, Value, child_key, item_key};
 use crate::deck::{limits, names};
-use crate::model::{Axis, Collisions, Expression, Maxwellian, Species};
+use crate::model::{
+    Axis, Closure, Collisions, Expression, FieldModel, Maxwellian, Method, Model, Species,
+};
 
 impl Builder<'_, '_> {
     pub(super) fn all_species(&mut self, grid: Option<&[Axis]>) -> Option<Vec<Species>> {
@@ -78,11 +80,15 @@ impl Builder<'_, '_> {
         let numerics = self.root.get("numerics")?;
         let moments = meaning!(table.get("moments").or(numerics.get("moments")), Whole)? as usize;
         let subcells = meaning!(self.root.get("output")?.get("subcells"), Whole)? as usize;
+        let is_relativistic = meaning!(table.get("relativistic"), Flag)?;
+        let light_speed =
+            meaning!(self.root.get("fields")?.get("c"), Number).filter(|_| is_relativistic);
         Some(Species {
+            light_speed,
             moments,
             subcells: if moments > 3 { subcells } else { 1 },
             exact_maxwellian: meaning!(numerics.get("exact_maxwellian"), Flag)
-                .unwrap_or(moments > 3),
+                .unwrap_or(moments > 3 && !is_relativistic),
             name: meaning!(table.get("name"), Word)?,
             charge: meaning!(table.get("charge"), Number)?,
             mass: meaning!(table.get("mass"), Number)?,
@@ -94,6 +100,51 @@ impl Builder<'_, '_> {
             f,
             maxwellians: maxwellians.into_iter().collect::<Option<_>>()?,
         })
+    }
+
+    pub(super) fn check_relativity(&mut self, model: &Model) -> Option<()> {
+        let tables = self.root.get("species").map_or(&[][..], Node::items);
+        let numerics = &model.numerics;
+        for (species, table) in
+            model.species.iter().zip(tables).filter(|one| one.0.light_speed.is_some())
+        {
+            let own = |name: &str| format!("species.{}.{name}", species.name);
+            let is_uneven = |part: &Maxwellian| {
+                part.temperature
+                    .iter()
+                    .any(|one| one.to_string() != part.temperature[0].to_string())
+            };
+            let (obstacle, reason) = match () {
+                _ if numerics.method != Method::Mma => {
+                    ("numerics.velocity_scheme".into(), "only \"mma\" has a relativistic form")
+                }
+                _ if species.collisions.is_some() => {
+                    (own("collisions"), "the collision operators relax to a classical Maxwellian")
+                }
+                _ if numerics.positivity => {
+                    ("numerics.positivity".into(), "the limiter keeps the classical energy")
+                }
+                _ if species.exact_maxwellian => (
+                    "numerics.exact_maxwellian".into(),
+                    "no formula turns a relativistic distribution",
+                ),
+                _ if numerics.closure == Closure::Midpoint => {
+                    ("numerics.closure".into(), "each value must stream at its own speed")
+                }
+                _ if model.fields.equations == FieldModel::Hybrid => {
+                    ("fields.model".into(), "Ohm's law is for slow ions")
+                }
+                _ if let Some(index) = species.maxwellians.iter().position(is_uneven) => (
+                    own(&format!("maxwellian.{index}.temperature")),
+                    "a Maxwell-Jüttner distribution has one temperature, so give any other as `f`",
+                ),
+                _ => continue,
+            };
+            let (problem, cure) =
+                (format!("does not work with {obstacle}: {reason}"), "change one of the two");
+            return self.refuse(table.get("relativistic")?, &own("relativistic"), &problem, cure);
+        }
+        Some(())
     }
 
     fn maxwellian(

@@ -18,8 +18,9 @@ use fearless_simd::Level;
 
 pub use collisions::collide;
 pub use collisions::dougherty::stiffness;
+pub use gauss::relativistic::sub_steps as relativistic_sub_steps;
 pub use maxwellian::accelerate_around_maxwellian;
-pub use moments::{Moments, Statistics, cross, length, turn_about};
+pub use moments::{Fluid, Moments, Statistics, cross, length, turn_about};
 pub use positivity::limit;
 
 use self::collisions::dougherty::Bath;
@@ -27,7 +28,7 @@ use super::legendre::{GAUSS_NODE, Profile};
 use super::storage::Buffer;
 use crate::base::error::Result;
 use crate::model::Direction;
-use crate::model::{Axis, Closure, Method};
+use crate::model::{Axis, Closure, Method, Species};
 
 pub type Velocity = [f64; 3];
 
@@ -83,6 +84,16 @@ impl Strand {
         if self.spread.is_some() { 3 } else { 1 }
     }
 
+    /// From a cell's number in each plane: each stream's offset in speed, and its part of the mean.
+    pub fn streams(&self, plane: impl Fn(usize) -> f64) -> [(f64, f64); 3] {
+        let Some(spread) = self.spread else { return [(0.0, plane(0)), (0.0, 0.0), (0.0, 0.0)] };
+        let [a2, a1, a0] = if spread > 0.0 { [0, 1, 2] } else { [2, 1, 0] }.map(plane);
+        let outer = |side: f64| {
+            (side * spread.abs(), (a0 + side * GAUSS_NODE * a1 + 0.4 * a2) * 5.0 / 18.0)
+        };
+        [outer(-1.0), (0.0, (a0 - a2 / 2.0) * 8.0 / 18.0), outer(1.0)]
+    }
+
     /// The strands of the planes a₂, a₁ and a₀ along an axis with cells of `width`, or of those
     /// planes in reverse if the width is negative.
     fn of_moments(closure: Closure, speeds: &[f64], width: f64, volume: f64) -> Result<Vec<Self>> {
@@ -124,12 +135,17 @@ pub trait VelocityScheme: Send + Sync {
     /// The size of the `scratch` of `accelerate`, which must start as zeros.
     fn scratch_len(&self) -> usize;
 
-    /// What is pushed out of the box is lost, and nothing comes in. A scheme that does not keep
-    /// energy returns the ½∫v²f that left; for one that does, that is all that is missing.
+    /// What is pushed out of the box is lost, and nothing comes in. Returns the energy that left,
+    /// unless that is all that the moments miss.
     fn accelerate(&self, block: &mut [f64], push: &Push, scratch: &mut [f64]) -> Option<f64>;
 
     /// The moments that a time step needs. Those that mix two axes may be left at zero.
     fn moments(&self, block: &[f64]) -> Moments;
+
+    /// For a relativistic grid, whose moments do not tell it.
+    fn fluid(&self, _block: &[f64]) -> Option<Fluid> {
+        None
+    }
 
     /// What only output needs.
     fn statistics(&self, block: &[f64]) -> Statistics;
@@ -138,7 +154,7 @@ pub trait VelocityScheme: Send + Sync {
     /// longer `means` gets those of as many equal parts of each cell as it has room for.
     fn cell_means(&self, block: &[f64], means: &mut [f64]);
 
-    /// `None` for the comparison schemes.
+    /// `None` for the comparison schemes, and for a relativistic grid.
     fn multi_moment(&self) -> Option<&dyn MultiMoment>;
 }
 
@@ -158,9 +174,28 @@ pub trait MultiMoment {
     fn scale_cells(&self, block: &mut [f64], factors: &[f64]);
 }
 
+/// All but the axes that picks a scheme.
+#[derive(Clone, Copy)]
+pub struct Kind {
+    pub method: Method,
+    pub moments: usize,
+    /// Set if it is relativistic.
+    pub light_speed: Option<f64>,
+}
+
+impl Kind {
+    pub fn of(method: Method, species: &Species) -> Self {
+        Self { method, moments: species.moments, light_speed: species.light_speed }
+    }
+
+    pub fn mma(moments: usize) -> Self {
+        Self { method: Method::Mma, moments, light_speed: None }
+    }
+}
+
 /// `ceiling` gives the largest f at time zero, which only PFC asks for.
 pub fn scheme(
-    (method, moments): (Method, usize),
+    Kind { method, moments, light_speed }: Kind,
     axes: &[Axis],
     ceiling: impl FnOnce() -> f64,
     level: Level,
@@ -168,9 +203,9 @@ pub fn scheme(
     Ok(match (method, moments, axes) {
         (Method::Pfc, ..) => Box::new(classic::Classic::new(method, axes, ceiling(), level)?),
         (Method::Csl2, ..) => Box::new(classic::Classic::new(method, axes, f64::MAX, level)?),
-        (_, 3, &[vx]) => Box::new(mma1d::Mma1d::new(vx, level)?),
-        (_, 3, &[vx, vy]) => Box::new(mma2d::Mma2d::new(vx, vy, level)?),
-        _ => Box::new(gauss::GaussGrid::new(axes, moments, level)?),
+        (_, 3, &[vx]) if light_speed.is_none() => Box::new(mma1d::Mma1d::new(vx, level)?),
+        (_, 3, &[vx, vy]) if light_speed.is_none() => Box::new(mma2d::Mma2d::new(vx, vy, level)?),
+        _ => Box::new(gauss::GaussGrid::new(axes, moments, light_speed, level)?),
     })
 }
 
@@ -186,11 +221,11 @@ pub struct Footprint {
     pub tables: usize,
 }
 
-pub fn footprint((method, moments): (Method, usize), axes: &[Axis]) -> Footprint {
+pub fn footprint(Kind { method, moments, light_speed }: Kind, axes: &[Axis]) -> Footprint {
     match (method, moments, axes) {
         (Method::Pfc | Method::Csl2, ..) => classic::footprint(method, axes),
-        (_, 3, [vx]) => mma1d::footprint(vx.cells),
-        (_, 3, [vx, vy]) => mma2d::footprint(vx.cells, vy.cells),
-        _ => gauss::footprint(axes, moments),
+        (_, 3, [vx]) if light_speed.is_none() => mma1d::footprint(vx.cells),
+        (_, 3, [vx, vy]) if light_speed.is_none() => mma2d::footprint(vx.cells, vy.cells),
+        _ => gauss::footprint(axes, moments, light_speed.is_some()),
     }
 }

@@ -8,8 +8,26 @@ pub struct Moments {
     pub density: f64,
     /// ∫ vᵢ f
     pub first: Velocity,
-    /// ∫ vᵢ vⱼ f
+    /// ∫ vᵢ vⱼ f. For a relativistic species, the diagonal instead adds up to twice the energy, and
+    /// none of the formulas for a kick or a turn holds.
     pub second: [Velocity; 3],
+}
+
+/// What output says of a point, with u the momentum for each unit of mass.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Fluid {
+    /// The diagonal of the second is twice the energy along each axis.
+    pub moments: Moments,
+    /// ∫ uᵢ f
+    pub momentum: Velocity,
+    /// ∫ uᵢ vⱼ f, for i ≤ j.
+    pub stress: [Velocity; 3],
+}
+
+impl From<Moments> for Fluid {
+    fn from(moments: Moments) -> Self {
+        Self { moments, momentum: moments.first, stress: moments.second }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,6 +69,11 @@ impl Moments {
         let second =
             [0, 1, 2].map(|i| [0, 1, 2].map(|j| self.second[i][j] - (1.0 - kept) * excess(i, j)));
         Self { second, ..*self }
+    }
+
+    /// For each unit of mass.
+    pub fn energy(&self) -> f64 {
+        self.energy_after([0.0; 3])
     }
 
     /// ½ ∫ |v + d|² f

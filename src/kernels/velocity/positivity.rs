@@ -28,7 +28,7 @@ pub fn limit(scheme: &dyn VelocityScheme, axes: &[Axis], moments: &Moments, bloc
     let terms_of = |found: &Moments| -> Terms {
         let about = found.shifted(drift.map(|part| -part));
         let [x, y, z] = about.first.map(|part| part / unit);
-        [about.density, 2.0 * about.energy_after([0.0; 3]) / unit / unit, x, y, z]
+        [about.density, 2.0 * about.energy() / unit / unit, x, y, z]
             .map(|term| term / moments.density)
     };
     let at_centre = |mut cell: usize| -> Terms {

@@ -13,13 +13,14 @@ use crate::state::State;
 type Ledger = (&'static str, u32, &'static [fn(&mut Point) -> &mut f64]);
 
 fn ledgers(state: &State) -> &'static [Ledger] {
-    const ALL: [Ledger; 4] = [
-        ("escaped", 1, &[|point| &mut point.escaped_density]),
+    const ALL: [Ledger; 5] = [
+        ("escaped", 1, &[|point| &mut point.escaped_density[0]]),
+        ("entered", 3, &[|point| &mut point.entered_density[0]]),
         ("escaped_energy", 2, &[|point| &mut point.escaped_energy]),
         ("work", 1, &[|point| &mut point.work]),
         ("lost", 1, &[|point| &mut point.lost_density, |point| &mut point.lost_energy]),
     ];
-    &ALL[if state.space.has_ends() { 0 } else { 2 }..]
+    &ALL[if state.space.has_ends() { 0 } else { 3 }..]
 }
 
 /// One number for each point needs no axis of its own.
@@ -65,7 +66,9 @@ fn read(
 
 pub fn write_fields(writer: &mut Writer, group: &Group, state: &State) -> hdf5::Result<()> {
     let stored = state.fields.components.iter().map(|&one| (one.name(), &state.fields.stored[one]));
-    for (name, values) in stored.chain(state.fields.extras()) {
+    let extra_names = state.fields.extra_names();
+    let extras = extra_names.iter().map(|(name, _)| name.as_str()).zip(state.fields.extras());
+    for (name, values) in stored.chain(extras) {
         write(writer, group, name, by_point(state, 1), &mut |point, row| row[0] = values[point])?;
     }
     Ok(())
@@ -101,8 +104,12 @@ pub fn read_state(file: &File, version: u32, state: &mut State) -> Result<(), Un
     for &component in &state.fields.components {
         read_field(component.name(), &mut state.fields.stored[component])?;
     }
-    for (name, values) in state.fields.extras_mut() {
-        read_field(name, values)?;
+    for ((name, is_new), values) in
+        state.fields.extra_names().into_iter().zip(state.fields.extras_mut())
+    {
+        if !is_new || version >= 3 {
+            read_field(&name, values)?;
+        }
     }
     for index in 0..state.species.len() {
         let (path, mut outcome) = (|array: &str| format!("species/{index}/{array}"), Ok(()));

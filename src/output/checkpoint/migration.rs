@@ -19,3 +19,18 @@ pub fn from_version_1(state: &mut State, baseline: &mut Baseline) {
         baseline.worst.energy_error = 0.0;
     }
 }
+
+/// It has only the net flows through the ends. The inflow of particles is steady, so that is known.
+pub fn from_version_2(state: &mut State) {
+    for species in &mut state.species {
+        for &(along, point, flux) in &species.inflow {
+            species.points[point].entered_density[along] =
+                state.clock.time() * flux / state.space.lines[along as usize].weight(0);
+        }
+    }
+    if let Some([came, left]) = state.fields.light.first_mut() {
+        for (point, net) in state.fields.radiated.iter().enumerate() {
+            (came[point], left[point]) = ((-net).max(0.0), net.max(0.0));
+        }
+    }
+}

@@ -18,7 +18,7 @@ use crate::diagnostics::{Baseline, Errors};
 use crate::parallel::World;
 use crate::state::{Clock, State};
 
-const FORMAT_VERSION: u32 = 2;
+const FORMAT_VERSION: u32 = 3;
 
 /// All that a checkpoint holds beside its arrays.
 #[derive(Clone, Debug)]
@@ -104,6 +104,9 @@ impl Checkpoint {
         arrays::read_state(&self.file, self.version, state)?;
         (state.clock, state.sources.background) = (self.header.clock, self.header.background);
         state.refresh();
+        if self.version < 3 {
+            migration::from_version_2(state);
+        }
         if self.version == 1 {
             migration::from_version_1(state, &mut self.header.baseline);
         }

@@ -64,7 +64,7 @@ pub fn fill(section: &mut Section) {
 
 impl<'a> Layout<'a> {
     fn of(component: &'a Component) -> Option<Self> {
-        let spatial = component.axes.iter().position(|axis| axis.label.starts_with('v'))?;
+        let spatial = component.axes.iter().position(|axis| axis.label.starts_with(['v', 'u']))?;
         let (space, velocity) = component.axes.split_at(spatial);
         let most = match velocity.len() {
             1 | 2 => MOST_POINTS,
@@ -72,7 +72,7 @@ impl<'a> Layout<'a> {
             _ => return None,
         };
         let labels = component.axes.iter().map(|axis| axis.label.as_str());
-        let view = format!("_f_{}", Vec::from_iter(labels).join("_"));
+        let view = format!("_f_{}", Vec::from_iter(labels).join("_").replace('u', "v"));
         let viewed = component.name.strip_suffix(&view);
         let along = space.iter().position(|axis| axis.count > 1);
         let choose = |(index, axis): (usize, &Points)| match Some(index) == along {

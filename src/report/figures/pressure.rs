@@ -2,6 +2,7 @@
 
 use super::{Section, along_axis, at_time, describe_cut, read_line};
 use crate::base::error::Result;
+use crate::model::Model;
 use crate::output::{Component, Points, Series, Snapshot};
 use crate::report::draw::{Chart, Curve};
 
@@ -18,8 +19,10 @@ impl Pressures {
         file: &Snapshot,
         components: &[Component],
         axis: &Points,
-        light_speed: f64,
+        model: &Model,
+        mean_charge: Option<f64>,
     ) -> Result<Self> {
+        let (light_speed, mut charge) = (model.fields.light_speed, vec![0.0; axis.count]);
         let (mut plasma, mut magnetic) = (vec![0.0; axis.count], vec![0.0; axis.count]);
         for component in components {
             if is_pressure(component) {
@@ -29,7 +32,18 @@ impl Pressures {
                 let line = read_line(file, component, axis)?;
                 let pressures = line.iter().map(|field| (light_speed * field).powi(2) / 2.0);
                 magnetic.iter_mut().zip(pressures).for_each(|(sum, part)| *sum += part);
+            } else if let Some(name) = component.name.strip_suffix("_density")
+                && let Some(species) = model.species.iter().find(|one| one.name == name)
+            {
+                let line = read_line(file, component, axis)?;
+                charge.iter_mut().zip(line).for_each(|(sum, n)| *sum += species.charge * n);
             }
+        }
+        if let Some((electrons, mean)) = model.fields.electrons.zip(mean_charge) {
+            plasma
+                .iter_mut()
+                .zip(charge)
+                .for_each(|(sum, rho)| *sum += electrons.pressure(rho, mean));
         }
         Ok(Self { time: file.time, plasma, magnetic })
     }
@@ -51,10 +65,16 @@ pub fn fill(section: &mut Section) {
         let Some((pressure, model)) = pressure.zip(run.model.as_ref()) else {
             continue;
         };
-        let (axis, light_speed) = (pressure.axes[0].thinned(MOST_POINTS), model.fields.light_speed);
+        let axis = pressure.axes[0].thinned(MOST_POINTS);
         let read = |&step: &u64| {
             run.read(Series::Fields, step, |file| {
-                Pressures::read(file, &components, &axis, light_speed)
+                Pressures::read(
+                    file,
+                    &components,
+                    &axis,
+                    model,
+                    run.fluid.as_ref().map(|fluid| fluid.mean_charge),
+                )
             })
         };
         let Some((first, last)) =
@@ -91,7 +111,7 @@ pub fn fill(section: &mut Section) {
             "Pressure balance",
             "pressure",
             balance,
-            "Pxx of all species, c²B²/2 of the field across x, and their sum.",
+            "Pxx of all species and of any fluid electrons, c²B²/2 of the field across x, and their sum.",
         ),
         ("pressure_change", "Change in pressure", "change / mean total pressure", change, ""),
     ];

@@ -208,12 +208,18 @@ fn guides(run: &Run, component: &Component, [across, [_, top]]: [[f64; 2]; 2]) -
             ends: across.map(|k| [k, frequency.value]),
         })
         .collect();
-    let has_light = |model: &&Model| model.fields.equations.has_light() && component.name != "E/x";
-    let light =
-        run.model.as_ref().filter(has_light).map(|model| ("ck", "", model.fields.light_speed));
-    for (symbol, subscript, speed) in
-        light.into_iter().chain(run.wave_speeds.iter().map(|&(name, speed)| ("kv", name, speed)))
-    {
+    let line = run.model.as_ref().and_then(|Model { fields, .. }| match &run.fluid {
+        Some(fluid) if fluid.alfven_speed > 0.0 && fields.equations.has_induction() => {
+            Some(("kv", "A", fluid.alfven_speed))
+        }
+        Some(fluid) => Some(("kc", "s", fluid.sound_speed)),
+        None => (fields.equations.has_light() && component.name != "E/x").then_some((
+            "ck",
+            "",
+            fields.light_speed,
+        )),
+    });
+    if let Some((symbol, subscript, speed)) = line {
         let k = across[1].min(top / speed);
         guides.push(Guide {
             symbol,

@@ -9,6 +9,7 @@ mod integrals;
 mod lines;
 mod passes;
 mod product;
+pub(super) mod relativistic;
 mod shape;
 mod shear;
 
@@ -17,10 +18,11 @@ use std::ops::Range;
 use fearless_simd::Level;
 
 use self::cell::Cell;
+use self::relativistic::Relativity;
 use self::shape::Shape;
 use super::collisions::dougherty::Bath;
 use super::{
-    Footprint, Layout, Moments, MultiMoment, Push, Sampler, Statistics, Strand, Velocity,
+    Fluid, Footprint, Layout, Moments, MultiMoment, Push, Sampler, Statistics, Strand, Velocity,
     VelocityScheme,
 };
 use crate::base::error::Result;
@@ -43,20 +45,29 @@ pub struct GaussGrid {
     offsets: [Buffer; 3],
     /// In 3V, the same along the last two axes for every number in a slab.
     slab_offsets: [Buffer; 2],
+    relativity: Option<Relativity>,
 }
 
-pub fn footprint(axes: &[Axis], moments: usize) -> Footprint {
+pub fn footprint(axes: &[Axis], moments: usize, is_relativistic: bool) -> Footprint {
     let shape = Shape::new(axes, moments);
+    let [tables, scratch] =
+        if is_relativistic { relativistic::footprint(axes.len(), moments) } else { [0; 2] };
     Footprint {
         values: shape.counts.iter().product(),
         block: shape.block_len(),
-        scratch: 0,
-        tables: 2 * shape.block_len(),
+        scratch: scratch * shape.block_len(),
+        tables: (2 + tables) * shape.block_len(),
     }
 }
 
 impl GaussGrid {
-    pub fn new(given: &[Axis], moments: usize, level: Level) -> Result<Self> {
+    /// With a speed of light, it is relativistic.
+    pub fn new(
+        given: &[Axis],
+        moments: usize,
+        light_speed: Option<f64>,
+        level: Level,
+    ) -> Result<Self> {
         let (shape, cell) = (Shape::new(given, moments), Cell::with(moments));
         let mut axes = [ABSENT; 3];
         axes[shape.first_axis..].copy_from_slice(given);
@@ -70,7 +81,8 @@ impl GaussGrid {
         };
         let slab_len = if given.len() == 3 { shape.slab_chunks * LANES } else { 0 };
         let row_len = shape.row_chunks * LANES;
-        Ok(Self {
+        let mut grid = Self {
+            relativity: None,
             axes,
             shape,
             cell,
@@ -81,7 +93,13 @@ impl GaussGrid {
                 Buffer::from_fn(slab_len, |index| offset(1, index / row_len))?,
                 Buffer::from_fn(slab_len, |index| offset(2, index % row_len))?,
             ],
-        })
+        };
+        grid.relativity = light_speed.map(|c| Relativity::new(&grid, c)).transpose()?;
+        Ok(grid)
+    }
+
+    fn velocity_at(&self, indices: [usize; 3]) -> Velocity {
+        [0, 1, 2].map(|axis| self.centre[axis] + self.offsets[axis][indices[axis]])
     }
 
     fn cell_volume(&self) -> f64 {
@@ -123,23 +141,25 @@ impl VelocityScheme for GaussGrid {
     }
 
     fn strands(&self, along: Direction, closure: Closure) -> Result<Vec<Strand>> {
+        if let Some(relativity) = &self.relativity {
+            return Ok(vec![Strand::single(
+                &relativity.speeds[along as usize],
+                self.cell_volume(),
+            )?]);
+        }
         let axis = self.shape.first_axis + along as usize;
         let speed = |index: usize| match closure {
             Closure::Gauss => self.centre[axis] + self.offsets[axis][index],
             Closure::Midpoint => self.axes[axis].at((index / self.count()) as f64 + 0.5),
         };
         let mut speeds = vec![0.0; self.shape.block_len()];
-        for (slab, row, places) in self.shape.rows() {
-            for (column, slot) in speeds[places].iter_mut().enumerate() {
-                *slot = speed([slab, row, column][axis]);
-            }
-        }
+        self.shape.places().for_each(|(indices, place)| speeds[place] = speed(indices[axis]));
         Ok(vec![Strand::single(&speeds, self.cell_volume())?])
     }
 
     fn mirror(&self, block: &[f64], mirrored: &mut [f64]) {
-        let Shape { first_axis, counts, slab_chunks, row_chunks, .. } = self.shape;
-        let len = [slab_chunks * LANES, row_chunks * LANES, 1][first_axis];
+        let Shape { first_axis, counts, .. } = self.shape;
+        let len = self.shape.stride(first_axis);
         let reversed = block[..counts[first_axis] * len].rchunks(len);
         mirrored.chunks_mut(len).zip(reversed).for_each(|(to, from)| to.copy_from_slice(from));
     }
@@ -181,12 +201,22 @@ impl VelocityScheme for GaussGrid {
     }
 
     fn accelerate(&self, block: &mut [f64], push: &Push, _: &mut [f64]) -> Option<f64> {
+        if let Some(relativity) = &self.relativity {
+            return Some(relativity.accelerate(self, block, push));
+        }
         self.push(block, push);
         None
     }
 
     fn moments(&self, block: &[f64]) -> Moments {
-        self.all_moments(block)
+        match &self.relativity {
+            Some(relativity) => relativity.moments(self, block),
+            None => self.all_moments(block),
+        }
+    }
+
+    fn fluid(&self, block: &[f64]) -> Option<Fluid> {
+        Some(self.relativity.as_ref()?.fluid(self, block))
     }
 
     fn statistics(&self, block: &[f64]) -> Statistics {
@@ -203,7 +233,7 @@ impl VelocityScheme for GaussGrid {
     }
 
     fn multi_moment(&self) -> Option<&dyn MultiMoment> {
-        Some(self)
+        self.relativity.is_none().then_some(self)
     }
 }
 

@@ -44,6 +44,18 @@ impl Shape {
         (0..self.counts[0]).flat_map(rows)
     }
 
+    /// Each value's indices along the three axes, and its place.
+    pub fn places(&self) -> impl Iterator<Item = ([usize; 3], usize)> {
+        self.rows().flat_map(|(slab, row, range)| {
+            range.enumerate().map(move |(column, place)| ([slab, row, column], place))
+        })
+    }
+
+    /// How far apart neighbours along an axis lie.
+    pub fn stride(&self, axis: usize) -> usize {
+        [self.slab_chunks * LANES, self.row_chunks * LANES, 1][axis]
+    }
+
     /// The number of the first cell that a row passes through.
     pub fn first_cell(&self, slab: usize, row: usize) -> usize {
         let cells = |axis: usize| self.counts[axis] / self.per_cell[axis];

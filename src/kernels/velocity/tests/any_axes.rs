@@ -172,7 +172,7 @@ fn collisions_keep_number_momentum_and_energy_at_any_frequency_and_end_in_a_stil
                 moments.first[0],
                 moments.first[1],
                 moments.first[2],
-                moments.energy_after([0.0; 3]),
+                moments.energy(),
             ]
         };
         let mut point = bell(axes, moments, Level::new());
@@ -213,7 +213,7 @@ fn the_limiter_removes_negative_means_and_keeps_number_momentum_and_energy() {
             (bell(axes, moments, Level::new()), bell(axes, moments, Level::new()));
         dip.shift(2.5, 0.0);
         point.block.iter_mut().zip(&dip.block).for_each(|(value, dip)| *value -= 0.02 * dip);
-        let kept = |m: Moments| [&[m.density, m.energy_after([0.0; 3])][..], &m.first].concat();
+        let kept = |m: Moments| [&[m.density, m.energy()][..], &m.first].concat();
         let before = point.scheme.moments(&point.block);
         assert!(point.scheme.statistics(&point.block).min_f < -1e-3);
         limit(&*point.scheme, axes, &before, &mut point.block);

@@ -67,7 +67,7 @@ fn random_turns_keep_number_and_carry_momentum_and_energy() {
         assert!((found.density / first.density - 1.0).abs() < 1e-14, "seed {seed}");
         // The Runge-Kutta stages turn the momentum with an error of fourth order in the sub-step.
         assert!(largest_difference(&found.first, &expected.first) < 1e-7, "seed {seed}");
-        let energies = [found, expected].map(|moments| moments.energy_after([0.0; 3]));
+        let energies = [found, expected].map(|moments| moments.energy());
         assert!((energies[0] / energies[1] - 1.0).abs() < 1e-8, "seed {seed}: {energies:?}");
     }
 }
