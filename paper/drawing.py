@@ -13,6 +13,7 @@ from .runs import ROOT, Array
 
 NAMES = {"mma": "MMA", "csl2": "CIP-CSL2", "pfc": "PFC"}
 COLOURS = {"mma": "#0072b2", "csl2": "#d55e00", "pfc": "#009e73"}
+THEORY: dict[str, Any] = {"color": "k", "ls": "--", "lw": 0.8}
 
 # What was measured, and its value.
 Findings = Iterator[tuple[str, str]]

@@ -5,13 +5,11 @@ from typing import Any
 import numpy as np
 from scipy.optimize import fsolve
 
-from .drawing import Findings, figure
+from .drawing import THEORY, Findings, figure
 from .examples import FOLDER, amplitude, draw_map, example, growth_rate
 from .runs import Bench, Series
 from .theory import hybrid_parallel
 from .waves import spectrum
-
-THEORY: dict[str, Any] = {"color": "k", "ls": "--", "lw": 0.8}
 
 
 def hybrid(bench: Bench) -> Findings:

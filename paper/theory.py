@@ -82,3 +82,28 @@ def perpendicular_roots(plasma: list[Species], field: float, k: float, omega: Ar
     before, after = determinant[crossings], determinant[crossings + 1]
     roots: Array = omega[crossings] + np.diff(omega)[crossings] * before / (before - after)
     return roots
+
+
+def beams(k: float, drift: list[float], temperature: float, guess: float) -> float:
+    """The growth rate of two opposite Maxwell-Jüttner beams of density 1 in all.
+
+    With one momentum axis, it is that of two streams. With two, and a drift along y, it is that
+    of filaments.
+    """
+    axis = np.linspace(-8, 8, 1201)
+    u = np.meshgrid(*[axis] * len(drift), indexing="ij")
+    gamma, along = np.sqrt(1 + sum(part**2 for part in u)), drift[-1]
+    v, frame = [part / gamma for part in u], np.hypot(1, along)
+    f = np.exp(-(frame * gamma - along * u[-1] - 1) / temperature)
+    f /= f.sum()
+    # ∂f/∂u, for each axis. The other beam is this one's mirror image, and adds as much.
+    slopes = [-f * (frame * speed - part) / temperature for speed, part in zip(v, drift, strict=True)]
+
+    def relation(rate: float) -> float:
+        resonance = 1 / (1j * rate - k * v[0])
+        if len(drift) == 1:
+            return float(1 + (slopes[0] * resonance).sum().real / k)
+        current = v[1] * (slopes[1] + k * v[1] * slopes[0] * resonance)
+        return float(-rate * rate - k * k + current.sum().real)
+
+    return float(newton(relation, guess))

@@ -29,7 +29,11 @@ const DECKS: &[(&str, &str)] = &decks![
     "firehose",
     "hybrid_shock",
     "orszag_tang",
-    "expansion"
+    "expansion",
+    "relativistic_beams",
+    "pair_filaments",
+    "raman",
+    "wakefield"
 ];
 
 /// The named deck, or a list of all with the first line of each.

@@ -23,6 +23,7 @@ pub fn warnings(model: &Model, scales: &Scales) -> Vec<String> {
         warnings.extend(velocity::coarse_near_rest(species, scales));
         warnings.extend(velocity::small_box(model, species, scales));
         warnings.extend(plasma::wide_cells(model, species, scales));
+        warnings.extend(plasma::wide_open_ends(model, species, scales));
         warnings.extend(plasma::relativistic(model, species, scales));
     }
     warnings.extend(plasma::long_step(model, scales));

@@ -19,6 +19,7 @@ use crate::model::{
 /// A little over 1%, so that ω_p dt = 0.5 passes.
 const MOST_STEP_ERROR: f64 = 0.0107;
 const MOST_GYRORADII_PER_CELL: f64 = 8.0;
+const MOST_DEBYE_LENGTHS_AT_AN_OPEN_END: f64 = 40.0;
 /// For the thermal speed and for a drift. At either, γ − 1 is about 5%.
 const MOST_SPEEDS_OVER_C: [f64; 2] = [0.2, 0.3];
 const SENSIBLE: RangeInclusive<f64> = 1e-35..=1e15;
@@ -91,6 +92,26 @@ pub fn wide_cells(model: &Model, species: &Species, scales: &SpeciesScales) -> V
     model.grid.iter().enumerate().filter_map(warning).collect()
 }
 
+/// An open end holds its own point to the inflow, which feeds a plasma oscillation in a wide cell.
+pub fn wide_open_ends(model: &Model, species: &Species, scales: &SpeciesScales) -> Vec<String> {
+    let oscillates = model.fields.equations.has_gauss_law() && model.fields.electrons.is_none();
+    let warning = |(index, axis): (usize, &Axis)| {
+        let lengths = axis.cell_width() * scales.plasma_frequency / scales.thermal_speed[index];
+        let is_open = model.boundaries[index].contains(&Boundary::Open);
+        (oscillates && is_open && lengths > MOST_DEBYE_LENGTHS_AT_AN_OPEN_END).then(|| {
+            format!(
+                "a cell spans {} Debye lengths of {}, and over {MOST_DEBYE_LENGTHS_AT_AN_OPEN_END} can be \
+                 unstable at an open end; set grid.{}.cells={}",
+                brief(lengths),
+                species.name,
+                Variable::SPACE[index].name(),
+                (axis.cells as f64 * lengths / MOST_DEBYE_LENGTHS_AT_AN_OPEN_END).ceil()
+            )
+        })
+    };
+    model.grid.iter().enumerate().filter_map(warning).collect()
+}
+
 pub fn relativistic(model: &Model, species: &Species, scales: &SpeciesScales) -> Option<String> {
     let samples = || scales.populations.iter().flat_map(Population::occupied);
     let thermal = samples().flat_map(|sample| sample.sigma).fold(0.0, f64::max);
@@ -117,8 +138,8 @@ pub fn relativistic(model: &Model, species: &Species, scales: &SpeciesScales) ->
         && species.light_speed.is_none();
     (matters && ratio > most * MARGIN).then(|| {
         format!(
-            "the {what} of {0} is {1} c, but its particles are not relativistic; make them so with \
-             species.{0}.relativistic=true, lower it, or set fields.c={2}",
+            "the {what} of {0} is {1} c, but its particles are not relativistic; lower it, give the \
+             species `relativistic = true`, or set fields.c={2}",
             species.name,
             brief(ratio),
             brief(2.0 * fastest / most)
