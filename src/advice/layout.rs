@@ -1,36 +1,38 @@
 //! How the ranks share out the grid.
 
-use crate::model::{Boundary, Model, Species};
+use crate::model::{Model, Species, bounded};
 use crate::parallel::process_grid;
 
 /// Why the ranks do not fit, with the key at fault, or `None` if the arguments are.
 pub type Unfit = (Option<&'static str>, String);
 
+const CELL_KEYS: [&str; 3] = ["grid.x.cells", "grid.y.cells", "grid.z.cells"];
+
 /// The ranks along each axis: `asked`, or else those that give the least halo.
 pub fn choose(model: &Model, ranks: usize, asked: Option<&[usize]>) -> Result<Vec<usize>, Unfit> {
     let cells: Vec<usize> = model.grid.iter().map(|axis| axis.cells).collect();
     let mut fewest = vec![1; cells.len()];
+    let mistake = |key, message: String| Err((Some(key), message));
     // What lies beyond an end is made from the cells inside it, so one rank must have them all.
-    if model.boundaries.first().is_some_and(|ends| ends[0] != Boundary::Periodic) {
+    for axis in bounded(&model.boundaries).map(|axis| axis as usize) {
         // On coarse cells, the grid's speed can overshoot that of light.
         let bound = |one: &Species| {
-            (2.0 * one.top_speed(0)).min(one.velocity[0].reach()) / one.top_speed(0)
+            (2.0 * one.top_speed(axis)).min(one.velocity[axis].reach()) / one.top_speed(axis)
         };
-        let courant =
-            model.species.iter().map(|one| bound(one) * model.courant(one, 0)).fold(0.0, f64::max);
-        fewest[0] = ((courant * (1.0 + 1e-9)) as usize).max(2);
-    }
-    let mistake = |key, message: String| Err((Some(key), message));
-    if let Some(&count) = cells.first().filter(|&&count| count < fewest[0]) {
-        let message = format!(
-            "an axis with ends needs at least {} cells at this time step, not {count}",
-            fewest[0]
-        );
-        return mistake("grid.x.cells", message);
-    }
-    // The node after those cells is needed too, and only the last rank has its upper one.
-    if let Some(fewest) = fewest.first_mut().filter(|fewest| **fewest > 1) {
-        *fewest += 1;
+        let courant = model
+            .species
+            .iter()
+            .map(|one| bound(one) * model.courant(one, axis))
+            .fold(0.0, f64::max);
+        let (needed, count) = (((courant * (1.0 + 1e-9)) as usize).max(2), cells[axis]);
+        if count < needed {
+            let message = format!(
+                "an axis with ends needs at least {needed} cells at this time step, not {count}"
+            );
+            return mistake(CELL_KEYS[axis], message);
+        }
+        // The node after those cells is needed too, and only the last rank has its upper one.
+        fewest[axis] = needed + 1;
     }
     let most: Vec<usize> =
         cells.iter().zip(&fewest).map(|(cells, fewest)| (cells / fewest).max(1)).collect();

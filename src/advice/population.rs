@@ -3,8 +3,8 @@
 use std::array::from_fn;
 
 use super::gyration::{Extent, Gyration};
-use crate::model::sampling::{PhaseSpace, affordable, points, positions};
-use crate::model::{Axis, Expression, FieldModel, Maxwellian, Model, Place, Species, has_ends};
+use crate::model::sampling::{PhaseSpace, affordable, events, points, positions};
+use crate::model::{Axis, Expression, FieldModel, Maxwellian, Model, Place, Species, bounded};
 
 /// f is negligible below this fraction of its peak at the same position: 4.3 σ for a Maxwellian.
 const NEGLIGIBLE_F: f64 = 1e-4;
@@ -19,7 +19,7 @@ pub struct Population {
     pub samples: Vec<Sample>,
     /// No point of the grid was skipped.
     is_complete: bool,
-    /// The share of the grid that one point along x stands for, if x has ends; otherwise 0.
+    /// The share of the grid that the points on one end of each axis stand for.
     end_weight: f64,
 }
 
@@ -42,7 +42,8 @@ pub struct Sample {
 }
 
 impl Population {
-    pub fn all_of(species: &Species, model: &Model) -> Vec<Self> {
+    /// Those at time zero, and then those that the inflow and the sources bring.
+    pub fn all_of(species: &Species, model: &Model) -> [Vec<Self>; 2] {
         let key = format!("species.{}", species.name);
         let applied = model.fields.applied();
         let gyration = |at: &Place| match Gyration::at(&applied, species, at)? {
@@ -52,9 +53,7 @@ impl Population {
             turn => Some(turn.about_flow(model, at)),
         };
         let maxwellians = species.maxwellians.iter().enumerate().map(|(index, part)| {
-            let profiles = [&part.density].into_iter();
-            let profiles = profiles.chain(&part.temperature).chain(&part.drift);
-            let cost = profiles.map(Expression::cost).sum();
+            let cost = part.profiles().map(Expression::cost).sum();
             let positions = positions(&model.grid, affordable(cost)).into_iter();
             let samples = positions.map(|at| of_maxwellian(part, species, &at, gyration(&at)));
             Self::new(format!("{key}.maxwellian.{index}"), samples.collect(), model)
@@ -67,16 +66,30 @@ impl Population {
             population.is_complete |= !f.varies_in_space();
             population
         });
-        maxwellians.chain(f).collect()
+        let brought = species.parts().skip(species.maxwellians.len()).enumerate().map(
+            |(index, (key, part))| {
+                let places = events(&Vec::from_iter(part.profiles()), &model.grid, model.time.end);
+                let sample = |at: &Place| {
+                    let sample = of_maxwellian(part, species, at, gyration(at));
+                    let time = if index < species.inflow.len() {
+                        1.0
+                    } else {
+                        stay(species, model, &sample)
+                    };
+                    Sample { density: time * sample.density, ..sample }
+                };
+                Self::new(key, places.iter().map(sample).collect(), model)
+            },
+        );
+        [maxwellians.chain(f).collect(), brought.collect()]
     }
 
     pub fn new(key: String, samples: Vec<Sample>, model: &Model) -> Self {
         Self {
             key,
-            end_weight: match has_ends(&model.boundaries, 0) {
-                true => 0.5 / model.grid[0].cells as f64,
-                false => 0.0,
-            },
+            end_weight: bounded(&model.boundaries)
+                .map(|axis| 0.5 / model.grid[axis].cells as f64)
+                .sum(),
             is_complete: samples.len() == points(&model.grid),
             samples,
         }
@@ -107,6 +120,16 @@ impl Population {
         let variance = self.mean(|sample| (of(sample) - mean).powi(2));
         at_ends + 3.0 * (variance / self.samples.len() as f64).sqrt()
     }
+}
+
+/// About how long what a source adds will stay.
+fn stay(species: &Species, model: &Model, sample: &Sample) -> f64 {
+    let leaking = bounded(&model.boundaries)
+        .filter(|&axis| model.boundaries[axis].iter().any(|end| end.leaks()));
+    let transits = leaking
+        .map(|axis| 2.0 * sample.sigma[axis].hypot(sample.drift[axis]) / model.grid[axis].length());
+    let sink = species.sink.as_ref().and_then(Expression::as_constant).unwrap_or(0.0);
+    model.time.end.min((sink + transits.sum::<f64>()).recip())
 }
 
 /// How far from its drift a Maxwellian becomes negligible.

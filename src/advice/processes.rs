@@ -5,11 +5,14 @@ use std::f64::consts::PI;
 
 use super::fluid::FluidScales;
 use super::shapes::{Owner, Shape, largest_wavenumber};
-use super::species_scales::SpeciesScales;
+use super::species_scales::{SpeciesScales, highest_frequency};
 use super::{light, pulses, rates};
 use crate::model::TimeOrder;
 use crate::model::sampling::{events, largest_magnitude};
-use crate::model::{Axis, Boundary, Components, Expression, FieldModel, Model, Species, Variable};
+use crate::model::{
+    Axis, Boundary, Collisions, Components, Direction, Expression, FieldModel, Model, Pair,
+    Species, Variable, bounded,
+};
 
 /// A default step turns no process by more than this, and gives it no larger error.
 const RADIANS_PER_STEP: f64 = 0.1;
@@ -89,8 +92,19 @@ impl Process {
                 survey.streaming(species, scales),
                 survey.acceleration(species, scales),
             ]);
-            all.extend(survey.collisions(species));
+            let collisions = species.collisions.as_ref().zip(scales.collision_frequency);
+            all.extend(collisions.map(|(own, frequency)| {
+                survey.collisions(format!("collisions of {}", species.name), own, frequency)
+            }));
+            all.extend(survey.feeding(species));
         }
+        all.extend(model.pairs.iter().map(|pair| survey.pair(pair, scales)));
+        all.extend(
+            model
+                .fields
+                .potentials()
+                .map(|(key, _, potential)| survey.driver(key, potential, ("response", LEAPFROG))),
+        );
         let external = model.fields.external.iter().flat_map(Components::iter);
         all.extend(external.map(|(component, field)| {
             survey.driver(
@@ -191,6 +205,7 @@ impl Survey<'_> {
         let grid = &self.model.grid;
         let speed = scales.typical_speed[..grid.len().min(3)].iter().copied().fold(0.0, f64::max);
         let is_free = species.collisions.is_none()
+            && self.model.pairs.is_empty()
             && (species.charge == 0.0
                 || !self.has_electric_field() && scales.gyration_frequency == 0.0);
         let (name, factor) =
@@ -207,7 +222,8 @@ impl Survey<'_> {
         let response = (species.charge / species.mass).abs();
         let along = |axis: usize| {
             response
-                * largest_magnitude([&self.applied.electric[axis]], &model.grid, model.time.end)
+                * (largest_magnitude([&self.applied.electric[axis]], &model.grid, model.time.end)
+                    + self.field_of_electrodes(axis))
         };
         let axes = species.velocity.iter().enumerate();
         let across_box = axes.map(|(i, axis)| 2.0 * along(i) / axis.length()).fold(0.0, f64::max);
@@ -221,35 +237,86 @@ impl Survey<'_> {
         let in_flight = Process::new(&name, across_box.max(across_space), "orbit", factor);
 
         // A bounce within a step changes the energy by up to a v dt, at random, which adds up.
-        let rate = response * self.field_on_walls() / scales.thermal_speed[0];
+        let bouncing =
+            |axis: Direction| response * self.field_on_walls(axis) / scales.thermal_speed[axis];
+        let rate = bounded(&model.boundaries).map(bouncing).fold(0.0, f64::max);
         let factor = (1.0 + rate * model.time.end) / 12.0;
         let on_wall = Process::new(name, rate, "temperature at the wall", factor);
         if on_wall.error(1.0) > in_flight.error(1.0) { on_wall } else { in_flight }
     }
 
-    fn field_on_walls(&self) -> f64 {
-        let (model, field) = (self.model, &self.applied.electric[0]);
-        let Some((axis, ends)) = model.grid.first().zip(model.boundaries.first()) else {
-            return 0.0;
-        };
-        let walls = [axis.lower, axis.upper].into_iter().zip(*ends);
+    /// Along an axis: the largest potential of any, over half of the box.
+    fn field_of_electrodes(&self, axis: usize) -> f64 {
+        let (grid, end) = (&self.model.grid, self.model.time.end);
+        let largest =
+            self.model.fields.potentials().map(|one| largest_magnitude([one.2], grid, end));
+        grid.get(axis).map_or(0.0, |line| 2.0 * largest.fold(0.0, f64::max) / line.length())
+    }
+
+    fn field_on_walls(&self, along: Direction) -> f64 {
+        let (model, field, axis) =
+            (self.model, &self.applied.electric[along], self.model.grid[along]);
+        let walls = [axis.lower, axis.upper].into_iter().zip(model.boundaries[along]);
         let places = events(&[field], &model.grid, model.time.end);
         let walls = walls.filter(|(_, end)| *end == Boundary::Wall);
-        let on_walls =
-            walls.flat_map(|(x, _)| places.iter().map(move |at| at.with(Variable::X, x)));
-        on_walls.map(|at| field.eval(&at).abs()).fold(0.0, f64::max)
+        let on_walls = walls
+            .flat_map(|(x, _)| places.iter().map(move |at| at.with(Variable::SPACE[along], x)));
+        on_walls
+            .map(|at| field.eval(&at).abs() + self.field_of_electrodes(along as usize))
+            .fold(0.0, f64::max)
     }
 
     /// Collisions are exact, but taking them between flights makes the viscosity that of a
     /// frequency too low by (τ/2) coth(τ/2), where τ counts the decay times of the stress.
-    fn collisions(&self, species: &Species) -> Option<Process> {
-        let collisions = species.collisions?;
-        let rate = collisions.frequency * collisions.model.stress_decay();
-        let name = format!("collisions of {}", species.name);
-        Some(match self.model.grid.len() {
+    fn collisions(&self, name: String, collisions: &Collisions, frequency: f64) -> Process {
+        let rate = frequency * collisions.model.stress_decay();
+        match self.model.grid.len() {
             0 => Process { default_step: f64::INFINITY, ..Process::new(name, rate, "", 0.0) },
             _ => Process::new(name, rate, "viscosity", 1.0 / 12.0),
-        })
+        }
+    }
+
+    /// The same holds for the friction against a force, even at a single point.
+    fn pair(&self, Pair { species, collisions }: &Pair, scales: &[SpeciesScales]) -> Process {
+        let ([a, b], [of_a, of_b]) =
+            (species.map(|i| &self.model.species[i]), species.map(|i| &scales[i]));
+        let temperature =
+            (b.mass * of_a.temperature + a.mass * of_b.temperature) / (a.mass + b.mass);
+        let frequency = highest_frequency(collisions, self.model, of_b.density, temperature);
+        let ratio =
+            Some(a.mass * of_a.density / (b.mass * of_b.density)).filter(|ratio| ratio.is_finite());
+        let rate = frequency * (1.0 + ratio.unwrap_or(0.0)) * collisions.model.stress_decay();
+        Process::new(
+            format!("collisions of {} with {}", a.name, b.name),
+            rate,
+            "friction",
+            1.0 / 12.0,
+        )
+    }
+
+    /// The sink's own rate, and those at which it, the sources and the inflow change.
+    fn feeding(&self, species: &Species) -> Vec<Process> {
+        let (mut all, model) = (Vec::new(), self.model);
+        if let Some(sink) = &species.sink {
+            let rate = largest_magnitude([sink], &model.grid, model.time.end);
+            all.push(Process::new(
+                format!("sink of {}", species.name),
+                rate,
+                "steady density",
+                LEAPFROG,
+            ));
+            all.push(self.driver(
+                format!("species.{}.sink", species.name),
+                sink,
+                ("response", LEAPFROG),
+            ));
+        }
+        for (key, part) in species.parts() {
+            let each =
+                part.profiles().map(|one| self.driver(key.clone(), one, ("response", LEAPFROG)));
+            all.extend(each.max_by(|a, b| a.rate.total_cmp(&b.rate)));
+        }
+        all
     }
 
     fn driver(

@@ -1,7 +1,6 @@
 //! How much work a unit of time takes, which bounds the step.
 
 use crate::kernels::velocity::relativistic_sub_steps;
-use crate::model::peak_density;
 use crate::model::sampling::largest_magnitude;
 use crate::model::{Axis, Model, Species};
 
@@ -54,8 +53,4 @@ pub fn sub_steps_per_radian(species: &Species) -> f64 {
         }
         _ => RADIANS_PER_SHEARED_TURN.recip(),
     }
-}
-
-pub fn plasma_frequency(species: &Species, grid: &[Axis]) -> f64 {
-    species.charge.abs() * (peak_density(species, grid) / species.mass).sqrt()
 }

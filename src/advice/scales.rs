@@ -22,7 +22,7 @@ pub struct Scales {
     pub fluid: Option<FluidScales>,
     is_hybrid: bool,
     pub(super) shapes: Vec<Shape>,
-    potential: Option<&'static str>,
+    potential: Option<String>,
     /// Only the 2V scheme of the paper, and a relativistic one, turn in sub-steps.
     has_sub_steps: bool,
     steps: u64,

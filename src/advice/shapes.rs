@@ -50,15 +50,21 @@ pub fn profiles<'a>(model: &'a Model, populations: &[&[Population]]) -> Vec<Prof
     }
     for (index, (species, populations)) in model.species.iter().zip(populations).enumerate() {
         let owner = Owner::Species(index);
-        for (part, population) in species.maxwellians.iter().zip(*populations) {
-            let density = std::slice::from_ref(&part.density);
+        for (key, part) in species.parts().filter(|(key, _)| !key.contains(".inflow.")) {
+            let (amount, density) = (
+                if key.contains(".source.") { "rate" } else { "density" },
+                std::slice::from_ref(&part.density),
+            );
             for (name, list) in
-                [("density", density), ("temperature", &part.temperature), ("drift", &part.drift)]
+                [(amount, density), ("temperature", &part.temperature), ("drift", &part.drift)]
             {
                 for expression in list {
-                    add(format!("{}.{name}", population.key), owner, expression, [0.0; 3]);
+                    add(format!("{key}.{name}"), owner, expression, [0.0; 3]);
                 }
             }
+        }
+        if let Some(sink) = &species.sink {
+            add(format!("species.{}.sink", species.name), Owner::Background, sink, [0.0; 3]);
         }
         if let (Some(f), Some(population)) = (&species.f, populations.last())
             && let Some(sample) = population.occupied().next()

@@ -1,9 +1,9 @@
 //! The scales of one species at time zero.
 
 use super::population::{Population, Sample};
-use super::rates::{plasma_frequency, sub_steps_per_radian};
-use crate::model::sampling::largest_magnitude;
-use crate::model::{Axis, Boundary, Model, Species};
+use super::rates::sub_steps_per_radian;
+use crate::model::sampling::{events, largest_magnitude};
+use crate::model::{Axis, Boundary, Collisions, Model, Place, Species, peak_density};
 
 #[derive(Clone, Debug)]
 pub struct SpeciesScales {
@@ -13,9 +13,14 @@ pub struct SpeciesScales {
     /// Cells crossed in a step at the edge of the velocity box, along the axis where they are
     /// most; 0 without a grid.
     pub courant: f64,
+    /// At time zero, and those that come later.
     pub(super) populations: Vec<Population>,
+    pub(super) brought: Vec<Population>,
     /// Of a relativistic species. Its two frequencies are for this.
     pub(super) lorentz_factor: Option<f64>,
+    /// Its peak, and the mean over the particles.
+    pub(super) density: f64,
+    pub(super) temperature: f64,
     /// At the peak density.
     pub plasma_frequency: f64,
     /// In the strongest field.
@@ -30,18 +35,17 @@ pub struct SpeciesScales {
     pub(super) reach: Vec<f64>,
     /// When the grid's longest wave comes back from phase mixing.
     pub(super) recurrence_time: Option<f64>,
-    pub(super) collision_frequency: Option<f64>,
+    pub collision_frequency: Option<f64>,
     pub(super) name: String,
 }
 
 impl SpeciesScales {
     pub fn of(species: &Species, model: &Model) -> Self {
-        let populations = Population::all_of(species, model);
-        let total = |of: &dyn Fn(&Sample) -> f64| -> f64 {
-            populations.iter().map(|part| part.mean(of)).sum()
-        };
+        let [populations, brought] = Population::all_of(species, model);
+        let all = || populations.iter().chain(&brought);
+        let total = |of: &dyn Fn(&Sample) -> f64| -> f64 { all().map(|part| part.mean(of)).sum() };
         let least = |of: &dyn Fn(&Sample) -> f64| {
-            let samples = populations.iter().flat_map(Population::occupied);
+            let samples = all().flat_map(Population::occupied);
             samples.map(of).fold(f64::INFINITY, f64::min)
         };
         let axes = || species.velocity.iter().enumerate();
@@ -57,18 +61,27 @@ impl SpeciesScales {
             let square = total(&|s| s.density * (s.sigma[i].powi(2) + s.drift[i].powi(2)));
             (square / total(&|s| s.density)).sqrt()
         };
+        let densest =
+            |part: &Population| part.samples.iter().map(|s| s.density).fold(0.0, f64::max);
+        let density = peak_density(species, &model.grid).max(brought.iter().map(densest).sum());
+        let variances =
+            axes().map(|(i, _)| total(&|s| s.density * s.sigma[i].powi(2)) / total(&|s| s.density));
+        let thermal_speed = Vec::from_iter(variances.map(f64::sqrt));
+        let temperature = species.mass
+            * thermal_speed.iter().map(|speed| speed * speed).sum::<f64>()
+            / thermal_speed.len() as f64;
         Self {
+            density,
+            temperature,
             lorentz_factor: species.light_speed.map(|_| lorentz_factor),
             sub_steps: (gyration_frequency * dt * sub_steps_per_radian(species)).ceil() as u64,
             courant: (0..model.grid.len())
                 .map(|axis| model.courant(species, axis))
                 .fold(0.0, f64::max),
-            plasma_frequency: plasma_frequency(species, &model.grid) / lorentz_factor.sqrt(),
+            plasma_frequency: species.charge.abs() * (density / species.mass).sqrt()
+                / lorentz_factor.sqrt(),
             gyration_frequency: gyration_frequency / lorentz_factor,
-            thermal_speed: axes()
-                .map(|(i, _)| total(&|s| s.density * s.sigma[i].powi(2)) / total(&|s| s.density))
-                .map(f64::sqrt)
-                .collect(),
+            thermal_speed,
             typical_speed: species.velocity_at([0, 1, 2].map(speed)),
             cells_per_sigma: axes()
                 .map(|(i, axis)| least(&|s| s.finest[i]) / axis.cell_width())
@@ -80,11 +93,27 @@ impl SpeciesScales {
                     Some(round_trip(*ends)? * x.length() / mixing_width(species, v))
                 })
                 .reduce(f64::min),
-            collision_frequency: species.collisions.map(|one| one.frequency),
+            collision_frequency: species
+                .collisions
+                .as_ref()
+                .map(|one| highest_frequency(one, model, density, temperature)),
             name: species.name.clone(),
             populations,
+            brought,
         }
     }
+}
+
+/// Anywhere in a plasma with this density and temperature.
+pub(super) fn highest_frequency(
+    collisions: &Collisions,
+    model: &Model,
+    density: f64,
+    temperature: f64,
+) -> f64 {
+    let places = events(&[&collisions.frequency], &model.grid, 0.0).into_iter();
+    let values = places.map(|at| collisions.frequency.eval(&Place { density, temperature, ..at }));
+    values.filter(|value| value.is_finite()).fold(0.0, f64::max)
 }
 
 /// Box lengths after which a free particle is back as it was, or `None` if it leaves.

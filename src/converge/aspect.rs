@@ -2,7 +2,7 @@
 
 use crate::advice::round_down;
 use crate::model::TimeOrder;
-use crate::model::{Method, Model, SpaceScheme, Variable, has_ends};
+use crate::model::{Method, Model, SpaceScheme, Variable};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Aspect {
@@ -59,8 +59,7 @@ impl Aspect {
             Self::Space(_) if model.numerics.method == Method::Pic => Some(2.0),
             Self::Space(_)
                 if is_quartic
-                    && (!has_ends(&model.boundaries, 0)
-                        || !model.fields.equations.is_self_consistent()) =>
+                    && (!model.has_ends() || !model.fields.equations.is_self_consistent()) =>
             {
                 Some(4.0)
             }

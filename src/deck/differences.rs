@@ -42,7 +42,9 @@ fn collect(node: &Node, key: &str, values: &mut Values) {
                 collect(&entry.node, &child_key(key, &entry.name), values);
             }
         }
-        Value::List(items) if key == "species" || key.ends_with(".maxwellian") => {
+        Value::List(items)
+            if key == "species" || items.iter().any(|item| !item.entries().is_empty()) =>
+        {
             // The order of the species fixes the layout of a checkpoint.
             if key == "species" {
                 let names: Vec<&str> = items.iter().filter_map(Node::own_name).collect();
@@ -65,7 +67,8 @@ fn collect(node: &Node, key: &str, values: &mut Values) {
 
 fn shown(node: &Node, key: &str) -> String {
     let items: Vec<String> = node.items().iter().map(shown_item).collect();
-    let is_a_selection = ["output.modes", "output.species", "output.views"].contains(&key);
+    let is_a_selection =
+        ["output.modes", "output.species", "output.views", "output.quantities"].contains(&key);
     match &items[..] {
         // One temperature, stride or boundary stands for all axes or both ends.
         [first, rest @ ..] if !is_a_selection && rest.iter().all(|item| item == first) => {

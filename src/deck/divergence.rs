@@ -8,12 +8,12 @@ const TOLERANCE: f64 = 1e-3;
 /// Of the field itself, below which a difference is round-off.
 const ROUND_OFF: f64 = 1e-13;
 /// In cells along each axis. A profile's kinks and steps tend to lie on the grid's own points.
-const OFFSETS: [f64; 2] = [0.2113, 0.1371];
+const OFFSETS: [f64; 3] = [0.2113, 0.1371, 0.3229];
 
 pub enum Divergence {
     /// Only the component along this axis varies along its own axis, so nothing can cancel it.
     Along(usize),
-    /// The two terms do not cancel, and leave this much at this place.
+    /// The terms do not cancel, and leave this much at this place.
     At(Place, f64),
 }
 
@@ -23,20 +23,25 @@ pub fn find(field: &[Expression; 3], grid: &[Axis], duration: f64) -> Option<Div
     match (0..grid.len()).filter(varies).collect::<Vec<_>>()[..] {
         [] => None,
         [axis] => Some(Divergence::Along(axis)),
-        _ => in_plane(field, grid, duration),
+        _ => in_sum(field, grid, duration),
     }
 }
 
-fn in_plane(field: &[Expression; 3], grid: &[Axis], duration: f64) -> Option<Divergence> {
+fn in_sum(field: &[Expression; 3], grid: &[Axis], duration: f64) -> Option<Divergence> {
     let (mut worst, mut excess, mut largest_term) = (None, 0.0, 0.0_f64);
-    for mut at in events(&[&field[0], &field[1], &field[0], &field[1]], grid, duration) {
-        at.r[0] += OFFSETS[0] * grid[0].cell_width();
-        at.r[1] += OFFSETS[1] * grid[1].cell_width();
-        let [(along_x, doubt_x), (along_y, doubt_y)] =
-            [0, 1].map(|axis| slope(&field[axis], at, Variable::SPACE[axis], &grid[axis]));
-        largest_term = largest_term.max(along_x.abs()).max(along_y.abs());
-        let sum = along_x + along_y;
-        let certain = sum.abs() - doubt_x - doubt_y;
+    for mut at in events(
+        &Vec::from_iter(field[..grid.len()].iter().flat_map(|part| [part, part])),
+        grid,
+        duration,
+    ) {
+        (0..grid.len()).for_each(|axis| at.r[axis] += OFFSETS[axis] * grid[axis].cell_width());
+        let (mut sum, mut doubts) = (0.0_f64, 0.0);
+        for (axis, line) in grid.iter().enumerate() {
+            let (term, doubt) = slope(&field[axis], at, Variable::SPACE[axis], line);
+            (sum, doubts, largest_term) =
+                (sum + term, doubts + doubt, largest_term.max(term.abs()));
+        }
+        let certain = sum.abs() - doubts;
         if certain > excess {
             (worst, excess) = (Some(Divergence::At(at, sum)), certain);
         }

@@ -1,9 +1,9 @@
 //! Every key of a deck. The reader, the JSON Schema and the test of the reference all use this.
 
 use super::limits;
-use crate::model::Variable;
+use crate::model::Variable::{self, X, Y, Z};
 use crate::model::{
-    Boundary, Closure, CollisionModel, FieldModel, MOMENTS, Method, SpaceScheme, Word,
+    Boundary, Closure, CollisionModel, FieldModel, MOMENTS, Method, Quantity, SpaceScheme, Word,
 };
 
 pub struct Key {
@@ -84,9 +84,9 @@ const fn key(name: &'static str, kind: Kind, presence: Presence, about: &'static
 }
 
 const SPACE: &[Variable] = &Variable::SPACE;
-const SPACE_AND_TIME: &[Variable] = &[Variable::X, Variable::Y, Variable::T];
-const PHASE_SPACE: &[Variable] =
-    &[Variable::X, Variable::Y, Variable::Vx, Variable::Vy, Variable::Vz];
+const SPACE_AND_TIME: &[Variable] = &[X, Y, Z, Variable::T];
+const PHASE_SPACE: &[Variable] = &[X, Y, Z, Variable::Vx, Variable::Vy, Variable::Vz];
+const LOCAL_PLASMA: &[Variable] = &[X, Y, Z, Variable::Density, Variable::Temperature];
 
 #[rustfmt::skip]
 pub const DECK: &[Key] = &[
@@ -95,6 +95,7 @@ pub const DECK: &[Key] = &[
     key("time", Table(TIME), Required("{ end = 10 }"), "The length of the run and of a step"),
     key("fields", Table(FIELDS), Required("{ model = \"poisson\" }"), "The field model and the initial fields"),
     key("species", Tables(SPECIES, limits::SPECIES), Optional, "The kinds of particle"),
+    key("collisions", Tables(PAIR, limits::PAIRS), Optional, "Collisions between two species"),
     key("numerics", Table(NUMERICS), Default("{}"), "The numerical schemes"),
     key("output", Table(OUTPUT), Default("{}"), "What is written, and how often"),
     key("checkpoint", Table(CHECKPOINT), Default("{}"), "When the whole state is saved"),
@@ -104,6 +105,7 @@ pub const DECK: &[Key] = &[
 const GRID: &[Key] = &[
     key("x", Table(SPACE_AXIS), Required("{ lower = 0, upper = 10, cells = 32 }"), "The x axis"),
     key("y", Table(SPACE_AXIS), Optional, "The y axis"),
+    key("z", Table(SPACE_AXIS), Optional, "The z axis"),
 ];
 
 const BOUNDARY: Kind = Choice(Boundary::WORDS);
@@ -133,10 +135,19 @@ const FIELDS: &[Key] = &[
     key("By", Profile(Any, SPACE), Default("0"), "The initial By"),
     key("Bz", Profile(Any, SPACE), Default("0"), "The initial Bz"),
     key("background", Kind::WordOr("uniform", &Profile(Any, SPACE)), Default("\"uniform\""), "A fixed charge density; uniform cancels the net charge, and 0 is none"),
+    key("potential", Table(POTENTIAL), Optional, "Electrodes: the potentials of the ends, under poisson"),
     key("electrons", Table(ELECTRONS), Optional, "Fluid electrons: for the hybrid model, or Boltzmann's under poisson"),
     key("neutralise_current", Flag, Default("false"), "Cancel the mean current under the maxwell model"),
     key("external", Table(EXTERNAL), Optional, "Fields that particles feel, outside Maxwell's equations, and antennas"),
     key("incoming", Table(INCOMING), Optional, "Waves that come in through the ends"),
+];
+
+const ELECTRODES: Kind = List(&Profile(Any, SPACE_AND_TIME), 2);
+
+const POTENTIAL: &[Key] = &[
+    key("x", ELECTRODES, Optional, "Of the lower and the upper end of x, in time and along them"),
+    key("y", ELECTRODES, Optional, "Of the lower and the upper end of y, in time and along them"),
+    key("z", ELECTRODES, Optional, "Of the lower and the upper end of z, in time and along them"),
 ];
 
 #[rustfmt::skip]
@@ -161,18 +172,27 @@ const EXTERNAL: &[Key] = &[
     key("Jz", Profile(Any, SPACE_AND_TIME), Default("0"), "An antenna's current along z, in space and time"),
 ];
 
-const INCOMING: &[Key] = &[key("x", Table(INCOMING_ENDS), Optional, "Through the ends of x")];
-
-const INCOMING_ENDS: &[Key] = &[
-    key("lower", Table(WAVE), Optional, "Through the lower end"),
-    key("upper", Table(WAVE), Optional, "Through the upper end"),
+const INCOMING: &[Key] = &[
+    key("x", Table(&ends(&[wave("Ey"), wave("Ez")])), Optional, "Through the ends of x"),
+    key("y", Table(&ends(&[wave("Ex"), wave("Ez")])), Optional, "Through the ends of y"),
+    key("z", Table(&ends(&[wave("Ex"), wave("Ey")])), Optional, "Through the ends of z"),
 ];
 
-#[rustfmt::skip]
-const WAVE: &[Key] = &[
-    key("Ey", Profile(Any, SPACE_AND_TIME), Default("0"), "The wave's Ey on that end, in time and along it"),
-    key("Ez", Profile(Any, SPACE_AND_TIME), Default("0"), "The wave's Ez on that end, in time and along it"),
-];
+const fn ends(wave: &'static [Key]) -> [Key; 2] {
+    [
+        key("lower", Table(wave), Optional, "Through the lower end"),
+        key("upper", Table(wave), Optional, "Through the upper end"),
+    ]
+}
+
+const fn wave(name: &'static str) -> Key {
+    key(
+        name,
+        Profile(Any, SPACE_AND_TIME),
+        Default("0"),
+        "This part of the wave's E on that end, in time and along it",
+    )
+}
 
 #[rustfmt::skip]
 const SPECIES: &[Key] = &[
@@ -186,13 +206,42 @@ const SPECIES: &[Key] = &[
     key("moments", MOMENT_COUNT, Optional, "This species' own numerics.moments"),
     key("f", Profile(NotNegative, PHASE_SPACE), Optional, "The initial distribution, to which the Maxwellians are added"),
     key("maxwellian", Tables(MAXWELLIAN, limits::MAXWELLIANS), Optional, "Maxwellian parts of the initial distribution"),
+    key("inflow", Tables(INFLOW, limits::MAXWELLIANS), Optional, "Maxwellians that come in at open ends, in place of the initial distribution"),
+    key("source", Tables(SOURCE, limits::MAXWELLIANS), Optional, "Maxwellians that are added all the time"),
+    key("sink", Profile(NotNegative, SPACE_AND_TIME), Optional, "The rate at which f is removed, in space and time"),
     key("collisions", Table(COLLISIONS), Optional, "Collisions of the species with itself"),
 ];
 
 #[rustfmt::skip]
 const COLLISIONS: &[Key] = &[
     key("model", Choice(CollisionModel::WORDS), Required("\"dougherty\""), "The collision operator"),
-    key("frequency", Number(NotNegative), Required("0.1"), "The collision frequency"),
+    key("frequency", Profile(NotNegative, LOCAL_PLASMA), Required("0.1"), "The collision frequency, in space and the local density and temperature"),
+];
+
+#[rustfmt::skip]
+const PAIR: &[Key] = &[
+    key("between", List(&Kind::SpeciesName, 2), Required("[\"electron\", \"ion\"]"), "The two species"),
+    key("model", Choice(CollisionModel::WORDS), Default("\"dougherty\""), "The collision operator"),
+    key("frequency", Profile(NotNegative, LOCAL_PLASMA), Required("0.1"), "The rate at which the first one's drift follows the second's, in space, density and temperature"),
+];
+
+#[rustfmt::skip]
+const CHANGING_TEMPERATURE: Key = key("temperature", List(&Profile(Positive, SPACE_AND_TIME), 3), Required("1"), "One value, or one for each velocity axis, in space and time");
+#[rustfmt::skip]
+const CHANGING_DRIFT: Key = key("drift", List(&Profile(Any, SPACE_AND_TIME), 3), Optional, "One value for each velocity axis, in space and time; by default 0");
+
+#[rustfmt::skip]
+const INFLOW: &[Key] = &[
+    key("density", Profile(NotNegative, SPACE_AND_TIME), Required("1"), "The number density beyond the end, in space and time"),
+    CHANGING_TEMPERATURE,
+    CHANGING_DRIFT,
+];
+
+#[rustfmt::skip]
+const SOURCE: &[Key] = &[
+    key("rate", Profile(NotNegative, SPACE_AND_TIME), Required("0.1"), "The density added in unit time, in space and time"),
+    CHANGING_TEMPERATURE,
+    CHANGING_DRIFT,
 ];
 
 #[rustfmt::skip]
@@ -230,16 +279,17 @@ const OUTPUT: &[Key] = &[
     key("history_interval", Number(NotNegative), Optional, "Simulated time between history rows; by default about 1000 rows, and 0 for none"),
     key("fields_interval", Number(NotNegative), Optional, "Simulated time between field files; by default about 100 files, and 0 for none"),
     key("distribution_interval", Number(NotNegative), Default("0"), "Simulated time between distribution files; 0 for none"),
-    key("modes", List(&MODE, limits::MODES), Default("[]"), "Fourier modes of the fields to record in the history; in 2D each is a pair"),
+    key("modes", List(&MODE, limits::MODES), Default("[]"), "Fourier modes of the fields to record in the history; each has a number for each axis"),
+    key("quantities", List(&Choice(Quantity::WORDS), Quantity::WORDS.len()), Default("[]"), "More meshes for field files"),
     key("species", List(&Kind::SpeciesName, limits::SPECIES), Optional, "The species in distribution files; by default all"),
     key("window", Table(WINDOW), Optional, "The part of the grid in distribution files; by default all"),
-    key("stride", List(&Whole(1, limits::SPACE_CELLS), 2), Default("1"), "Distribution files take every nth point; one value, or one for each spatial axis"),
+    key("stride", List(&Whole(1, limits::SPACE_CELLS), 3), Default("1"), "Distribution files take every nth point; one value, or one for each spatial axis"),
     key("views", List(&Kind::View, VIEWS), Default("[\"full\"]"), "What distribution files hold: full, or the axes kept, such as x-vx"),
     key("subcells", Whole(1, *MOMENTS.end() as i64), Default("1"), "Distribution files split a velocity cell of over 3 moments into this many along each axis"),
 ];
 
 const MOMENT_COUNT: Kind = Whole(*MOMENTS.start() as i64, *MOMENTS.end() as i64);
-const MODE: Kind = List(&Whole(-limits::SPACE_CELLS, limits::SPACE_CELLS), 2);
+const MODE: Kind = List(&Whole(-limits::SPACE_CELLS, limits::SPACE_CELLS), 3);
 /// There are no more sets of axes than this.
 const VIEWS: usize = 1 << (Variable::SPACE.len() + Variable::VELOCITY.len());
 
@@ -247,6 +297,7 @@ const VIEWS: usize = 1 << (Variable::SPACE.len() + Variable::VELOCITY.len());
 const WINDOW: &[Key] = &[
     key("x", List(&Number(Any), 2), Optional, "The lower and upper end along x"),
     key("y", List(&Number(Any), 2), Optional, "The lower and upper end along y"),
+    key("z", List(&Number(Any), 2), Optional, "The lower and upper end along z"),
 ];
 
 #[rustfmt::skip]
@@ -256,6 +307,14 @@ const CHECKPOINT: &[Key] = &[
     key("keep", Whole(1, 1_000_000), Default("2"), "How many of the newest checkpoints to keep"),
     key("at_end", Flag, Default("true"), "Write a checkpoint when the run finishes"),
 ];
+
+/// The dotted path of the list of tables whose key has this name, if there is one.
+pub fn list_of_tables(name: &str) -> Option<String> {
+    let is_it = |(_, key): &(String, &Key)| {
+        matches!(key.kind, Tables(..)) && key.name.eq_ignore_ascii_case(name)
+    };
+    flattened("", DECK).into_iter().find(is_it).map(|(path, _)| path)
+}
 
 /// Every key under `keys` with its dotted path, tables before their contents.
 pub fn flattened(table: &str, keys: &'static [Key]) -> Vec<(String, &'static Key)> {

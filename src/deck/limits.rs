@@ -7,6 +7,7 @@ pub const NAME_LENGTH: usize = 64;
 pub const CONSTANTS: usize = 1000;
 pub const SPECIES: usize = 64;
 pub const MAXWELLIANS: usize = 64;
+pub const PAIRS: usize = 256;
 pub const MODES: usize = 4096;
 /// Along one axis, and in the whole grid.
 pub const SPACE_CELLS: i64 = crate::model::Axis::MOST_CELLS as i64;

@@ -199,10 +199,15 @@ impl<'a> Parser<'a> {
             return Ok(Step::Number(PI));
         }
         if name == "t" {
-            let cure = "only [fields.external] may depend on time";
+            let cure = "only external fields, incoming waves, potentials, sources, sinks and inflows may depend on time";
             return Err(Flaw::at(span, "`t` cannot be used here", cure));
         }
-        let mut variables = Variable::ALL.into_iter().filter(|known| *known != Variable::T);
+        let is_coordinate = |known: &Variable| {
+            Variable::SPACE.contains(known) || Variable::VELOCITY.contains(known)
+        };
+        let mut variables = Variable::ALL.into_iter().filter(|known| {
+            *known != Variable::T && (is_coordinate(known) || self.allowed.contains(known))
+        });
         match variables.find(|known| known.name().eq_ignore_ascii_case(name)) {
             Some(variable) if self.allowed.contains(&variable) => Ok(Step::Variable(variable)),
             Some(_) => {

@@ -4,13 +4,13 @@ use super::keys::Bounds;
 use super::values::NOT_FINITE_CURE;
 use crate::base::wording::brief;
 use crate::model::sampling::{self, PhaseSpace};
-use crate::model::{Axis, Expression, Place, Variable};
+use crate::model::{Axis, Boundary, Direction, Expression, Place, Variable, bounded};
 
 /// Where and when a profile is used.
 pub struct Domain<'a> {
     pub grid: &'a [Axis],
-    /// The x axis is not periodic, so its upper end is a point too.
-    pub has_ends: bool,
+    /// The upper end of an axis that is not periodic is a point too.
+    pub boundaries: &'a [[Boundary; 2]],
     pub duration: f64,
 }
 
@@ -26,18 +26,24 @@ pub fn fault(
         let problem = "uses `x`, but the deck has no [grid]";
         return Some((problem.into(), "add a [grid], or remove `x`".into()));
     }
-    if profile.uses(Variable::Y) && grid.len() < 2 {
-        let problem = "uses `y`, but the deck has no grid.y";
-        return Some((problem.into(), "add `y` to [grid], or remove it here".into()));
+    let mut missing = Variable::SPACE.into_iter().skip(grid.len());
+    if let Some(name) = missing.find(|axis| profile.uses(*axis)).map(Variable::name) {
+        let problem = format!("uses `{name}`, but the deck has no grid.{name}");
+        return Some((problem, format!("add `{name}` to [grid], or remove it here")));
     }
     let mut missing = Variable::VELOCITY.into_iter().skip(velocity.len());
     if let Some(name) = missing.find(|axis| profile.uses(*axis)).map(Variable::name) {
         let problem = format!("uses `{name}`, but the species has no {name} axis");
         return Some((problem, format!("add a `{name}` axis, or remove `{name}`")));
     }
+    if profile.uses(Variable::Density) || profile.uses(Variable::Temperature) {
+        return None;
+    }
     let search = |grid: &[Axis]| breach(profile, bounds, grid, velocity, domain.duration);
     let (place, value) = search(grid).or_else(|| {
-        (domain.has_ends && profile.uses(Variable::X)).then(|| search(&upper_end(grid)))?
+        let mut axes =
+            bounded(domain.boundaries).filter(|&axis| profile.uses(Variable::SPACE[axis]));
+        axes.find_map(|axis| search(&upper_end(grid, axis)))
     })?;
     let coordinates: Vec<String> = (Variable::ALL.into_iter())
         .filter(|variable| profile.uses(*variable))
@@ -53,12 +59,10 @@ pub fn fault(
     Some((problem, cure.to_owned()))
 }
 
-/// A grid whose points all lie on the upper end of x.
-fn upper_end(grid: &[Axis]) -> Vec<Axis> {
+/// A grid whose points all lie on the upper end of an axis.
+fn upper_end(grid: &[Axis], axis: Direction) -> Vec<Axis> {
     let mut end = grid.to_vec();
-    if let Some(x) = end.first_mut() {
-        (x.lower, x.cells) = (x.upper, 1);
-    }
+    (end[axis].lower, end[axis].cells) = (end[axis].upper, 1);
     end
 }
 

@@ -3,6 +3,7 @@
 use toml::de::DeValue;
 
 use super::error::{Mistakes, Origin};
+use super::keys::list_of_tables;
 use super::tree::{Entry, Node, Value, position};
 use super::wording::{quoted, suggestion};
 
@@ -31,8 +32,9 @@ pub fn apply(root: &mut Node, document: usize, text: &str, mistakes: &mut Mistak
     for (index, (part, origin)) in parts.iter().enumerate() {
         // Constants are the only keys whose letter case matters.
         let exact = index == 1 && parts[0].0.eq_ignore_ascii_case("constants");
-        let starts_list = index > 0 && parts[index - 1].0.eq_ignore_ascii_case("maxwellian")
-            || index == 1 && parts[0].0.eq_ignore_ascii_case("species");
+        let starts_list = index > 0
+            && list_of_tables(parts[index - 1].0)
+                .is_some_and(|path| index == 1 + 2 * path.matches('.').count());
         if starts_list && matches!(&node.value, Value::Table(entries) if entries.is_empty()) {
             node.value = Value::List(Vec::new());
         }

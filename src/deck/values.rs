@@ -248,10 +248,8 @@ impl<'a, 'b> Checker<'a, 'b> {
                 ("a table", format!("its keys are {names}"))
             }
             Kind::Tables(..) => {
-                let header = match key {
-                    "species" => "species",
-                    _ => "species.maxwellian",
-                };
+                let header =
+                    key.rsplit('.').next().and_then(keys::list_of_tables).unwrap_or_default();
                 let cure = format!("head each one with double brackets: [[{header}]]");
                 ("a list of tables", cure)
             }

@@ -125,13 +125,14 @@ impl Health {
             ));
         }
         for (index, species) in totals.species.iter().enumerate() {
-            let (name, number) = (&species.name, numbers[index]);
-            let lost = share(species.lost_number, number);
-            let error = share(
-                species.number + species.lost_number + species.escaped_number - number,
-                number,
-            )
-            .abs();
+            let (name, given) =
+                (&species.name, numbers[index] + species.added_number.unwrap_or(0.0));
+            let (whole, found) = (
+                given + species.entered_number,
+                species.number + species.lost_number + species.escaped_number,
+            );
+            let (lost, error) =
+                (share(species.lost_number, whole), share(found - given, whole).abs());
             worst.number_error = worst.number_error.max(error);
             worst.lost_share = worst.lost_share.max(lost.abs());
             if lost.abs() > LOST_SHARE && self.warned.insert(("lost", index)) {
@@ -141,7 +142,10 @@ impl Health {
                      if f is rough"
                 ));
             }
-            let depth = share(-species.min_f, peaks[index]);
+            // ∫f² over ∫f is a typical f, for a species that may have started empty.
+            let fed_peak =
+                if whole > numbers[index] { 2.0 * share(species.l2, species.number) } else { 0.0 };
+            let depth = share(-species.min_f, peaks[index].max(fed_peak));
             if depth > NEGATIVE_SHARE && self.warned.insert(("negative", index)) {
                 warnings.push(format!(
                     "f of {name} has fallen to -{depth:.2} of its first peak at t = {time:.4} \

@@ -28,7 +28,12 @@ pub fn check_growth(state: &State, baseline: &Baseline) -> Result<()> {
         // What comes in is never above the first peak of f, so its ∫f² is under peak × number.
         let fed = if is_fed { baseline.peaks[index] * totals[1].max(0.0) } else { 0.0 };
         let explained = baseline.squares[index] + fed;
-        if explained > 0.0 && totals[0] > MOST_GROWTH * explained {
+        // Nothing as simple bounds a species that is fed, or that another may cool.
+        let given = &species.model;
+        let is_bounded = given.sources.is_empty()
+            && given.inflow.is_empty()
+            && state.model.pairs_of(index).next().is_none();
+        if is_bounded && explained > 0.0 && totals[0] > MOST_GROWTH * explained {
             return Err(Error::Failure(format!(
                 "the run has blown up: by step {} (t = {:.6}), ∫f² of {} has grown to {:.1e} times \
                  what its start and its inflow explain. Heed the warnings of `vlamma check`, and \

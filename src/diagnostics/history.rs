@@ -11,9 +11,14 @@ use crate::state::State;
 pub struct SpeciesTotals {
     pub name: String,
     pub number: f64,
-    /// Through the edge of the velocity box, and through the ends of space.
+    /// Through the edge of the velocity box, and through the ends of space or into sinks.
     pub lost_number: f64,
     pub escaped_number: f64,
+    /// Where it has sources.
+    pub added_number: Option<f64>,
+    /// Through the ends, where it has an inflow of its own.
+    pub entered_number: f64,
+    added_energy: f64,
     work: f64,
     pub lost_energy: f64,
     escaped_energy: f64,
@@ -32,6 +37,7 @@ pub struct Totals {
     /// Light that has left through the ends.
     radiated_energy: f64,
     pub external_work: f64,
+    added_energy: f64,
     electron_energy: f64,
     /// The share of the box in which the density floor acts, and its bounds along each axis.
     pub floored: (f64, Vec<[f64; 2]>),
@@ -40,7 +46,7 @@ pub struct Totals {
     pub species: Vec<SpeciesTotals>,
     /// The real and imaginary part for each mode and field component, and then what has passed the ends.
     rest: Vec<f64>,
-    /// The energy that incoming waves and antennas have given.
+    /// The energy that has come from outside, which a run may hold much more of than it began with.
     pub supplied_energy: f64,
 }
 
@@ -61,7 +67,7 @@ impl Totals {
 
     /// What there was at time zero, if no energy has been made or destroyed.
     pub fn accounted_energy(&self) -> f64 {
-        self.total_energy() + self.lost_energy() - self.external_work
+        self.total_energy() + self.lost_energy() - self.external_work - self.added_energy
     }
 
     /// In the order of [`Recorder::columns`].
@@ -82,6 +88,7 @@ impl Totals {
             row.push(species.energy.iter().sum());
             row.extend(&species.energy);
             row.extend([species.l2, species.min_f, species.lost_number + species.escaped_number]);
+            row.extend(species.added_number);
         }
         row.extend(&self.rest);
         row
@@ -112,6 +119,7 @@ impl Recorder {
             columns.push(format!("{name}_energy"));
             columns.extend(axes.iter().map(|axis| format!("{name}_energy_{axis}")));
             columns.extend(["l2", "min_f", "lost_number"].map(|what| format!("{name}_{what}")));
+            columns.extend((!kind.sources.is_empty()).then(|| format!("{name}_added_number")));
         }
 
         let space = &state.space;
@@ -149,7 +157,7 @@ impl Recorder {
             .filter(|_| is_lit)
             .flat_map(|[came, _]| space.weights.iter().zip(came));
         sums.push(light_in.map(|(weight, energy)| weight * energy).collect());
-        sums.push(space.integral(fields.antenna_work.iter().flatten().copied()));
+        sums.push(space.integral(fields.work.iter().flatten().copied()));
         let audit = state.solver.audit((world, space), fields, &state.sources);
         sums.push(audit.electron_energy);
         sums.push(
@@ -175,7 +183,14 @@ impl Recorder {
             sums.extend([
                 space.integral(fluids.iter().map(|fluid| fluid.moments.density)),
                 space.integral(points().map(|point| point.lost_density)),
-                space.integral(points().map(|point| point.escaped_density.iter().sum())),
+                space.integral(
+                    points().map(|point| {
+                        point.sunk_density + point.escaped_density.iter().sum::<f64>()
+                    }),
+                ),
+                space.integral(points().map(|point| point.added_density)),
+                space.integral(points().map(|point| point.entered_density.iter().sum())),
+                space.integral(points().map(|point| point.added_energy)),
                 space.integral(points().enumerate().map(work)),
                 space.integral(points().map(|point| point.lost_energy)),
                 space.integral(points().map(|point| point.escaped_energy)),
@@ -201,7 +216,7 @@ impl Recorder {
         let mut totals = world.totals(&mut sums).into_iter();
         let mut next = || totals.next().unwrap_or(f64::NAN);
         let (electric_energy, magnetic_energy, radiated_energy) = (next(), next(), next());
-        let (incoming, antenna_work) = (next(), next());
+        let (incoming, work_on_fields) = (next(), next());
         let (electron_energy, floored_share) = (next(), next());
         let (bounds, deepest) = extremes[2..].split_at(2 * space.lines.len());
         let species = state.model.species.iter().zip(deepest);
@@ -210,6 +225,9 @@ impl Recorder {
             number: next(),
             lost_number: next(),
             escaped_number: next(),
+            added_number: Some(next()).filter(|_| !kind.sources.is_empty()),
+            entered_number: next() * f64::from(!kind.inflow.is_empty()),
+            added_energy: next(),
             work: next(),
             lost_energy: next(),
             escaped_energy: next(),
@@ -220,36 +238,51 @@ impl Recorder {
             energy: kind.velocity.iter().map(|_| kind.mass / 2.0 * next()).collect(),
         });
         let species: Vec<_> = species.collect();
-        let external_work = species.iter().fold(antenna_work, |sum, species| sum + species.work);
+        let external_work = species.iter().fold(work_on_fields, |sum, species| sum + species.work);
+        let added_energy = species.iter().fold(0.0, |sum, species| sum + species.added_energy);
+        let brought = species
+            .iter()
+            .filter(|one| one.entered_number > 0.0)
+            .map(|one| one.energy.iter().sum::<f64>());
+        let supplied_energy =
+            incoming + work_on_fields.max(0.0) + added_energy.max(0.0) + brought.sum::<f64>();
         Totals {
+            added_energy,
             radiated_energy,
             external_work,
             electron_energy,
             floored: (floored_share, bounds.chunks(2).map(|ends| [-ends[0], ends[1]]).collect()),
-            optional: optional(state, [extremes[1], external_work, electron_energy, floored_share])
-                .collect(),
+            optional: optional(
+                state,
+                [extremes[1], external_work, electron_energy, floored_share, added_energy],
+            )
+            .collect(),
             time: state.clock.time(),
             electric_energy,
             magnetic_energy,
             gauss_error: extremes[0],
             species,
             rest: totals.collect(),
-            supplied_energy: incoming + antenna_work.max(0.0),
+            supplied_energy,
         }
     }
 }
 
-const OPTIONAL: [&str; 4] =
-    ["div_b_error", "external_work", "electron_fluid_energy", "floored_share"];
+const OPTIONAL: [&str; 5] =
+    ["div_b_error", "external_work", "electron_fluid_energy", "floored_share", "added_energy"];
 
 /// Of an item for each of [`OPTIONAL`], those that the run has.
 fn optional<T>(state: &State, all: [T; OPTIONAL.len()]) -> impl Iterator<Item = T> + use<T> {
     let given = &state.model.fields;
     let wanted = [
         state.fields.components.len() == 6,
-        given.external.is_some() || given.antenna.is_some() || state.fields.held.is_some(),
+        given.external.is_some()
+            || given.antenna.is_some()
+            || given.has_electrodes()
+            || state.fields.held.is_some(),
         given.electrons.is_some(),
         given.equations == FieldModel::Hybrid,
+        state.model.species.iter().any(|species| species.is_fed()),
     ];
     all.into_iter().zip(wanted).filter_map(|(item, wanted)| wanted.then_some(item))
 }

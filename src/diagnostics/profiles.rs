@@ -2,7 +2,7 @@
 
 use super::synchronised;
 use crate::kernels::velocity::{Fluid, Velocity};
-use crate::model::{Axis, Direction};
+use crate::model::{Axis, Direction, Quantity};
 use crate::state::State;
 
 /// Powers of length, mass, time and current.
@@ -25,6 +25,13 @@ pub fn meshes(state: &State) -> Vec<Mesh> {
         mesh(name.into(), dimension, components.collect())
     };
     let mut meshes = vec![vector("E", [1.0, 1.0, -3.0, -1.0]), vector("B", [0.0, 1.0, -2.0, -1.0])];
+    if state.model.output.quantities.contains(&Quantity::Potential) {
+        let potential =
+            state.solver.potential((&state.world, &state.space), fields, state.clock.time());
+        meshes.extend(potential.map(|values| {
+            mesh("potential".into(), [2.0, 1.0, -3.0, -1.0], vec![(String::new(), values)])
+        }));
+    }
 
     let force = state.synchronising_force();
     for species in &state.species {

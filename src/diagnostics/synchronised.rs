@@ -2,7 +2,7 @@
 
 use crate::fields::Force;
 use crate::kernels::velocity::{Fluid, Statistics};
-use crate::species::{CellMeans, Species};
+use crate::species::{CellMeans, Species, collision_times};
 use crate::state::State;
 
 /// At each point. Where they can, moments follow the force and the collisions by formula.
@@ -16,7 +16,9 @@ pub fn fluids(species: &Species, statistics: &[Statistics], force: Option<&Force
             (moments.second[i][j], moments.second[j][i]) = (mixed, mixed);
         }
         let Some(force) = force else { return moments };
-        if let Some((model, tau)) = species.model.collisions_in(force.duration()) {
+        if let Some((model, tau)) =
+            collision_times(&species.model, force.place(index), &moments, force.duration())
+        {
             moments = moments
                 .evened_out(species.model.velocity.len(), (-model.stress_decay() * tau).exp());
         }

@@ -2,22 +2,26 @@
 //!
 //! φ is linear in each cell, and held at the cell's Gauss points, where the exponential is taken.
 //! Newton's method starts from the last φ. Its steps are solved by conjugate gradients, with the
-//! direct solution for the density's mean along y as the preconditioner.
+//! direct solution for the density's mean across x as the preconditioner.
 //!
-//! An absorbing end collects the ions that reach it and the electrons' thermal flux, and E there is
-//! that of its charge. No current passes any other end, so E stays zero there.
+//! An electrode has its given potential. Any other absorbing end collects the ions that reach it
+//! and the electrons' thermal flux, and E there is that of its charge. No current passes the rest,
+//! so E stays zero there.
 
 use std::f64::consts::TAU;
 
+use super::electrodes::Electrodes;
 use super::helmholtz::End;
+use super::iteration::conjugate_gradients;
 use super::mesh::Mesh;
-use super::screened::Screened;
+use super::poisson;
+use super::separable::{AlongX, Separable};
 use super::solver::{Audit, Domain, FieldSolver, Sources};
-use super::spectrum::Spectrum;
+use super::transform::Basis;
 use super::values::Fields;
 use crate::kernels::elements::{Operator, Pair};
 use crate::model::{Boundary, Direction, Electrons, Model};
-use crate::parallel::{ExactSum, Space, World};
+use crate::parallel::{ExactSum, Face, Space, World};
 
 const GAUSS_NODE: f64 = 0.577_350_269_189_625_8;
 /// From a mean and a half-rise to values at the Gauss points, and back.
@@ -29,12 +33,12 @@ const LAST_STEP: f64 = 1e-8;
 const STALLED_STEP: f64 = 1e-5;
 const MOST_STEPS: usize = 200;
 const LINEAR_TOLERANCE: f64 = 1e-7;
-const MOST_ITERATIONS: usize = 2000;
 
 struct Boltzmann {
     electrons: Electrons,
-    /// `None` on one axis.
-    spectrum: Option<Spectrum>,
+    electrodes: Electrodes,
+    /// For each axis, whether its ends are electrodes.
+    is_held: [bool; 3],
 }
 
 pub fn set_up(
@@ -43,18 +47,18 @@ pub fn set_up(
     model: &Model,
     electrons: Electrons,
 ) -> (Fields, Box<dyn FieldSolver>) {
-    let mut fields =
-        Fields::given(world, space, model, |one| one.is_electric() && space.lines.len() > 1);
-    fields.potential = Some(vec![0.0; fields.mesh.shape.iter().product()]);
-    let spectrum = (space.lines.len() > 1).then(|| Spectrum::new(space, true));
-    (fields, Box::new(Boltzmann { electrons, spectrum }))
+    let mut fields = poisson::given(world, space, model);
+    fields.potential = Some(vec![0.0; space.len()]);
+    let is_held = model.fields.electrodes.each_ref().map(Option::is_some);
+    (fields, Box::new(Boltzmann { electrons, electrodes: Electrodes::new(space, model), is_held }))
 }
 
 /// One of this rank's places on an end.
 struct Surface {
     place: usize,
-    end: usize,
-    /// Outward: Ex before the step, less the charge of the ions that have arrived in it.
+    face: Face,
+    /// Outward: E before the step, less the charge of the ions that have arrived in it. On an
+    /// electrode, what its potential adds to E.
     field: f64,
     /// The electrons that arrive in the step where φ is zero.
     flux: f64,
@@ -68,18 +72,26 @@ struct Problem<'a> {
     mesh: &'a Mesh,
     temperature: f64,
     mean: f64,
+    is_held: [bool; 3],
+    /// Each place's share of the box: none for those after the last cell.
+    weights: Vec<f64>,
     surfaces: Vec<Surface>,
 }
 
-const OUTWARD: [f64; 2] = [-1.0, 1.0];
-
 impl<'a> Problem<'a> {
-    fn new(on: Domain<'a>, mesh: &'a Mesh, electrons: &Electrons, sources: &Sources) -> Self {
+    fn new(on: Domain<'a>, mesh: &'a Mesh, model: &Boltzmann, sources: &Sources) -> Self {
+        let weight: f64 = on.1.lines.iter().map(|line| line.axis.cell_width() / 2.0).product();
         Self {
             on,
             mesh,
-            temperature: electrons.temperature,
+            temperature: model.electrons.temperature,
             mean: -sources.background,
+            is_held: model.is_held,
+            weights: mesh
+                .weights(mesh.directions())
+                .iter()
+                .map(|&own| weight * f64::from(own > 0.0))
+                .collect(),
             surfaces: Vec::new(),
         }
     }
@@ -95,30 +107,19 @@ impl<'a> Problem<'a> {
     /// Of values at the points, which are left as they are along one axis or along none.
     fn deposit(&self, values: &[f64], but: Option<Direction>) -> Vec<f64> {
         let axes = self.on.1.directions().filter(|&axis| Some(axis) != but);
-        self.convert(self.mesh.deposit(self.on.0, values, axes), but, TO_VALUES)
-    }
-
-    /// The places that are not the padding after the last cell.
-    fn inside(&self) -> usize {
-        let cells = |line: &crate::parallel::Line| 2 * line.partition.own_cells().len();
-        self.on.1.lines.iter().map(cells).product()
-    }
-
-    /// The weight of an end's node.
-    fn skin(&self) -> f64 {
-        self.on.1.lines[0].weight(0)
+        self.convert(self.mesh.map(self.on.0, Operator::Deposit, axes, values), but, TO_VALUES)
     }
 
     fn density(&self, potential: &[f64]) -> Vec<f64> {
-        let mut density =
-            Vec::from_iter(potential.iter().map(|phi| self.mean * (phi / self.temperature).exp()));
-        density[self.inside()..].fill(0.0);
-        density
+        let at = |(phi, &weight): (&f64, &f64)| {
+            self.mean * (phi / self.temperature).exp() * f64::from(weight > 0.0)
+        };
+        potential.iter().zip(&self.weights).map(at).collect()
     }
 
     /// −grad φ, as if φ were zero on the ends.
     fn gradient(&self, potential: &[f64]) -> Vec<Vec<f64>> {
-        let ([wide], mesh) = (self.mesh.widen(self.on.0, [potential]), self.mesh);
+        let (wide, mesh) = (self.mesh.widen(self.on.0, potential), self.mesh);
         let along = |axis| {
             mesh.own(&mesh.apply(
                 Operator::MinusDerivative,
@@ -131,7 +132,7 @@ impl<'a> Problem<'a> {
 
     fn divergence(&self, field: &[Vec<f64>]) -> Vec<f64> {
         let mesh = self.mesh;
-        let wide = mesh.widen(self.on.0, [&field[0], field.get(1).map_or(&[], Vec::as_slice)]);
+        let wide = mesh.widen_all(self.on.0, &Vec::from_iter(field.iter().map(Vec::as_slice)));
         let slope = |(axis, part)| {
             mesh.apply(
                 Operator::Within(TO_VALUES),
@@ -144,21 +145,32 @@ impl<'a> Problem<'a> {
         )
     }
 
-    /// φ on a surface, from the gradient and the true Ex there.
-    fn surface_potential(&self, surface: &Surface, gradient: &[f64], ex: &[f64]) -> f64 {
-        self.skin() * OUTWARD[surface.end] * (gradient[surface.place] - ex[surface.place])
+    /// φ on a surface, from the gradient and the true E there.
+    fn surface_potential(
+        &self,
+        &Surface { place, face, .. }: &Surface,
+        gradient: &[Vec<f64>],
+        field: &[Vec<f64>],
+    ) -> f64 {
+        self.on.1.skin(face.axis)
+            * face.outward()
+            * (gradient[face.axis][place] - field[face.axis][place])
     }
 
     /// E. It also sets each surface's stiffness.
     fn field(&mut self, potential: &[f64]) -> Vec<Vec<f64>> {
-        let (mut field, skin, temperature) =
-            (self.gradient(potential), self.skin(), self.temperature);
+        let (mut field, temperature) = (self.gradient(potential), self.temperature);
         for surface in &mut self.surfaces {
-            let value = &mut field[0][surface.place];
+            let (axis, outward) = (surface.face.axis, surface.face.outward());
+            let (value, skin) = (&mut field[axis][surface.place], self.on.1.skin(axis));
+            if self.is_held[axis] {
+                *value += outward * surface.field;
+                continue;
+            }
             let mut arrived = 0.0;
             if surface.flux > 0.0 {
                 // With w = arrived × skin/Te, w + ln w is known. Newton's method on ln w is monotonic.
-                let bare = skin * (OUTWARD[surface.end] * *value - surface.field) / temperature;
+                let bare = skin * (outward * *value - surface.field) / temperature;
                 let sum = bare + (surface.flux * skin / temperature).ln();
                 let start = if sum > 1.0 { sum.ln() } else { sum };
                 let log =
@@ -166,7 +178,7 @@ impl<'a> Problem<'a> {
                 arrived = log.exp() * temperature / skin;
             }
             surface.stiffness = arrived / temperature;
-            *value = OUTWARD[surface.end] * (surface.field + arrived);
+            *value = outward * (surface.field + arrived);
         }
         field
     }
@@ -174,95 +186,66 @@ impl<'a> Problem<'a> {
     /// The change of div E + n for a small change of φ.
     fn response(&self, density: &[f64], change: &[f64]) -> Vec<f64> {
         let mut field = self.gradient(change);
-        for surface in &self.surfaces {
-            let ratio = surface.stiffness * self.skin();
-            field[0][surface.place] *= ratio / (1.0 + ratio);
+        for surface in self.surfaces.iter().filter(|one| !self.is_held[one.face.axis]) {
+            let ratio = surface.stiffness * self.on.1.skin(surface.face.axis);
+            field[surface.face.axis][surface.place] *= ratio / (1.0 + ratio);
         }
         let terms = self.divergence(&field).into_iter().zip(density.iter().zip(change));
         terms.map(|(slope, (n, phi))| slope + n * phi / self.temperature).collect()
     }
 
-    /// The solvers of this rank's lines along x.
-    fn preconditioner(&self, spectrum: Option<&Spectrum>, density: &[f64]) -> Vec<Screened> {
-        let ((world, space), across) = (self.on, self.mesh.shape[1]);
-        let (x, rows) = (&space.lines[0], space.lines.get(1).map_or(1, |y| y.total_points) as f64);
-        let first = if spectrum.is_some() { x.partition.own_slots().start } else { 0 };
-        let slots =
-            if spectrum.is_some() { x.partition.slots() } else { x.partition.own_slots().len() };
-        let mut sums = vec![ExactSum::default(); slots + 2];
+    fn preconditioner(&self, density: &[f64]) -> Separable {
+        let ((world, space), alone) = (self.on, World::alone());
+        let (x, across) = (&space.lines[0], space.stride(Direction::X));
+        let rows: f64 = space.lines[1..].iter().map(|line| 2.0 * line.axis.cells as f64).product();
+        // On one axis a rank needs only its own slots.
+        let (summing, slots) = match space.lines.len() {
+            1 => (&alone, x.partition.own_slots()),
+            _ => (world, 0..x.partition.slots()),
+        };
+        let mut sums = vec![ExactSum::default(); slots.len() + 2];
         for (place, n) in density.iter().enumerate() {
-            sums[first + place / (2 * across)].add(n / (2.0 * rows * self.temperature));
+            let slot = x.partition.own_slots().start - slots.start + place / (2 * across);
+            sums[slot].add(n / (2.0 * rows * self.temperature));
         }
-        self.surfaces.iter().for_each(|one| sums[slots + one.end].add(one.stiffness / rows));
-        let (alone, whole) = (World::alone(), x.whole());
-        let (summing, solving, line) =
-            if spectrum.is_some() { (world, &alone, &whole) } else { (&alone, world, x) };
+        for one in self.surfaces.iter().filter(|one| one.face.axis == Direction::X) {
+            sums[slots.len() + one.face.end].add(one.stiffness / rows);
+        }
         let means = summing.totals(&mut sums);
-        let ends = [0, 1].map(|end| match means[slots + end] {
-            stiffness if stiffness * self.skin() > f64::EPSILON => End::Damped(stiffness.recip()),
+        let ends = [0, 1].map(|end| match means[slots.len() + end] {
+            _ if self.is_held[0] => End::Damped(0.0),
+            stiffness if stiffness * x.weight(0) > f64::EPSILON => End::Damped(stiffness.recip()),
             _ => End::Zero,
         });
         // Far weaker screening than that of the box's own size would only cost digits.
         let least = (0.1 / x.axis.length()).powi(2);
-        let solver = |lambda: f64| {
-            Screened::new(
-                solving,
-                line,
-                means[..slots].iter().map(|s| (s + lambda).max(least)),
-                ends,
-            )
-        };
-        spectrum.map_or(vec![0.0], Spectrum::eigenvalues).into_iter().map(solver).collect()
+        let screening =
+            |slot: usize, eigenvalue: f64| (means[slot - slots.start] + eigenvalue).max(least);
+        let basis = |axis| Basis { is_linear: true, is_odd: self.is_held[axis] };
+        Separable::new(self.on, &AlongX::Linear(&screening, ends), basis)
     }
 
-    fn precondition(
-        &self,
-        spectrum: Option<&Spectrum>,
-        solvers: &[Screened],
-        residual: &[f64],
-    ) -> Vec<f64> {
-        let ((world, space), mut values) =
-            (self.on, self.convert(residual.to_vec(), None, TO_MOMENTS));
-        match spectrum {
-            None => _ = solvers[0].solve(world, values.as_chunks_mut().0),
-            Some(spectrum) => {
-                let mut lines = spectrum.split(world, &values);
-                for (line, solver) in lines
-                    .as_chunks_mut()
-                    .0
-                    .chunks_mut(space.lines[0].partition.slots())
-                    .zip(solvers)
-                {
-                    solver.solve(&World::alone(), line);
-                }
-                values = spectrum.join(world, &lines);
-            }
-        }
-        values[self.inside()..].fill(0.0);
-        self.convert(values, None, TO_VALUES)
+    fn precondition(&self, solver: &Separable, residual: &[f64]) -> Vec<f64> {
+        let solved = solver.solve(self.on.0, self.convert(residual.to_vec(), None, TO_MOMENTS));
+        self.convert(solved, None, TO_VALUES)
     }
 
     /// Returns E, or `None` if there is no solution.
-    fn solve(
-        &mut self,
-        spectrum: Option<&Spectrum>,
-        charge: &[f64],
-        potential: &mut [f64],
-    ) -> Option<Vec<Vec<f64>>> {
+    fn solve(&mut self, charge: &[f64], potential: &mut [f64]) -> Option<Vec<Vec<f64>>> {
         let (world, charge) = (self.on.0, self.deposit(charge, None));
-        let (mut solvers, mut last) = (Vec::new(), f64::INFINITY);
+        let (mut solver, mut last) = (None, f64::INFINITY);
         for _ in 0..MOST_STEPS {
             let (field, density) = (self.field(potential), self.density(potential));
             let terms = charge.iter().zip(&density).zip(self.divergence(&field));
             let residual = terms.map(|((rho, n), slope)| rho - n - slope).collect();
-            if last > 0.1 {
-                solvers = self.preconditioner(spectrum, &density);
-            }
+            solver = solver.filter(|_| last <= 0.1);
+            let solver = &*solver.get_or_insert_with(|| self.preconditioner(&density));
             let change = conjugate_gradients(
                 world,
-                residual,
+                (residual, &self.weights),
+                LINEAR_TOLERANCE,
                 |change| self.response(&density, change),
-                |residual| self.precondition(spectrum, &solvers, residual),
+                |residual| self.precondition(solver, residual),
             );
             let mut size = [0.0];
             for (phi, change) in potential.iter_mut().zip(change) {
@@ -284,78 +267,74 @@ impl<'a> Problem<'a> {
     }
 }
 
-/// Solves A x = r, for a symmetric and positive A.
-fn conjugate_gradients(
-    world: &World,
-    mut residual: Vec<f64>,
-    apply: impl Fn(&[f64]) -> Vec<f64>,
-    precondition: impl Fn(&[f64]) -> Vec<f64>,
-) -> Vec<f64> {
-    let dot = |a: &[f64], b: &[f64]| {
-        world.totals(&mut [a.iter().zip(b).map(|(a, b)| a * b).collect()])[0]
-    };
-    let (mut solution, mut direction) = (vec![0.0; residual.len()], precondition(&residual));
-    let mut size = dot(&residual, &direction);
-    let goal = LINEAR_TOLERANCE.powi(2) * size;
-    for _ in 0..MOST_ITERATIONS {
-        if size <= goal {
-            break;
-        }
-        let response = apply(&direction);
-        let length = size / dot(&direction, &response);
-        solution.iter_mut().zip(&direction).for_each(|(x, d)| *x += length * d);
-        if length.is_nan() {
-            break;
-        }
-        residual.iter_mut().zip(&response).for_each(|(r, change)| *r -= length * change);
-        let fresh = precondition(&residual);
-        let earlier = std::mem::replace(&mut size, dot(&residual, &fresh));
-        direction.iter_mut().zip(fresh).for_each(|(d, fresh)| *d = fresh + size / earlier * *d);
-    }
-    solution
-}
-
 impl Boltzmann {
     fn update(&self, on: Domain, fields: &mut Fields, sources: &Sources, dt: f64) {
-        let (Fields { potential: Some(potential), mesh, stored, radiated, .. }, [x, ..]) =
+        let (Fields { potential: Some(potential), mesh, stored, radiated, work, .. }, [_, ..]) =
             (fields, &on.1.lines[..])
         else {
             return;
         };
-        let (space, mut problem) = (on.1, Problem::new(on, mesh, &self.electrons, sources));
+        let (space, mut problem) = (on.1, Problem::new(on, mesh, self, sources));
         let mut before = None;
         if space.has_ends() {
-            let ex = problem.convert(stored.electric[0].clone(), Some(Direction::X), TO_VALUES);
-            let crossed = problem.deposit(&sources.crossed[0], Some(Direction::X));
+            let at_gauss_points = |vector: &[Vec<f64>]| {
+                Vec::from_iter(
+                    space
+                        .directions()
+                        .map(|axis| problem.convert(vector[axis].clone(), Some(axis), TO_VALUES)),
+                )
+            };
+            let field = at_gauss_points(&stored.electric);
+            let lifted = at_gauss_points(&self.electrodes.lifted(on, mesh, sources.time));
+            let crossed = Vec::from_iter(
+                space.directions().map(|axis| problem.deposit(&sources.crossed[axis], Some(axis))),
+            );
             let flux = dt
                 * problem.mean
                 * (self.electrons.temperature / (TAU * self.electrons.mass)).sqrt();
-            for end in 0..2 {
-                let collects = f64::from(x.ends[end] == Boundary::Absorbing);
-                problem.surfaces.extend(space.end_points(end).map(|place| Surface {
-                    place,
-                    end,
-                    field: collects * OUTWARD[end] * (ex[place] - crossed[place]),
-                    flux: collects * flux,
-                    stiffness: 0.0,
-                }));
+            for face @ Face { axis, kind, .. } in space.faces() {
+                let (collects, weights) =
+                    (f64::from(kind == Boundary::Absorbing), mesh.weights(mesh.across(axis)));
+                problem.surfaces.extend(
+                    space.points_on(face).filter(|&place| weights[place] > 0.0).map(|place| {
+                        Surface {
+                            place,
+                            face,
+                            field: face.outward()
+                                * match self.is_held[axis] {
+                                    true => lifted[axis][place],
+                                    false => collects * (field[axis][place] - crossed[axis][place]),
+                                },
+                            flux: collects * flux,
+                            stiffness: 0.0,
+                        }
+                    }),
+                );
             }
-            before = Some((problem.gradient(potential), ex, crossed));
+            before = Some((problem.gradient(potential), field, crossed));
         }
-        let Some(field) = problem.solve(self.spectrum.as_ref(), &sources.charge, potential) else {
+        let Some(field) = problem.solve(&sources.charge, potential) else {
             return stored.electric[0].fill(f64::NAN);
         };
-        if let Some((old_gradient, old_ex, crossed)) = before {
+        if let Some((old_gradient, old_field, crossed)) = before {
             // Energy leaves as φ times the current of the ions and of the displacement.
             let gradient = problem.gradient(potential);
-            let area: f64 =
-                space.lines[1..].iter().map(|line| line.axis.cell_width() / 2.0).product();
-            for surface @ &Surface { place, end, .. } in &problem.surfaces {
+            for surface @ &Surface { place, face, .. } in &problem.surfaces {
                 let phi = problem
-                    .surface_potential(surface, &old_gradient[0], &old_ex)
-                    .midpoint(problem.surface_potential(surface, &gradient[0], &field[0]));
-                let current = OUTWARD[end] * (crossed[place] + field[0][place] - old_ex[place]);
-                radiated[place] += phi * current * area / space.weights[place];
+                    .surface_potential(surface, &old_gradient, &old_field)
+                    .midpoint(problem.surface_potential(surface, &gradient, &field));
+                let current = crossed[face.axis][place] + field[face.axis][place]
+                    - old_field[face.axis][place];
+                let area: f64 = mesh
+                    .across(face.axis)
+                    .map(|axis| space.lines[axis].axis.cell_width() / 2.0)
+                    .product();
+                let left = face.outward() * phi * current * area / space.weights[place]
+                    * f64::from(dt != 0.0);
+                match work.as_mut().filter(|_| self.is_held[face.axis]) {
+                    Some(work) => work[place] -= left,
+                    None => radiated[place] += left,
+                }
             }
         }
         for (axis, part) in space.directions().zip(field) {
@@ -374,28 +353,29 @@ impl FieldSolver for Boltzmann {
         self.update(on, fields, sources, dt);
     }
 
+    fn potential(&self, on: Domain, fields: &Fields, time: f64) -> Option<Vec<f64>> {
+        let linear =
+            fields.mesh.within_cells(fields.potential.clone()?, on.1.directions(), TO_MOMENTS);
+        Some(self.electrodes.at_points(on, &linear, time))
+    }
+
     fn audit(&self, on: Domain, fields: &Fields, sources: &Sources) -> Audit {
-        let ((world, space), mesh) = (on, &fields.mesh);
+        let ((world, _), mesh) = (on, &fields.mesh);
         let Some(potential) = fields.potential.as_ref().filter(|_| mesh.axes() > 0) else {
             return Audit::default();
         };
-        let problem = Problem::new(on, mesh, &self.electrons, sources);
+        let problem = Problem::new(on, mesh, self, sources);
         let density = problem.density(potential);
-        let mut error = mesh.divergence_error(world, &fields.stored.electric, &sources.charge);
+        let mut error = mesh.gauss_error(world, &fields.stored.electric, &sources.charge);
         let moments = problem.convert(density.clone(), None, TO_MOMENTS);
         error.iter_mut().zip(moments).for_each(|(error, n)| *error += n);
-        let weight: f64 = space.lines.iter().map(|line| line.axis.cell_width() / 2.0).product();
-        let Problem { temperature, mean, .. } = problem;
-        let energy = |(n, phi): (&f64, &f64)| {
+        let Problem { temperature, mean, weights, .. } = problem;
+        let energy = |((n, phi), weight): ((&f64, &f64), f64)| {
             weight * (n * phi - temperature * mean * (phi / temperature).exp_m1())
         };
         Audit {
             divergence_errors: [mesh.largest_mean(&error), 0.0],
-            electron_energy: density[..problem.inside()]
-                .iter()
-                .zip(potential)
-                .map(energy)
-                .collect(),
+            electron_energy: density.iter().zip(potential).zip(weights).map(energy).collect(),
             floored: Vec::new(),
         }
     }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::ohm::{Half, Ion};
 use super::values::Fields;
 use crate::kernels::velocity::{Moments, Push, Velocity};
-use crate::model::{Component, Components, Direction, Expression, Species};
+use crate::model::{Component, Components, Direction, Expression, Place, Species};
 use crate::parallel::Space;
 
 /// Fewer points than this are not worth another thread.
@@ -93,6 +93,10 @@ impl<'a> Force<'a> {
         values[point.min(values.len() - 1)]
     }
 
+    pub fn place(&self, point: usize) -> Place {
+        self.space.place(point)
+    }
+
     pub fn duration(&self) -> f64 {
         self.span[0] + self.span[1]
     }
@@ -128,11 +132,13 @@ impl<'a> Force<'a> {
             turn[component.direction()] = angle(0) + angle(1);
         }
         let [mut before, mut after] = self.kicks(species, field);
-        // On a wall Ex may be round-off, whose sign would pick the cell that feeds a corner.
-        let is_faint =
-            before[0].abs().max(after[0].abs()) < 1e-13 * species.velocity[0].cell_width();
-        if is_faint && self.space.is_on_wall(point) {
-            (before[0], after[0]) = (0.0, 0.0);
+        // E into a wall may be round-off, whose sign would pick the cell that feeds a corner.
+        for axis in self.space.bounded() {
+            let is_faint = before[axis].abs().max(after[axis].abs())
+                < 1e-13 * species.velocity[axis].cell_width();
+            if is_faint && self.space.is_on_wall(axis, point) {
+                (before[axis], after[axis]) = (0.0, 0.0);
+            }
         }
         Push { before, turn, after, filter_steps: self.filter_steps }
     }

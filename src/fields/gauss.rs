@@ -1,103 +1,158 @@
-//! Gauss's law, div E = ρ: the part of E that the charge fixes.
+//! Gauss's law, div E = ρ: the part of E that the charge and the electrodes fix.
+//!
+//! Where a single axis has ends, the law leaves a constant in E along it. Its first wall then keeps
+//! its given field; with no wall, the ends keep their difference of potential. Where several axes
+//! have ends, all are grounded, unless they are electrodes.
 
+use super::electrodes::Electrodes;
 use super::mesh::Mesh;
 use super::projection::Projection;
 use super::solver::{Domain, Sources};
 use super::values::Fields;
 use crate::kernels::elements::Operator;
-use crate::model::Boundary;
-use crate::model::Component::Ex;
-use crate::model::Direction::{X, Y};
-use crate::parallel::World;
+use crate::model::Direction::X;
+use crate::model::{Boundary, Component, Direction, Model};
+use crate::parallel::{ExactSum, Face, World};
 
 pub struct Gauss {
-    /// `None` on one axis, where the law is a running sum.
-    pub projection: Option<Projection>,
-    /// What `anchored_ex` is for the given field.
-    pub given_ex: f64,
+    /// `None` at a single point.
+    projection: Option<Projection>,
+    pub anchor: Option<Anchor>,
+    pub electrodes: Electrodes,
+    /// Sources or sinks change the charge, with no current.
+    is_fed: bool,
+}
+
+/// What sets the constant in E along an axis.
+pub struct Anchor {
+    pub axis: Direction,
+    pub wall: Option<Face>,
+    /// The given field's mean on that wall, or else over the box.
+    pub given: f64,
+    /// Zero where a point holds a cell's rise, and not its mean.
+    weights: Vec<f64>,
+}
+
+impl Anchor {
+    fn new(on: Domain, fields: &Fields, axis: Direction, wall: Option<Face>) -> Self {
+        let linear = &fields.linear.electric[axis];
+        let weight = |(point, weight): (usize, &f64)| {
+            weight
+                * f64::from(
+                    linear.iter().all(|&across| on.1.indices(point)[across].is_multiple_of(2)),
+                )
+        };
+        let weights = fields.mesh.weights(linear.iter().copied()).iter().enumerate().map(weight);
+        let anchor = Self { axis, wall, given: 0.0, weights: weights.collect() };
+        Self { given: anchor.mean(on, fields, wall), ..anchor }
+    }
+
+    /// Over a face, or else over the box.
+    fn mean(&self, (world, space): Domain, fields: &Fields, face: Option<Face>) -> f64 {
+        let (values, mut sums) = (&fields.stored.electric[self.axis], [ExactSum::default(); 2]);
+        let add = |point: usize| {
+            sums[0].add(self.weights[point] * values[point]);
+            sums[1].add(self.weights[point]);
+        };
+        match face {
+            Some(face) => space.points_on(face).for_each(add),
+            None => (0..space.len()).for_each(add),
+        }
+        let totals = world.totals(&mut sums);
+        totals[0] / totals[1]
+    }
 }
 
 impl Gauss {
-    pub fn new(on: Domain, fields: &Fields) -> Self {
-        let (_, space) = on;
-        let projection = (space.lines.len() > 1).then(|| Projection::new(space));
-        Self { projection, given_ex: anchored_ex(on, fields) }
+    pub fn new(on: Domain, model: &Model, fields: &Fields) -> Self {
+        let ((_, space), electrodes) = (on, Electrodes::new(on.1, model));
+        let axis = match Vec::from_iter(space.bounded())[..] {
+            [] => space.directions().next(),
+            [axis] => Some(axis),
+            _ => None,
+        };
+        let wall = space.faces().find(|face| face.kind == Boundary::Wall && electrodes.is_empty());
+        Self {
+            projection: (!space.lines.is_empty()).then(|| Projection::new(space)),
+            anchor: axis.map(|axis| Anchor::new(on, fields, axis, wall)),
+            electrodes,
+            is_fed: model.feeds_charge(),
+        }
     }
 
     /// Adds the field of the initial charge.
-    pub fn start(&self, on: Domain, fields: &mut Fields, charge: &[f64]) {
-        let (world, space) = on;
-        let Some(x) = space.lines.first() else { return };
-        if self.projection.is_none() {
-            integrate_charge(
-                world,
-                &fields.mesh,
-                x.axis.cell_width(),
-                charge,
-                &mut fields.stored[Ex],
-            );
+    pub fn start(&self, on: Domain, fields: &mut Fields, sources: &Sources) {
+        if let (world, [x]) = (on.0, &on.1.lines[..]) {
+            let (h, ex) = (x.axis.cell_width(), &mut fields.stored[Component::Ex]);
+            integrate_charge(world, &fields.mesh, h, &sources.charge, ex);
         }
-        self.restore(on, fields, charge);
-        self.anchor(on, fields);
+        self.restore(on, fields, sources);
+        self.anchor(on, fields, sources.time);
     }
 
     /// Follows the charge through a step.
     pub fn follow(&self, on: Domain, fields: &mut Fields, sources: &Sources) {
-        if self.projection.is_none() {
+        if fields.mesh.axes() == 1 {
             // Taking the sweep's own fluxes keeps the law to round-off, with no Poisson solve.
-            let nodes = fields.stored[Ex].iter_mut().zip(&sources.crossed[0]).step_by(2);
+            let nodes = fields.stored.electric[X].iter_mut().zip(&sources.crossed[0]).step_by(2);
             nodes.for_each(|(node, crossed)| *node -= crossed);
         }
-        self.restore(on, fields, &sources.charge);
+        self.restore(on, fields, sources);
     }
 
-    fn restore(&self, on: Domain, fields: &mut Fields, charge: &[f64]) {
-        let (world, space) = on;
-        let (mesh, h) = (&fields.mesh, space.lines[0].axis.cell_width());
-        match &self.projection {
-            Some(projection) => {
-                _ = projection.apply(world, mesh, &mut fields.stored.electric, charge)
+    fn restore(&self, on: Domain, fields: &mut Fields, Sources { charge, time, .. }: &Sources) {
+        let ((world, space), Some(projection)) = (on, &self.projection) else { return };
+        let (mesh, electric) = (&fields.mesh, &mut fields.stored.electric);
+        if let [x] = &space.lines[..] {
+            complete_midpoints(world, mesh, x.axis.cell_width(), charge, &mut electric[X]);
+        } else if !self.electrodes.is_empty() {
+            *electric = self.electrodes.lifted(on, mesh, *time);
+        }
+        if mesh.axes() > 1 || self.is_fed {
+            projection.apply(world, mesh, electric, charge);
+        }
+    }
+
+    pub fn anchor(&self, on: Domain, fields: &mut Fields, time: f64) {
+        let ((_, space), Some(anchor)) = (on, &self.anchor) else { return };
+        let wanted = match &space.lines[..] {
+            _ if self.electrodes.is_empty() => anchor.given,
+            [x] => self.electrodes.fall(space, time) / x.axis.length(),
+            _ => return,
+        };
+        let excess = anchor.mean(on, fields, anchor.wall) - wanted;
+        let values = fields.stored.electric[anchor.axis].iter_mut().zip(&anchor.weights);
+        values.filter(|(_, weight)| **weight > 0.0).for_each(|(value, _)| *value -= excess);
+    }
+
+    /// At the points. It leaves out any given field that is held.
+    pub fn potential(&self, on: Domain, fields: &Fields, time: f64) -> Option<Vec<f64>> {
+        let ((world, space), mesh) = (on, &fields.mesh);
+        let mut rest = self.electrodes.lifted(on, mesh, time);
+        for (rest, field) in rest.iter_mut().zip(&fields.stored.electric) {
+            rest.iter_mut().zip(field).for_each(|(rest, field)| *rest = field - *rest);
+        }
+        let source = mesh.gauss_error(world, &rest, &vec![0.0; space.len()]);
+        let mut potential = self.electrodes.at_points(
+            on,
+            &self.projection.as_ref()?.potential(world, &source),
+            time,
+        );
+        if let Some(anchor @ &Anchor { axis, wall: Some(wall), .. }) = self.anchor.as_ref() {
+            // The wall floats, so the mean field is the box's own.
+            let (mean, line) = (anchor.mean(on, fields, None), space.lines[axis].axis);
+            let grounded = [line.upper, line.lower][wall.end];
+            for (point, value) in potential.iter_mut().enumerate() {
+                *value -= mean * (space.place(point).r[axis] - grounded);
             }
-            None => complete_midpoints(world, mesh, h, charge, &mut fields.stored[Ex]),
         }
+        Some(potential)
     }
-
-    /// Sets the constant in Ex, which the law leaves free.
-    pub fn anchor(&self, on: Domain, fields: &mut Fields) {
-        let (_, space) = on;
-        let excess = anchored_ex(on, fields) - self.given_ex;
-        let step = if fields.linear[Ex].is_some() { 2 } else { 1 };
-        fields.stored[Ex][..space.len()]
-            .iter_mut()
-            .step_by(step)
-            .for_each(|value| *value -= excess);
-    }
-}
-
-/// The mean of Ex on the first wall, or else over the whole box.
-fn anchored_ex(on: Domain, fields: &Fields) -> f64 {
-    let (world, space) = on;
-    let wall =
-        space.lines.first().and_then(|x| x.ends.iter().position(|&end| end == Boundary::Wall));
-    let points = wall.map_or(0..space.len(), |end| space.end_points(end));
-    // A field that is linear along y has its means in every other place.
-    let weight = |point: usize| match (fields.linear[Ex], space.indices(point)) {
-        (Some(_), indices) => {
-            space.lines[0].weight(indices[X]) * f64::from(indices[Y].is_multiple_of(2))
-        }
-        (None, _) => space.weights[point],
-    };
-    let sum = |value: &dyn Fn(usize) -> f64| {
-        points.clone().map(|point| weight(point) * value(point)).collect()
-    };
-    let totals = world.totals(&mut [sum(&|point| fields.stored[Ex][point]), sum(&|_| 1.0)]);
-    totals[0] / totals[1]
 }
 
 /// On one axis: sets the nodes of `ex` to the running sum of the charge, from 0 at the lower end.
 fn integrate_charge(world: &World, mesh: &Mesh, h: f64, charge: &[f64], ex: &mut [f64]) {
-    let [charge] = mesh.widen(world, [charge]);
-    let deposited = mesh.own(&mesh.apply(Operator::Deposit, X, &charge));
+    let deposited = mesh.map(world, Operator::Deposit, [X], charge);
     let in_cells = || deposited.iter().step_by(2).map(|mean| h * mean);
     let mut below = world.total_below(in_cells().collect());
     for (node, charge) in ex.iter_mut().step_by(2).zip(in_cells()) {
@@ -109,9 +164,9 @@ fn integrate_charge(world: &World, mesh: &Mesh, h: f64, charge: &[f64], ex: &mut
 /// On one axis: sets the midpoints of `ex` so that its derivative rises across each cell as the
 /// charge does.
 fn complete_midpoints(world: &World, mesh: &Mesh, h: f64, charge: &[f64], ex: &mut [f64]) {
-    let [charge, field] = mesh.widen(world, [charge, ex]);
-    let slope = mesh.own(&mesh.apply(Operator::Derivative, X, &field));
-    let deposited = mesh.own(&mesh.apply(Operator::Deposit, X, &charge));
+    let patches = mesh.widen_all(world, &[charge, ex]);
+    let slope = mesh.own(&mesh.apply(Operator::Derivative, X, &patches[1]));
+    let deposited = mesh.own(&mesh.apply(Operator::Deposit, X, &patches[0]));
     for (([node, mid], [slope, _]), [_, rise]) in
         ex.as_chunks_mut().0.iter_mut().zip(slope.as_chunks().0).zip(deposited.as_chunks().0)
     {

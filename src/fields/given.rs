@@ -2,7 +2,7 @@
 
 use crate::kernels::legendre::Sampling;
 use crate::model::Direction;
-use crate::model::{Axis, Expression, Place};
+use crate::model::{Axis, Component, Expression, Place, Variable};
 use crate::parallel::{Line, Space};
 
 /// Places along an axis, with weights. They are applied to differences from the first, so that a
@@ -34,9 +34,8 @@ fn rule(line: Option<&Line>, form: Form, index: usize) -> Rule {
         let nodes = Sampling::of(3).nodes(axis, cell);
         nodes.map(|(place, weights)| (place, scale * weights[order])).collect()
     };
-    let is_padding = index >= if form == Form::Linear { 2 * axis.cells } else { line.total_points };
     let (centre, total, terms) = match form {
-        _ if is_padding => (axis.upper, 0.0, Vec::new()),
+        Form::Linear if cell == axis.cells => (axis.upper, 0.0, Vec::new()),
         Form::Linear => {
             (axis.at(cell as f64 + 0.5), f64::from(!second), moment(usize::from(second), 1.0))
         }
@@ -78,47 +77,70 @@ impl Rule {
     }
 }
 
-/// This rank's block, of `shape`, of a field that is `linear` along one axis or along none.
+/// How a stored number follows from a function of position.
+pub struct Probe([Rule; 3]);
+
+fn form(component: Component, linear: &[Direction], axis: Direction) -> Form {
+    match linear.contains(&axis) {
+        true => Form::Linear,
+        false if component.is_electric() && !linear.is_empty() => Form::Integrals,
+        false => Form::Values,
+    }
+}
+
+impl Probe {
+    /// For a component that is `linear` along these axes.
+    pub fn new(space: &Space, component: Component, linear: &[Direction], point: usize) -> Self {
+        let along = |axis: Direction| {
+            rule(
+                space.lines.get(axis as usize),
+                form(component, linear, axis),
+                space.indices(point)[axis],
+            )
+        };
+        Self(Direction::ALL.map(along))
+    }
+
+    pub fn of(&self, field: &Expression, t: f64) -> f64 {
+        value(self.0.each_ref(), field, t)
+    }
+}
+
+fn value([x, y, z]: [&Rule; 3], field: &Expression, t: f64) -> f64 {
+    x.apply(|x| {
+        y.apply(|y| z.apply(|z| field.eval(&Place { r: [x, y, z], t, ..Place::default() })))
+    })
+}
+
+/// This rank's block of a component that is `linear` along these axes.
 pub fn project(
     field: &Expression,
     space: &Space,
-    shape: [usize; 3],
-    linear: Option<Direction>,
+    component: Component,
+    linear: &[Direction],
 ) -> Vec<f64> {
-    sample(field, space, shape, |axis| match linear {
-        None => Form::Values,
-        Some(linear) if linear == axis => Form::Linear,
-        Some(_) => Form::Integrals,
-    })
+    sample(field, space, |axis| form(component, linear, axis))
 }
 
 /// The part of a vector `along` an axis, such that central differences find no divergence in a
 /// vector that has none.
-pub fn blurred_across(
-    field: &Expression,
-    space: &Space,
-    shape: [usize; 3],
-    along: Direction,
-) -> Vec<f64> {
-    sample(field, space, shape, |axis| if axis == along { Form::Values } else { Form::Blurred })
+pub fn blurred_across(field: &Expression, space: &Space, along: Direction) -> Vec<f64> {
+    sample(field, space, |axis| if axis == along { Form::Values } else { Form::Blurred })
 }
 
-fn sample(
-    field: &Expression,
-    space: &Space,
-    shape: [usize; 3],
-    form: impl Fn(Direction) -> Form,
-) -> Vec<f64> {
-    let [along_x, along_y, along_z] = Direction::ALL.map(|axis| {
-        let (line, form) = (space.lines.get(axis as usize), form(axis));
-        let first = line.map_or(0, |line| line.points.start);
-        Vec::from_iter((first..first + shape[axis]).map(|index| rule(line, form, index)))
+fn sample(field: &Expression, space: &Space, form: impl Fn(Direction) -> Form) -> Vec<f64> {
+    let rules = Direction::ALL.map(|axis| {
+        let line = space.lines.get(axis as usize);
+        let mut rules = Vec::from_iter(
+            line.map_or(0..1, |line| line.points.clone())
+                .map(|index| rule(line, form(axis), index)),
+        );
+        if !field.uses(Variable::SPACE[axis]) {
+            rules.iter_mut().for_each(|rule| rule.terms.clear());
+        }
+        rules
     });
-    let value = |x: &Rule, y: &Rule, z: &Rule| {
-        x.apply(|x| {
-            y.apply(|y| z.apply(|z| field.eval(&Place { r: [x, y, z], ..Place::default() })))
-        })
-    };
+    let [along_x, along_y, along_z] = &rules;
     let rows = along_x.iter().flat_map(|x| along_y.iter().map(move |y| (x, y)));
-    rows.flat_map(|(x, y)| along_z.iter().map(move |z| value(x, y, z))).collect()
+    rows.flat_map(|(x, y)| along_z.iter().map(move |z| value([x, y, z], field, 0.0))).collect()
 }

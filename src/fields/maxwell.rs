@@ -1,76 +1,73 @@
 //! Maxwell's equations: ∂E/∂t = c² curl B − J and ∂B/∂t = −curl E, with div E = ρ and div B = 0.
 
 use super::gauss::Gauss;
+use super::solenoid;
 use super::solver::{Audit, Domain, FieldSolver, Sources};
 use super::values::Fields;
-use super::waves::{Polarisation, Waves};
-use crate::model::{Direction, Expression, Model, has_wall};
+use super::waves::Waves;
+use crate::model::{Component, Expression, Model};
 use crate::parallel::{Space, World};
 
-/// A relative change of B beyond this, to remove its divergence, is worth a warning.
-const NOTABLE_CLEANING: f64 = 1e-9;
+/// A relative change of B beyond this, to remove its divergence, is more than the grid's own error.
+const NOTABLE_CLEANING: f64 = 0.02;
 
 struct Maxwell {
     gauss: Gauss,
-    /// One for each polarisation that the run has, if it has a grid.
-    waves: Vec<Waves>,
+    /// `None` at a single point.
+    waves: Option<Waves>,
     neutralise_current: bool,
     antenna: Option<[Expression; 3]>,
 }
 
 pub fn set_up(world: &World, space: &Space, model: &Model) -> (Fields, Box<dyn FieldSolver>) {
-    let mut fields = Fields::given(world, space, model, |_| true);
-    for point in (0..space.len()).filter(|&point| space.is_on_wall(point)) {
-        fields.stored.electric[Direction::Z][point] = 0.0;
-    }
-    let neutralise_current = model.fields.neutralise_current;
-    let ends_are_joined = space.has_ends() && !has_wall(&model.boundaries, 0);
+    let mut fields =
+        Fields::given(world, space, model, |one| one != Component::Bx || space.lines.len() > 1);
+    let (gauss, neutralise_current) =
+        (Gauss::new((world, space), model, &fields), model.fields.neutralise_current);
+    let joined = gauss.anchor.as_ref().filter(|anchor| space.has_ends() && anchor.wall.is_none());
     fields.hold(model, |axis, given| {
-        let is_anchored = neutralise_current || axis == Direction::X && ends_are_joined;
+        let is_anchored = neutralise_current || joined.is_some_and(|anchor| anchor.axis == axis);
         is_anchored.then(|| vec![space.mean(world, given); given.len()])
     });
-    let count =
-        if space.lines.is_empty() { 0 } else { 1 + usize::from(model.has_all_six_fields()) };
-    let polarisations = [Polarisation::Magnetic, Polarisation::Electric].into_iter().take(count);
-    let waves = polarisations.map(|one| Waves::new(world, space, one, model)).collect();
     let zeros = vec![0.0; space.len()];
-    fields.light = vec![[zeros.clone(), zeros.clone()]; usize::from(space.leaks())];
-    fields.antenna_work = Some(zeros);
-    let gauss = Gauss::new((world, space), &fields);
-    (
-        fields,
-        Box::new(Maxwell {
-            gauss,
-            waves,
-            neutralise_current,
-            antenna: model.fields.antenna.clone(),
-        }),
-    )
+    fields.light =
+        vec![[zeros.clone(), zeros.clone()]; usize::from(space.leaks()) * space.lines.len()];
+    fields.work = Some(zeros);
+    let waves = (!space.lines.is_empty()).then(|| Waves::new((world, space), model, &fields));
+    let antenna = model.fields.antenna.clone();
+    (fields, Box::new(Maxwell { gauss, waves, neutralise_current, antenna }))
+}
+
+fn largest<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
+    values.into_iter().fold(0.0, |most, value| most.max(value.abs()))
 }
 
 impl FieldSolver for Maxwell {
     fn start(&self, on: Domain, fields: &mut Fields, sources: &Sources) -> Option<String> {
-        let (world, _) = on;
-        self.gauss.start(on, fields, &sources.charge);
-        let projection = self.gauss.projection.as_ref().filter(|_| self.waves.len() == 2)?;
-        let peak =
-            fields.at_points.magnetic.iter().flatten().fold(0.0, |most: f64, b| most.max(b.abs()));
-        let mut sizes =
-            [projection.apply(world, &fields.mesh, &mut fields.stored.magnetic, &[]), peak];
-        world.maximise(&mut sizes);
+        self.gauss.start(on, fields, sources);
+        let peak = largest(fields.at_points.magnetic.iter().flatten());
+        let cleaned = (fields.components.len() == 6)
+            .then(|| solenoid::clean(on, &fields.mesh, &mut fields.stored.magnetic));
+        let mut sizes = [cleaned?, peak];
+        on.0.maximise(&mut sizes);
         (sizes[0] > NOTABLE_CLEANING * sizes[1]).then(|| {
             format!(
                 "on this grid the initial B had a divergence, and removing it changed B by {:.1e} of \
-                 its peak; make fields.Bx and fields.By smooth and periodic, or add cells",
+                 its peak; make it smooth and periodic, or add cells",
                 sizes[0] / sizes[1]
             )
         })
     }
 
-    fn audit(&self, (world, _): Domain, fields: &Fields, sources: &Sources) -> Audit {
-        let divergence_errors =
-            fields.divergence_errors(world, &sources.charge, self.waves.len() == 2);
+    fn audit(&self, on: Domain, fields: &Fields, sources: &Sources) -> Audit {
+        let of_b = (fields.components.len() == 6)
+            .then(|| largest(&solenoid::error(on, &fields.mesh, &fields.stored.magnetic)));
+        let divergence_errors = [fields.gauss_error(on.0, &sources.charge), of_b.unwrap_or(0.0)];
         Audit { divergence_errors, ..Audit::default() }
+    }
+
+    fn potential(&self, on: Domain, fields: &Fields, time: f64) -> Option<Vec<f64>> {
+        self.gauss.potential(on, fields, time)
     }
 
     fn advance(&mut self, on: Domain, fields: &mut Fields, sources: &mut Sources, dt: f64) {
@@ -82,7 +79,7 @@ impl FieldSolver for Maxwell {
             )
         };
         let antenna = self.antenna.as_ref().map(|parts| parts.each_ref().map(means));
-        self.set_mean_current(on, sources, dt);
+        self.set_mean_current(on, &fields.components, sources, dt);
         let Some(antenna) = antenna else { return self.advance_under(on, fields, sources, dt) };
         for (axis, part) in antenna.iter().enumerate() {
             sources.current[axis].iter_mut().zip(part).for_each(|(sum, j)| *sum += j);
@@ -99,7 +96,7 @@ impl FieldSolver for Maxwell {
 
 /// An antenna's work is −J·E, with the mean of E before and after the step.
 fn book_half_work(fields: &mut Fields, antenna: &[Vec<f64>; 3], dt: f64) {
-    for (point, work) in fields.antenna_work.iter_mut().flatten().enumerate() {
+    for (point, work) in fields.work.iter_mut().flatten().enumerate() {
         let parts = antenna.iter().zip(&fields.at_points.electric);
         *work -= dt / 2.0 * parts.map(|(j, e)| j[point] * e[point]).sum::<f64>();
     }
@@ -107,27 +104,33 @@ fn book_half_work(fields: &mut Fields, antenna: &[Vec<f64>; 3], dt: f64) {
 
 impl Maxwell {
     fn advance_under(&mut self, on: Domain, fields: &mut Fields, sources: &Sources, dt: f64) {
-        let (world, space) = on;
-        if space.lines.is_empty() {
+        let Some(waves) = &mut self.waves else {
             // A single point has no curl, so its field only answers the current.
             let parts = fields.stored.electric.iter_mut().zip(&sources.current);
             return parts.for_each(|(e, j)| e[0] -= dt * j[0]);
-        }
-        for waves in &mut self.waves {
-            waves.advance(world, space, fields, sources, dt);
-        }
+        };
+        waves.advance(on, fields, sources, dt);
         self.gauss.follow(on, fields, sources);
-        if self.neutralise_current || space.has_ends() {
-            self.gauss.anchor(on, fields);
+        if self.neutralise_current || on.1.has_ends() {
+            self.gauss.anchor(on, fields, sources.time);
         }
     }
 
     /// The mean current is zero if it is neutralised. Otherwise, on periodic axes, it is that of
     /// the sweeps, as it is along a single axis.
-    fn set_mean_current(&self, on: Domain, sources: &mut Sources, dt: f64) {
+    fn set_mean_current(
+        &self,
+        on: Domain,
+        components: &[Component],
+        sources: &mut Sources,
+        dt: f64,
+    ) {
         let (world, space) = on;
-        for (axis, current) in
-            sources.current.iter_mut().enumerate().take(if self.waves.len() == 1 { 2 } else { 3 })
+        for (axis, current) in sources
+            .current
+            .iter_mut()
+            .enumerate()
+            .take(if components.contains(&Component::Ez) { 3 } else { 2 })
         {
             let wanted = match sources.crossed.get(axis) {
                 _ if self.neutralise_current => 0.0,

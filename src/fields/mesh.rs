@@ -1,7 +1,10 @@
 //! A rank's block of a field, widened by two of its neighbours' cells on each side, so that the
 //! operators along each axis can be applied with no more messages.
+//!
+//! A field has a number for each point. Along an axis where it is linear, a cell's mean takes the
+//! place of its node, its half-rise that of its midpoint, and the last node of all holds zero.
 
-use ndarray::Array1;
+use ndarray::{Array1, ArrayView3, s};
 
 use crate::kernels::elements::{Operator, Pair, Span};
 use crate::model::Direction;
@@ -24,9 +27,9 @@ struct Side {
 
 pub struct Mesh {
     sides: Vec<Side>,
-    /// Of this rank's own numbers. With ends, the last row is padding after the last node.
-    pub shape: [usize; 3],
-    /// For fields that are continuous along every axis, and then for those linear along each.
+    /// Of this rank's points.
+    shape: [usize; 3],
+    /// For each set of axes along which a field may be linear, by its bits.
     weights: Vec<Vec<f64>>,
 }
 
@@ -39,6 +42,33 @@ pub fn span(line: &Line, first: isize, slots: usize) -> Span {
     Span { h: line.axis.cell_width(), ends: [end(0), end(1)] }
 }
 
+pub fn shape_of(space: &Space) -> [usize; 3] {
+    [0, 1, 2].map(|axis| space.lines.get(axis).map_or(1, |line| line.points.len()))
+}
+
+/// With room for a midpoint after the last node, so that every slot is a pair.
+pub fn paired(shape: [usize; 3], axes: usize) -> [usize; 3] {
+    [0, 1, 2].map(|axis| shape[axis] + usize::from(axis < axes) * (shape[axis] % 2))
+}
+
+/// The part of an array from `start` on, cut or filled with zeros to a new shape.
+pub fn reshaped(values: &[f64], from: [usize; 3], start: [usize; 3], to: [usize; 3]) -> Vec<f64> {
+    // Unless they change, the last axes are one run.
+    let is_run = |axis: usize| from[axis + 1..] == to[axis + 1..];
+    let (axis, len) = ((0..3).find(|&axis| is_run(axis)).unwrap_or(2), to.iter().product());
+    let (inner, kept) = (
+        to[axis + 1..].iter().product::<usize>(),
+        [0, 1, 2].map(|i| to[i].min(from[i] - start[i])),
+    );
+    let (mut result, run) = (vec![0.0; len], kept[axis] * inner);
+    let [rows, columns] = [0, 1].map(|outer| if outer < axis { kept[outer] } else { 1 });
+    for (i, j) in (0..rows).flat_map(|i| (0..columns).map(move |j| (i, j))) {
+        let first = ((i + start[0]) * from[1] + j + start[1]) * from[2] + start[2];
+        result[(i * to[1] + j) * to[2]..][..run].copy_from_slice(&values[first..][..run]);
+    }
+    result
+}
+
 impl Mesh {
     pub fn new(space: &Space) -> Self {
         let side = |line: &Line| {
@@ -48,32 +78,22 @@ impl Mesh {
                 margins: Transfer::margins(line.partition, 2, MARGIN),
             }
         };
-        let along = |axis: usize, linear: bool| -> Vec<f64> {
-            let Some(line) = space.lines.get(axis) else {
-                return vec![1.0];
-            };
-            let (own, h) = (line.partition.own_slots(), line.axis.cell_width());
-            let weight = |point: usize| match linear {
-                true if point < 2 * line.axis.cells => [h, h / 3.0][point % 2],
-                false if point < line.total_points => line.weight(point),
-                _ => 0.0,
-            };
-            (2 * own.start..2 * own.end).map(weight).collect()
+        let weight = |line: &Line, is_linear: bool, point: usize| match is_linear {
+            true if point < 2 * line.axis.cells => line.axis.cell_width() / [1.0, 3.0][point % 2],
+            true => 0.0,
+            false => line.weight(point),
         };
-        let weights = |linear: Option<usize>| {
-            (0..3).fold(vec![1.0], |outer: Vec<f64>, axis| {
-                let inner = along(axis, linear == Some(axis));
-                outer.iter().flat_map(|a| inner.iter().map(move |b| a * b)).collect()
+        let weights = |bits: usize| {
+            space.lines.iter().enumerate().fold(vec![1.0], |outer: Vec<f64>, (axis, line)| {
+                let inner =
+                    || line.points.clone().map(|point| weight(line, bits >> axis & 1 == 1, point));
+                outer.iter().flat_map(|a| inner().map(move |b| a * b)).collect()
             })
         };
         Self {
             sides: space.lines.iter().map(side).collect(),
-            shape: [0, 1, 2].map(|axis| along(axis, false).len()),
-            weights: [None]
-                .into_iter()
-                .chain((0..space.lines.len()).map(Some))
-                .map(weights)
-                .collect(),
+            shape: shape_of(space),
+            weights: (0..1 << space.lines.len()).map(weights).collect(),
         }
     }
 
@@ -81,55 +101,63 @@ impl Mesh {
         self.sides.len()
     }
 
-    /// This rank's part of ∫ F²/2, for a field that is linear along the given axis.
+    pub fn directions(&self) -> impl DoubleEndedIterator<Item = Direction> + Clone + use<> {
+        Direction::first(self.axes())
+    }
+
+    /// The axes of the run but one.
+    pub fn across(&self, axis: Direction) -> impl Iterator<Item = Direction> + Clone + use<> {
+        self.directions().filter(move |&other| other != axis)
+    }
+
+    /// Those of an integral of the product of two fields that are `linear` along these axes.
+    pub fn weights(&self, linear: impl IntoIterator<Item = Direction>) -> &[f64] {
+        &self.weights[linear.into_iter().map(|axis| 1 << axis as usize).sum::<usize>()]
+    }
+
+    /// This rank's part of ∫ F²/2.
     pub fn add_half_square(
         &self,
         sum: &mut ExactSum,
         scale: f64,
         values: &[f64],
-        linear: Option<Direction>,
+        linear: &[Direction],
     ) {
-        for (weight, value) in
-            self.weights[linear.map_or(0, |axis| axis as usize + 1)].iter().zip(values)
-        {
+        for (weight, value) in self.weights(linear.iter().copied()).iter().zip(values) {
             sum.add(weight * (scale * value).powi(2) / 2.0);
         }
     }
 
-    /// Widens several arrays with one message to each side. One that lacks the padding gets it.
-    pub fn widen<const N: usize>(&self, world: &World, arrays: [&[f64]; N]) -> [Patch; N] {
-        let mut all = vec![0.0; N * self.weights[0].len()];
-        for (padded, array) in all.chunks_mut(self.weights[0].len()).zip(arrays) {
-            padded[..array.len()].copy_from_slice(array);
-        }
+    /// Widens several arrays with one message to each side.
+    pub fn widen_all(&self, world: &World, arrays: &[&[f64]]) -> Vec<Patch> {
+        let pairs = paired(self.shape, self.axes());
+        let mut all = Vec::with_capacity(arrays.len() * pairs.iter().product::<usize>());
+        arrays.iter().for_each(|array| all.extend(reshaped(array, self.shape, [0; 3], pairs)));
         for (axis, side) in self.sides.iter().enumerate() {
-            let shape = [self.shape[axis], self.shape[axis + 1..].iter().product()];
+            let shape = [pairs[axis], pairs[axis + 1..].iter().product()];
             all = side.margins.widen(world, &all, shape, [MARGIN; 2]);
         }
-        std::array::from_fn(|index| all[index * all.len() / N..][..all.len() / N].to_vec().into())
+        all.chunks(all.len() / arrays.len()).map(|patch| patch.to_vec().into()).collect()
     }
 
-    fn margin(&self, axis: usize) -> usize {
-        if axis < self.axes() { MARGIN } else { 0 }
+    pub fn widen(&self, world: &World, array: &[f64]) -> Patch {
+        self.widen_all(world, &[array]).swap_remove(0)
+    }
+
+    fn margins(&self) -> [usize; 3] {
+        [0, 1, 2].map(|axis| if axis < self.axes() { MARGIN } else { 0 })
     }
 
     fn wide_shape(&self) -> [usize; 3] {
-        [0, 1, 2].map(|axis| self.shape[axis] + 2 * self.margin(axis))
+        [0, 1, 2].map(|axis| paired(self.shape, self.axes())[axis] + 2 * self.margins()[axis])
+    }
+
+    pub fn zeros(&self) -> Patch {
+        Patch::zeros(self.wide_shape().iter().product::<usize>())
     }
 
     pub fn own(&self, patch: &Patch) -> Vec<f64> {
-        // Along the last axis of the run, a rank's own numbers are together.
-        let (wide, last) = (self.wide_shape(), self.axes().saturating_sub(1));
-        let (mut own, values) = (Vec::with_capacity(self.weights[0].len()), values_of(patch));
-        for line in 0..self.weights[0].len() / self.shape[last] {
-            let (mut start, mut stride, mut rest) = (self.margin(last), wide[last], line);
-            for axis in (0..last).rev() {
-                start += (rest % self.shape[axis] + self.margin(axis)) * stride;
-                (stride, rest) = (stride * wide[axis], rest / self.shape[axis]);
-            }
-            own.extend_from_slice(&values[start..][..self.shape[last]]);
-        }
-        own
+        reshaped(values_of(patch), self.wide_shape(), self.margins(), self.shape)
     }
 
     /// Along an axis that the run has.
@@ -153,6 +181,30 @@ impl Mesh {
         result.into()
     }
 
+    pub fn apply_along(
+        &self,
+        operator: Operator,
+        axes: impl IntoIterator<Item = Direction>,
+        patch: Patch,
+    ) -> Patch {
+        axes.into_iter().fold(patch, |patch, axis| self.apply(operator, axis, &patch))
+    }
+
+    /// The same, from this rank's own numbers to its own.
+    pub fn map(
+        &self,
+        world: &World,
+        operator: Operator,
+        axes: impl IntoIterator<Item = Direction>,
+        values: &[f64],
+    ) -> Vec<f64> {
+        let mut axes = axes.into_iter().peekable();
+        match axes.peek() {
+            Some(_) => self.own(&self.apply_along(operator, axes, self.widen(world, values))),
+            None => values.to_vec(),
+        }
+    }
+
     /// Multiplies each cell's pair along each of `axes` by a matrix, in this rank's own numbers.
     pub fn within_cells(
         &self,
@@ -162,7 +214,8 @@ impl Mesh {
     ) -> Vec<f64> {
         for axis in axes {
             let inner: usize = self.shape[axis as usize + 1..].iter().product();
-            for cell in values.chunks_mut(2 * inner) {
+            let slabs = values.chunks_mut(self.shape[axis] * inner);
+            for cell in slabs.flat_map(|slab| slab.chunks_exact_mut(2 * inner)) {
                 let (lower, upper) = cell.split_at_mut(inner);
                 for (a, b) in lower.iter_mut().zip(upper) {
                     (*a, *b) = (first[0] * *a + first[1] * *b, second[0] * *a + second[1] * *b);
@@ -172,39 +225,24 @@ impl Mesh {
         values
     }
 
-    /// Π Pᵢ over `axes`, of values at the points.
-    pub fn deposit(
-        &self,
-        world: &World,
-        values: &[f64],
-        axes: impl Iterator<Item = Direction>,
-    ) -> Vec<f64> {
-        let [patch] = self.widen(world, [values]);
-        self.own(&axes.fold(patch, |patch, axis| self.apply(Operator::Deposit, axis, &patch)))
+    /// The sum of an operator along each axis on the vector's part along it.
+    pub fn divergence(&self, operator: Operator, vector: &[Patch]) -> Patch {
+        let slopes = self.directions().map(|axis| self.apply(operator, axis, &vector[axis]));
+        slopes.reduce(|sum, slope| sum + slope).unwrap_or_else(|| self.zeros())
     }
 
-    /// Σ Dᵢvᵢ − (Π Pᵢ) source, which is linear along every axis.
-    pub fn divergence_error(
-        &self,
-        world: &World,
-        [x, y, z]: &[Vec<f64>; 3],
-        source: &[f64],
-    ) -> Vec<f64> {
-        let ([vector @ .., source], axes) =
-            (self.widen(world, [x, y, z, source]), Direction::first(self.axes()));
-        let source = axes
-            .clone()
-            .rev()
-            .fold(source, |source, axis| self.apply(Operator::Deposit, axis, &source));
-        let slopes = axes.map(|axis| self.apply(Operator::Derivative, axis, &vector[axis]));
-        self.own(&(slopes.reduce(|sum, slope| sum + slope).unwrap_or_default() - source))
+    /// Σ DᵢEᵢ − (Π Pᵢ) ρ, which is linear along every axis.
+    pub fn gauss_error(&self, world: &World, electric: &[Vec<f64>; 3], charge: &[f64]) -> Vec<f64> {
+        let arrays = electric[..self.axes()].iter().map(Vec::as_slice).chain([charge]);
+        let mut patches = self.widen_all(world, &Vec::from_iter(arrays));
+        let charge = patches.pop().unwrap_or_default();
+        let charge = self.apply_along(Operator::Deposit, self.directions().rev(), charge);
+        self.own(&(self.divergence(Operator::Derivative, &patches) - charge))
     }
 
     /// The largest cell mean, in size, of this rank's part of a field that is linear along every axis.
     pub fn largest_mean(&self, values: &[f64]) -> f64 {
-        let [_, ny, nz] = self.shape;
-        let rows = values.chunks(ny * nz).step_by(2).flat_map(|slab| slab.chunks(nz).step_by(2));
-        rows.flat_map(|row| row.iter().step_by(2))
-            .fold(0.0, |largest, mean| largest.max(mean.abs()))
+        let all = ArrayView3::from_shape(self.shape, values).expect("a field has the mesh's shape");
+        all.slice(s![..;2, ..;2, ..;2]).fold(0.0, |largest, mean| largest.max(mean.abs()))
     }
 }

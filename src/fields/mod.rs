@@ -1,11 +1,15 @@
 //! The electromagnetic field, the equations that it may obey, and its force on particles.
 
 mod boltzmann;
+mod electrodes;
 mod force;
 mod gauss;
 mod given;
 mod helmholtz;
 mod hybrid;
+mod implicit;
+mod inlets;
+mod iteration;
 mod maxwell;
 mod mesh;
 mod ohm;
@@ -13,10 +17,13 @@ mod poisson;
 mod prescribed;
 mod projection;
 mod screened;
+mod separable;
+mod solenoid;
 mod solver;
 mod spectrum;
 #[cfg(test)]
 mod tests;
+mod transform;
 mod values;
 mod waves;
 

@@ -16,6 +16,8 @@ pub struct Ohm {
     /// −grad H
     pub ambipolar: [Vec<f64>; 3],
     pub charge: Vec<f64>,
+    /// The electrons', for each unit of charge.
+    pub enthalpy: Vec<f64>,
     /// The same, but never under the floor. What that adds acts as ions that are too heavy to move.
     pub floored: Vec<f64>,
 }

@@ -1,44 +1,72 @@
 //! Electrostatics: div E = ρ, where all but the gradient part of E stays as given, and so does B.
 
-use super::gauss::Gauss;
+use super::gauss::{Anchor, Gauss};
 use super::solver::{Audit, Domain, FieldSolver, Sources};
 use super::values::Fields;
-use crate::model::{Component, Direction, Model, has_wall};
+use crate::model::{Component, Model};
 use crate::parallel::{Space, World};
 
 struct Poisson(Gauss);
 
+/// The given fields, with E along the run's axes stored as Gauss's law needs it.
+pub(super) fn given(world: &World, space: &Space, model: &Model) -> Fields {
+    let is_solved_for =
+        |one: Component| one.is_electric() && (one.direction() as usize) < space.lines.len();
+    Fields::given(world, space, model, is_solved_for)
+}
+
 pub fn set_up(world: &World, space: &Space, model: &Model) -> (Fields, Box<dyn FieldSolver>) {
-    let is_projected = |component: Component| component.is_electric() && space.lines.len() > 1;
-    let mut fields = Fields::given(world, space, model, is_projected);
-    let gauss = Gauss::new((world, space), &fields);
-    fields.hold(model, |axis, given| match axis {
-        // The charge on a wall makes the mean Ex, so its energy is the field's own.
-        Direction::X if has_wall(&model.boundaries, 0) => {
-            let varies = model.fields.given[Component::Ex].varies_in_space();
-            varies.then(|| given.iter().map(|ex| ex - gauss.given_ex).collect())
+    let mut fields = given(world, space, model);
+    let gauss = Gauss::new((world, space), model, &fields);
+    fields.hold(model, |along, values| match gauss.anchor {
+        // The charge on a wall makes the mean field, so its energy is the field's own.
+        Some(Anchor { axis, wall: Some(_), given, .. }) if axis == along => {
+            let varies = model.fields.given.electric[axis].varies_in_space();
+            varies.then(|| values.iter().map(|value| value - given).collect())
         }
-        _ => Some(given.to_vec()),
+        _ => Some(values.to_vec()),
     });
     (fields, Box::new(Poisson(gauss)))
 }
 
 impl FieldSolver for Poisson {
     fn start(&self, on: Domain, fields: &mut Fields, sources: &Sources) -> Option<String> {
-        self.0.start(on, fields, &sources.charge);
+        self.0.start(on, fields, sources);
         None
     }
 
     fn audit(&self, (world, _): Domain, fields: &Fields, sources: &Sources) -> Audit {
-        let divergence_errors = fields.divergence_errors(world, &sources.charge, false);
-        Audit { divergence_errors, ..Audit::default() }
+        Audit {
+            divergence_errors: [fields.gauss_error(world, &sources.charge), 0.0],
+            ..Audit::default()
+        }
     }
 
     fn advance(&mut self, on: Domain, fields: &mut Fields, sources: &mut Sources, _: f64) {
-        let (_, space) = on;
-        if !space.lines.is_empty() {
-            self.0.follow(on, fields, sources);
-            self.0.anchor(on, fields);
+        let ((world, space), electrodes) = (on, &self.0.electrodes);
+        let before = electrodes.values(space, sources.start);
+        let before = Vec::from_iter(
+            before.map(|(face, point, was)| (was, fields.at_points.electric[face.axis][point])),
+        );
+        self.0.follow(on, fields, sources);
+        self.0.anchor(on, fields, sources.time);
+        if electrodes.is_empty() {
+            return;
         }
+        fields.gather(world);
+        let Some(work) = &mut fields.work else { return };
+        // The circuit brings the change of the surface charge, less what the plasma has brought.
+        for ((face, point, potential), (was, field)) in
+            electrodes.values(space, sources.time).zip(before)
+        {
+            let change = fields.at_points.electric[face.axis][point] - field
+                + sources.crossed[face.axis][point];
+            work[point] -=
+                face.outward() * change * potential.midpoint(was) / space.skin(face.axis);
+        }
+    }
+
+    fn potential(&self, on: Domain, fields: &Fields, time: f64) -> Option<Vec<f64>> {
+        self.0.potential(on, fields, time)
     }
 }

@@ -1,26 +1,25 @@
-//! Gauss's law on two axes.
+//! Poisson's equation, with φ = 0 at any end.
 
 use super::helmholtz::End;
 use super::mesh::{Mesh, span};
 use super::screened::Screened;
 use super::spectrum::Spectrum;
+use super::transform::Basis;
 use crate::kernels::elements::{Operator, Pair, Span};
-use crate::model::Direction;
 use crate::parallel::{ExactSum, Space, World};
 
-/// Removes an error in the divergence by adding a gradient,
-/// (DxTx + DyTy) φ = −error, vx += Tx φ, vy += Ty φ. At an end, φ is zero.
+/// Solves Σ DᵢTᵢ φ = r, for a φ that is linear along every axis.
 pub struct Projection {
     spectrum: Spectrum,
     span: Span,
-    slots: usize,
-    /// For each of this rank's lines, unless its eigenvalue along y is zero.
+    /// For each of this rank's lines, unless its eigenvalue across x is zero.
     lines: Vec<Option<Screened>>,
 }
 
 impl Projection {
     pub fn new(space: &Space) -> Self {
-        let (spectrum, x) = (Spectrum::new(space, true), space.lines[0].whole());
+        let (spectrum, x) =
+            (Spectrum::new(space, |_| Basis::natural(true)), space.lines[0].whole());
         let slots = x.partition.slots();
         let solver = |lambda| {
             Screened::new(
@@ -32,49 +31,42 @@ impl Projection {
         };
         let lines =
             spectrum.eigenvalues().into_iter().map(|lambda| (lambda > 0.0).then(|| solver(lambda)));
-        Self { lines: lines.collect(), spectrum, span: span(&x, 0, slots), slots }
+        Self { lines: lines.collect(), spectrum, span: span(&x, 0, slots) }
     }
 
-    /// Returns the largest change on this rank.
-    pub fn apply(
-        &self,
-        world: &World,
-        mesh: &Mesh,
-        vector: &mut [Vec<f64>; 3],
-        source: &[f64],
-    ) -> f64 {
-        let mut potential =
-            self.spectrum.split(world, &mesh.divergence_error(world, vector, source));
-        let mut along_x = Vec::new();
-        for (line, solver) in potential.as_chunks_mut().0.chunks_mut(self.slots).zip(&self.lines) {
-            along_x.extend(self.solve(line, solver.as_ref()).as_flattened());
+    /// Adds to E the gradient that makes Gauss's law hold.
+    pub fn apply(&self, world: &World, mesh: &Mesh, electric: &mut [Vec<f64>; 3], charge: &[f64]) {
+        let [potential, along_x] = self.solve(world, &mesh.gauss_error(world, electric, charge));
+        let potential = mesh.widen(world, &self.spectrum.join(world, &potential));
+        let along = |axis| mesh.own(&mesh.apply(Operator::MinusDerivative, axis, &potential));
+        let changes = [self.spectrum.join(world, &along_x)].into_iter();
+        for (values, change) in
+            electric.iter_mut().zip(changes.chain(mesh.directions().skip(1).map(along)))
+        {
+            values.iter_mut().zip(change).for_each(|(value, change)| *value -= change);
         }
-        let along_x = self.spectrum.join(world, &along_x);
-        let [potential] = mesh.widen(world, [&self.spectrum.join(world, &potential)]);
-        let along_y = mesh.own(&mesh.apply(Operator::MinusDerivative, Direction::Y, &potential));
-        let mut largest: f64 = 0.0;
-        for (values, change) in vector.iter_mut().zip([along_x, along_y]) {
-            for (value, change) in values.iter_mut().zip(change) {
-                *value -= change;
-                largest = largest.max(change.abs());
-            }
+    }
+
+    pub fn potential(&self, world: &World, source: &[f64]) -> Vec<f64> {
+        self.spectrum.join(world, &self.solve(world, source)[0])
+    }
+
+    /// The lines of φ, and of Tφ along x.
+    fn solve(&self, world: &World, source: &[f64]) -> [Vec<f64>; 2] {
+        let (mut potential, mut along_x) = (self.spectrum.split(world, source), Vec::new());
+        for (line, solver) in self.spectrum.each_line(&mut potential).zip(&self.lines) {
+            let field = match solver {
+                Some(solver) => solver.solve(&World::alone(), line),
+                None => self.integrate_twice(line),
+            };
+            along_x.extend(field.as_flattened());
         }
-        largest
+        [potential, along_x]
     }
 
-    /// Replaces r by φ, and returns Tφ.
-    fn solve(&self, line: &mut [Pair], solver: Option<&Screened>) -> Vec<Pair> {
-        let Some(solver) = solver else {
-            let u = self.antiderivative(line);
-            line.fill([0.0; 2]);
-            return u;
-        };
-        solver.solve(&World::alone(), line)
-    }
-
-    /// With a mean of zero.
-    fn antiderivative(&self, line: &[Pair]) -> Vec<Pair> {
-        let (h, cells) = (self.span.h, self.span.ends[1].map_or(self.slots, |(last, _)| last));
+    /// Replaces r by φ, and returns Tφ. On a periodic axis φ has a mean of zero.
+    fn integrate_twice(&self, line: &mut [Pair]) -> Vec<Pair> {
+        let (h, cells) = (self.span.h, self.span.ends[1].map_or(line.len(), |(last, _)| last));
         let (mut below, mut total) = (ExactSum::default(), 0.0);
         let integrate = |(slot, &[mean, rise]): (usize, &Pair)| {
             let node = below.value();
@@ -82,7 +74,16 @@ impl Projection {
             total += if slot < cells { node + h * (mean / 2.0 - rise / 6.0) } else { 0.0 };
             [node, node + h * (mean / 2.0 - rise / 4.0)]
         };
-        let pairs: Vec<Pair> = line.iter().enumerate().map(integrate).collect();
-        pairs.into_iter().map(|pair| pair.map(|value| value - total / cells as f64)).collect()
+        let mut field: Vec<Pair> = line.iter().enumerate().map(integrate).collect();
+        field.as_flattened_mut().iter_mut().for_each(|value| *value -= total / cells as f64);
+        let (mut at_node, mut sum) = (0.0, 0.0);
+        for (cell, pair) in line[..cells].iter_mut().enumerate() {
+            let ([node, mid], next) = (field[cell], field[(cell + 1) % field.len()][0]);
+            *pair = [at_node - h * (node + 2.0 * mid) / 6.0, -h * mid / 2.0];
+            (at_node, sum) = (at_node - h * (node + 4.0 * mid + next) / 6.0, sum + pair[0]);
+        }
+        let mean = if cells == line.len() { sum / cells as f64 } else { 0.0 };
+        line[..cells].iter_mut().for_each(|pair| pair[0] -= mean);
+        field
     }
 }

@@ -5,7 +5,8 @@ use crate::parallel::{ExactSum, Space, World};
 
 /// What the particles did in a step, at each point.
 pub struct Sources {
-    /// At the end of the step.
+    /// At the start of the step, and at its end.
+    pub start: f64,
     pub time: f64,
     /// At that time, with the lost charge and any background, but without fluid electrons.
     pub charge: Vec<f64>,
@@ -15,6 +16,8 @@ pub struct Sources {
     pub crossed: Vec<Vec<f64>>,
     /// Averaged over the step.
     pub current: [Vec<f64>; 3],
+    /// The charge that sources and sinks have added, if they can.
+    pub added: Option<Vec<f64>>,
 }
 
 /// This rank's part of what the history says of a model's own equations.
@@ -42,6 +45,11 @@ pub trait FieldSolver {
 
     /// Works out what a checkpoint does not hold, after any change of the fields or the charge.
     fn settle(&self, _on: Domain, _fields: &mut Fields, _sources: &Sources) {}
+
+    /// The energy that a unit of charge takes to be put at each point, if it takes any.
+    fn potential(&self, _on: Domain, _fields: &Fields, _time: f64) -> Option<Vec<f64>> {
+        None
+    }
 
     fn audit(&self, _on: Domain, _fields: &Fields, _sources: &Sources) -> Audit {
         Audit::default()

@@ -1,147 +1,104 @@
-//! Splits a problem on two axes into independent ones along x.
+//! Splits a problem into independent ones along x, by a transform along each other axis.
 //!
-//! Along the periodic y axis, an FFT turns TD or DT into 2 × 2 blocks, and their eigenvectors turn
-//! it into numbers. Ranks trade parts of their blocks so that each line is transformed or solved
-//! whole, by one of them. No rank holds more than its share, and no bit depends on the layout.
+//! Ranks trade parts of their blocks so that each line is transformed or solved whole, by one of
+//! them. No rank holds more than its share, and no bit depends on the layout.
 
-use std::f64::consts::TAU;
 use std::ops::Range;
-use std::sync::Arc;
 
-use rustfft::num_complex::Complex64;
-use rustfft::{Fft, FftPlannerScalar};
-
+use super::mesh::{paired, reshaped, shape_of};
+use super::transform::{Basis, Transform};
+use crate::kernels::elements::Pair;
+use crate::model::Direction;
 use crate::parallel::{Partition, Space, World, share};
 
-/// The two eigenvectors of a wave number, over the pair of a cell, and their eigenvalues.
-type Block = [([Complex64; 2], f64); 2];
-
 pub struct Spectrum {
-    partitions: [Partition; 2],
-    forward: Arc<dyn Fft<f64>>,
-    backward: Arc<dyn Fft<f64>>,
-    /// The square roots of the weights, under which the operator is Hermitian.
-    scales: [f64; 2],
-    blocks: Vec<Block>,
+    partitions: Vec<Partition>,
+    /// For each axis after x.
+    transforms: Vec<Transform>,
+    /// Of this rank's points, and of its pairs' numbers.
+    shape: [usize; 3],
+    pairs: [usize; 3],
 }
 
 impl Spectrum {
-    /// Of DT if fields are `linear` along y, and otherwise of TD.
-    pub fn new(space: &Space, linear: bool) -> Self {
-        let (cells, h) = (space.lines[1].axis.cells, space.lines[1].axis.cell_width());
-        let (continuous, jumping) = ([1.0, 2.0].map(f64::sqrt), [3.0, 1.0].map(f64::sqrt));
-        let block = |wave: usize| {
-            let next = if 2 * wave == cells {
-                (-1.0).into()
-            } else {
-                Complex64::cis(TAU * wave as f64 / cells as f64)
-            };
-            let d = [[next - 1.0, 0.0.into()], [2.0 * (next + 1.0), (-4.0).into()]];
-            let scaled = |i: usize, j: usize| d[i][j] * jumping[i] / continuous[j] / h;
-            let entry = |i, j| -> Complex64 {
-                let term = |k| {
-                    if linear {
-                        scaled(i, k) * scaled(j, k).conj()
-                    } else {
-                        scaled(k, i).conj() * scaled(k, j)
-                    }
-                };
-                term(0) + term(1)
-            };
-            let (a, b, d) = (entry(0, 0).re, entry(0, 1), entry(1, 1).re);
-            let large = (a + d) / 2.0 + ((a - d) / 2.0).hypot(b.norm());
-            // From the determinant, so that the longest waves lose no digits.
-            let small = (scaled(0, 0) * scaled(1, 1)).norm_sqr() / large;
-            let [x, y]: [Complex64; 2] =
-                if a < d { [b, (large - a).into()] } else { [(large - d).into(), b.conj()] };
-            let norm = x.norm().hypot(y.norm());
-            let [x, y] = if norm > 0.0 { [x / norm, y / norm] } else { [1.0.into(), 0.0.into()] };
-            [([-y.conj(), x.conj()], small), ([x, y], large)]
-        };
-        // The scalar planner rounds alike on every processor.
-        let mut planner = FftPlannerScalar::new();
+    pub fn new(space: &Space, basis: impl Fn(Direction) -> Basis) -> Self {
+        let transform = |axis| Transform::new(&space.lines[axis], basis(axis));
         Self {
-            partitions: [0, 1].map(|axis| space.lines[axis].partition),
-            forward: planner.plan_fft_forward(cells),
-            backward: planner.plan_fft_inverse(cells),
-            scales: if linear { jumping } else { continuous },
-            blocks: (0..=cells / 2).map(block).collect(),
+            partitions: space.lines.iter().map(|line| line.partition).collect(),
+            transforms: space.directions().skip(1).map(transform).collect(),
+            shape: shape_of(space),
+            pairs: paired(shape_of(space), space.lines.len()),
         }
     }
 
     /// The eigenvalue of each line along x that this rank is given by `split`.
     pub fn eigenvalues(&self) -> Vec<f64> {
-        let ([x, y], cells) = (self.partitions, self.partitions[1].cells);
-        let lines = share(2 * y.own_slots().len(), x.ranks, x.place)
-            .map(|line| 2 * y.own_slots().start + line);
-        lines.map(|line| self.blocks[(line / 2).min(cells - line / 2)][line % 2].1).collect()
+        let across = self.transforms.iter().zip(&self.partitions[1..]);
+        let all = across.fold(vec![0.0], |outer: Vec<f64>, (transform, &partition)| {
+            let own =
+                || columns_at(partition, partition.place).map(|index| transform.eigenvalue(index));
+            outer.iter().flat_map(|sum| own().map(move |more| sum + more)).collect()
+        });
+        all[share(all.len(), self.partitions[0].ranks, self.partitions[0].place)].to_vec()
     }
 
     /// From this rank's block to its share of the whole lines along x, one after the other.
     pub fn split(&self, world: &World, block: &[f64]) -> Vec<f64> {
-        let block = self.along_y(world, block, |line| self.transform(line));
-        to_lines(world, self.partitions[0], &transposed(&block, self.own_len(1)))
+        let block = reshaped(block, self.shape, [0; 3], self.pairs);
+        self.lines(world, 0, &self.transformed(world, block, Transform::forward))
     }
 
     pub fn join(&self, world: &World, lines: &[f64]) -> Vec<f64> {
-        let turned = from_lines(world, self.partitions[0], lines, self.own_len(1));
-        self.along_y(world, &transposed(&turned, self.own_len(0)), |line| self.restore(line))
+        let block = self.transformed(world, self.block(world, 0, lines), Transform::backward);
+        reshaped(&block, self.pairs, [0; 3], self.shape)
     }
 
-    fn own_len(&self, axis: usize) -> usize {
-        2 * self.partitions[axis].own_slots().len()
+    /// The lines that `split` gives.
+    pub fn each_line<'a>(
+        &self,
+        lines: &'a mut [f64],
+    ) -> impl Iterator<Item = &'a mut [Pair]> + use<'a> {
+        lines.as_chunks_mut().0.chunks_mut(self.partitions[0].slots())
     }
 
-    fn along_y(&self, world: &World, block: &[f64], change: impl Fn(&mut [f64])) -> Vec<f64> {
-        let mut lines = to_lines(world, self.partitions[1], block);
-        lines.chunks_mut(2 * self.partitions[1].cells).for_each(change);
-        from_lines(world, self.partitions[1], &lines, self.own_len(0))
-    }
-
-    /// A wave's real parts go in its own cell, and its imaginary parts in that of its negative.
-    fn transform(&self, line: &mut [f64]) {
-        let (pairs, cells) = (line.as_chunks_mut::<2>().0, self.partitions[1].cells);
-        let waves = [0, 1].map(|part| {
-            let mut values: Vec<Complex64> =
-                pairs.iter().map(|pair| (pair[part] * self.scales[part]).into()).collect();
-            self.forward.process(&mut values);
-            values
-        });
-        for (wave, block) in self.blocks.iter().enumerate() {
-            let amplitudes = block.map(|(vector, _)| {
-                vector[0].conj() * waves[0][wave] + vector[1].conj() * waves[1][wave]
-            });
-            pairs[(cells - wave) % cells] = amplitudes.map(|amplitude| amplitude.im);
-            pairs[wave] = amplitudes.map(|amplitude| amplitude.re);
-        }
-    }
-
-    fn restore(&self, line: &mut [f64]) {
-        let (pairs, cells) = (line.as_chunks_mut::<2>().0, self.partitions[1].cells);
-        let parts = [0, 1].map(|part| {
-            let mut values = vec![Complex64::ZERO; cells];
-            for (wave, block) in self.blocks.iter().enumerate() {
-                let negative = (cells - wave) % cells;
-                let amplitude = |i: usize| {
-                    Complex64::new(
-                        pairs[wave][i],
-                        if negative == wave { 0.0 } else { pairs[negative][i] },
-                    )
-                };
-                values[wave] = block[0].0[part] * amplitude(0) + block[1].0[part] * amplitude(1);
-                values[negative] = values[wave].conj();
+    fn transformed(
+        &self,
+        world: &World,
+        block: Vec<f64>,
+        change: fn(&Transform, &mut [Pair]),
+    ) -> Vec<f64> {
+        (1..).zip(&self.transforms).fold(block, |block, (axis, transform)| {
+            let mut lines = self.lines(world, axis, &block);
+            for line in lines.as_chunks_mut().0.chunks_mut(self.partitions[axis].slots()) {
+                change(transform, line);
             }
-            self.backward.process(&mut values);
-            values
-        });
-        for (cell, pair) in pairs.iter_mut().enumerate() {
-            *pair = [0, 1].map(|part| parts[part][cell].re / (cells as f64 * self.scales[part]));
-        }
+            self.block(world, axis, &lines)
+        })
+    }
+
+    fn inner(&self, axis: usize) -> usize {
+        self.pairs[axis + 1..].iter().product()
+    }
+
+    fn lines(&self, world: &World, axis: usize, block: &[f64]) -> Vec<f64> {
+        let parts = transposed(block, [self.pairs[axis], self.inner(axis)]);
+        to_lines(world, self.partitions[axis], parts)
+    }
+
+    fn block(&self, world: &World, axis: usize, lines: &[f64]) -> Vec<f64> {
+        let count = self.pairs.iter().product::<usize>() / self.pairs[axis];
+        let parts = from_lines(world, self.partitions[axis], lines, count);
+        transposed(&parts, [self.inner(axis), self.pairs[axis]])
     }
 }
 
-fn transposed(rows: &[f64], row_len: usize) -> Vec<f64> {
-    (0..row_len).flat_map(|column| rows.iter().skip(column).step_by(row_len).copied()).collect()
+/// Each of a run of matrices.
+fn transposed(all: &[f64], [rows, columns]: [usize; 2]) -> Vec<f64> {
+    let mut result = Vec::with_capacity(all.len());
+    for matrix in all.chunks(rows * columns) {
+        (0..columns).for_each(|column| result.extend(matrix[column..].iter().step_by(columns)));
+    }
+    result
 }
 
 fn columns_at(partition: Partition, place: usize) -> Range<usize> {
@@ -165,7 +122,10 @@ fn trade(
 }
 
 /// From this rank's part of each line to its share of the lines, whole.
-fn to_lines(world: &World, partition: Partition, parts: &[f64]) -> Vec<f64> {
+fn to_lines(world: &World, partition: Partition, parts: Vec<f64>) -> Vec<f64> {
+    if partition.ranks == 1 {
+        return parts;
+    }
     let width = |place| columns_at(partition, place).len();
     let (own_width, count) = (width(partition.place), parts.len() / width(partition.place));
     let lines = |place| share(count, partition.ranks, place);
@@ -184,6 +144,9 @@ fn to_lines(world: &World, partition: Partition, parts: &[f64]) -> Vec<f64> {
 
 /// The reverse, for `count` lines in all.
 fn from_lines(world: &World, partition: Partition, lines: &[f64], count: usize) -> Vec<f64> {
+    if partition.ranks == 1 {
+        return lines.to_vec();
+    }
     let incoming = trade(world, partition, count, |place, block| {
         let columns = columns_at(partition, place);
         let parts = lines.chunks(2 * partition.slots()).map(|line| &line[columns.clone()]);

@@ -1,8 +1,9 @@
 //! The field on this rank's points.
 
-use super::given;
 use super::mesh::Mesh;
 use super::ohm::Ohm;
+use super::solver::Domain;
+use super::{given, solenoid};
 use crate::kernels::elements::Operator;
 use crate::model::{Component, Components, Direction, Model};
 use crate::parallel::{ExactSum, Space, World};
@@ -17,18 +18,18 @@ pub struct Fields {
     /// The energy that has left through the ends or as Joule heat, as a density.
     pub radiated: Vec<f64>,
     can_lose: bool,
-    /// For each axis, where light can pass an end: the energy that has come in, and that has gone out.
+    /// For each axis, if light can pass any end: the energy that has come in, and that has gone out.
     pub light: Vec<[Vec<f64>; 2]>,
-    /// Where there can be an antenna.
-    pub antenna_work: Option<Vec<f64>>,
+    /// That of antennas or electrodes, where there can be any.
+    pub work: Option<Vec<f64>>,
     /// That of Boltzmann electrons, at each cell's Gauss points.
     pub(super) potential: Option<Vec<f64>>,
     /// With it, E follows from the ions' flow, and has no energy.
     pub(super) ohm: Option<Ohm>,
     /// Those that can be anything but zero.
     pub components: Vec<Component>,
-    /// The axis along which each is stored as linear in each cell.
-    pub(super) linear: Components<Option<Direction>>,
+    /// The axes along which each is stored as linear in each cell.
+    pub(super) linear: Components<Vec<Direction>>,
     pub(super) mesh: Mesh,
     light_speed: f64,
 }
@@ -44,19 +45,21 @@ impl Fields {
     ) -> Self {
         let mesh = Mesh::new(space);
         let linear = Components::from_fn(|component| {
-            let across = [Some(Direction::Y), Some(Direction::X), None][component.direction()];
-            across.filter(|&axis| is_solved_for(component) && (axis as usize) < mesh.axes())
+            // E is linear across itself, and B along itself.
+            let is_linear =
+                |axis: &Direction| (*axis == component.direction()) != component.is_electric();
+            Vec::from_iter(mesh.directions().filter(is_linear).filter(|_| is_solved_for(component)))
         });
         let mut fields = Self {
             at_points: Components::from_fn(|_| vec![0.0; space.len()]),
             stored: Components::from_fn(|one| {
-                given::project(&model.fields.given[one], space, mesh.shape, linear[one])
+                given::project(&model.fields.given[one], space, one, &linear[one])
             }),
             held: None,
             radiated: vec![0.0; space.len()],
             can_lose: space.has_ends() || model.fields.electrons.is_some(),
             light: Vec::new(),
-            antenna_work: None,
+            work: model.fields.has_electrodes().then(|| vec![0.0; space.len()]),
             potential: None,
             ohm: None,
             components: model.field_components().to_vec(),
@@ -85,12 +88,9 @@ impl Fields {
     /// Brings the values at the points in line with the stored ones.
     pub fn gather(&mut self, world: &World) {
         for &component in &self.components {
-            let (stored, at_points) = (&self.stored[component], &mut self.at_points[component]);
-            let gathered = self.linear[component].map(|axis| {
-                let [patch] = self.mesh.widen(world, [stored]);
-                self.mesh.own(&self.mesh.apply(Operator::Gather, axis, &patch))
-            });
-            at_points.copy_from_slice(&gathered.as_ref().unwrap_or(stored)[..self.radiated.len()]);
+            let axes = self.linear[component].iter().copied();
+            self.at_points[component] =
+                self.mesh.map(world, Operator::Gather, axes, &self.stored[component]);
         }
     }
 
@@ -113,23 +113,43 @@ impl Fields {
             } else {
                 (&mut magnetic, self.light_speed)
             };
-            self.mesh.add_half_square(sum, scale, &self.stored[one], self.linear[one]);
+            self.mesh.add_half_square(sum, scale, &self.stored[one], &self.linear[one]);
         }
         [electric, magnetic]
     }
 
-    /// The largest |div E − ρ| and |div B| on this rank, as cell means. B is looked at if `with_b`.
-    pub(super) fn divergence_errors(
-        &self,
-        world: &World,
-        charge: &[f64],
-        with_b: bool,
-    ) -> [f64; 2] {
-        let error = |is_solved: bool, vector, source| match is_solved && self.mesh.axes() > 0 {
-            true => self.mesh.largest_mean(&self.mesh.divergence_error(world, vector, source)),
-            false => 0.0,
-        };
-        [error(true, &self.stored.electric, charge), error(with_b, &self.stored.magnetic, &[])]
+    /// The largest cell mean of |div E − ρ| on this rank.
+    pub(super) fn gauss_error(&self, world: &World, charge: &[f64]) -> f64 {
+        match self.mesh.axes() {
+            0 => 0.0,
+            _ => {
+                self.mesh.largest_mean(&self.mesh.gauss_error(world, &self.stored.electric, charge))
+            }
+        }
+    }
+
+    /// Converts Ez, Bx and By from before checkpoint format 3, where Ez was continuous and each of
+    /// the others linear across itself. Returns the change in their energy.
+    pub fn convert_second_polarisation(&mut self, on: Domain) -> f64 {
+        let (world, _) = on;
+        if self.linear[Component::Ez].is_empty() || self.components.len() < 6 {
+            return 0.0;
+        }
+        let energy = |fields: &Self| world.totals(&mut fields.energies()).iter().sum::<f64>();
+        let present = self.linear.clone();
+        self.linear[Component::Ez].clear();
+        for axis in [Direction::X, Direction::Y] {
+            self.linear.magnetic[axis] = self.mesh.across(axis).collect();
+        }
+        let before = energy(self);
+        self.gather(world);
+        self.linear = present;
+        for one in [Component::Ez, Component::Bx, Component::By] {
+            let axes = self.linear[one].iter().copied();
+            self.stored[one] = self.mesh.map(world, Operator::Deposit, axes, &self.at_points[one]);
+        }
+        solenoid::clean(on, &self.mesh, &mut self.stored.magnetic);
+        energy(self) - before
     }
 
     /// What a checkpoint holds beside the components: each name, and whether it came with format 3.
@@ -140,14 +160,14 @@ impl Fields {
         let needed = radiated
             .chain(self.potential.as_ref().map(|_| "potential"))
             .map(|name| (name.into(), false));
-        let later = light.chain(self.antenna_work.as_ref().map(|_| "antenna_work".into()));
+        let later = light.chain(self.work.as_ref().map(|_| "work".into()));
         needed.chain(later.map(|name| (name, true))).collect()
     }
 
     /// In the order of their names.
     pub fn extras(&self) -> impl Iterator<Item = &Vec<f64>> {
         let radiated = self.can_lose.then_some(&self.radiated).into_iter();
-        radiated.chain(&self.potential).chain(self.light.iter().flatten()).chain(&self.antenna_work)
+        radiated.chain(&self.potential).chain(self.light.iter().flatten()).chain(&self.work)
     }
 
     pub fn extras_mut(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
@@ -155,6 +175,6 @@ impl Fields {
         radiated
             .chain(&mut self.potential)
             .chain(self.light.iter_mut().flatten())
-            .chain(&mut self.antenna_work)
+            .chain(&mut self.work)
     }
 }

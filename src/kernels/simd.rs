@@ -59,6 +59,12 @@ impl<S: Simd> At<S> {
         self.offset / LANES
     }
 
+    /// In numbers.
+    #[inline(always)]
+    pub fn offset(self) -> usize {
+        self.offset
+    }
+
     #[inline(always)]
     pub fn starts_chunk(self) -> bool {
         self.offset.is_multiple_of(LANES)

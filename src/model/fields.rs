@@ -30,6 +30,14 @@ impl Component {
         Direction::ALL[self as usize % 3]
     }
 
+    pub(crate) fn electric(direction: Direction) -> Self {
+        Self::ALL[direction]
+    }
+
+    pub(crate) fn magnetic(direction: Direction) -> Self {
+        Self::ALL[3..][direction]
+    }
+
     pub(crate) fn is_electric(self) -> bool {
         matches!(self, Self::Ex | Self::Ey | Self::Ez)
     }
@@ -120,6 +128,8 @@ pub struct Fields {
     /// A current in space and time, beside that of the species. `None` if it is zero.
     pub antenna: Option<[Expression; 3]>,
     pub incoming: Vec<Incoming>,
+    /// For each axis, any given potentials of its lower and upper end, in space and time.
+    pub electrodes: [Option<[Expression; 2]>; 3],
 }
 
 /// One component of the E of a wave that comes in through an end.
@@ -153,6 +163,19 @@ impl Fields {
             )
         });
         currents.chain(waves).filter(|(.., value)| !value.is_zero()).collect()
+    }
+
+    pub fn has_electrodes(&self) -> bool {
+        self.electrodes.iter().any(Option::is_some)
+    }
+
+    /// Each electrode's key, axis and potential.
+    pub fn potentials(&self) -> impl Iterator<Item = (String, Direction, &Expression)> {
+        Direction::ALL.into_iter().zip(&self.electrodes).flat_map(|(axis, ends)| {
+            ends.iter()
+                .flatten()
+                .map(move |one| (format!("fields.potential.{}", axis.name()), axis, one))
+        })
     }
 
     /// The given fields plus the external ones.

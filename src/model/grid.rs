@@ -23,21 +23,31 @@ impl Direction {
     pub fn name(self) -> &'static str {
         ["x", "y", "z"][self]
     }
-}
 
-impl<T> Index<Direction> for [T] {
-    type Output = T;
-
-    fn index(&self, direction: Direction) -> &T {
-        &self[direction as usize]
+    /// The other two, in the order that makes a right-handed set with this one.
+    pub fn others(self) -> [Self; 2] {
+        [1, 2].map(|turn| Self::ALL[(self as usize + turn) % 3])
     }
 }
 
-impl<T> IndexMut<Direction> for [T] {
-    fn index_mut(&mut self, direction: Direction) -> &mut T {
-        &mut self[direction as usize]
-    }
+macro_rules! indexed_by_direction {
+    ($($list:ty),*) => {$(
+        impl<T> Index<Direction> for $list {
+            type Output = T;
+
+            fn index(&self, direction: Direction) -> &T {
+                &self[direction as usize]
+            }
+        }
+
+        impl<T> IndexMut<Direction> for $list {
+            fn index_mut(&mut self, direction: Direction) -> &mut T {
+                &mut self[direction as usize]
+            }
+        }
+    )*};
 }
+indexed_by_direction!([T], Vec<T>);
 
 /// Equal cells between two bounds, in space or in velocity.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -71,7 +81,7 @@ impl Axis {
 }
 
 words! {
-    /// Only x may have ends. An axis is periodic at both ends or at neither.
+    /// An axis is periodic at both ends or at neither.
     Boundary { Periodic = "periodic", Wall = "wall", Absorbing = "absorbing", Open = "open" }
 }
 
@@ -84,6 +94,11 @@ impl Boundary {
 
 pub fn has_ends(boundaries: &[[Boundary; 2]], axis: usize) -> bool {
     boundaries.get(axis).is_some_and(|ends| ends[0] != Boundary::Periodic)
+}
+
+/// The axes that have ends.
+pub fn bounded(boundaries: &[[Boundary; 2]]) -> impl Iterator<Item = Direction> + Clone {
+    Direction::first(boundaries.len()).filter(|&axis| has_ends(boundaries, axis as usize))
 }
 
 pub fn has_wall(boundaries: &[[Boundary; 2]], axis: usize) -> bool {

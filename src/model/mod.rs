@@ -29,6 +29,7 @@ pub struct Model {
     pub time: Time,
     pub fields: Fields,
     pub species: Vec<Species>,
+    pub pairs: Vec<Pair>,
     pub numerics: Numerics,
     pub output: Output,
     pub checkpoint: Checkpoint,
@@ -38,7 +39,8 @@ impl Model {
     /// Whether Ez, Bx and By can be anything but zero.
     pub fn has_all_six_fields(&self) -> bool {
         let ([.., ez], [bx, by, _]) = (&self.fields.given.electric, &self.fields.given.magnetic);
-        self.species.iter().any(|species| species.velocity.len() == 3)
+        self.grid.len() == 3
+            || self.species.iter().any(|species| species.velocity.len() == 3)
             || self.fields.emitters().iter().any(|emitter| emitter.1 == Direction::Z)
             || ![ez, bx, by].into_iter().all(Expression::is_zero)
     }
@@ -54,29 +56,62 @@ impl Model {
 
     /// The key of something that cannot be taken backward, as a stage of fourth order is.
     pub fn irreversible_part(&self) -> Option<String> {
-        let colliding = self.species.iter().find(|one| one.collisions_in(1.0).is_some());
-        let collisions = colliding.map(|one| format!("species.{}.collisions", one.name));
-        let ends = has_ends(&self.boundaries, 0).then(|| "the ends in grid.x.boundary".into());
+        let of_species = |one: &Species| {
+            let parts = [
+                ("collisions", one.collisions.is_some()),
+                ("source", !one.sources.is_empty()),
+                ("sink", one.sink.is_some()),
+            ];
+            parts
+                .into_iter()
+                .find(|part| part.1)
+                .map(|(name, _)| format!("species.{}.{name}", one.name))
+        };
+        let ends = bounded(&self.boundaries)
+            .next()
+            .map(|axis| format!("the ends in grid.{}.boundary", axis.name()));
         let resists = self.fields.electrons.is_some_and(|electrons| electrons.resistivity > 0.0);
-        (collisions.or(ends))
+        (self.species.iter().find_map(of_species).or(ends))
+            .or((!self.pairs.is_empty()).then(|| "[[collisions]]".into()))
             .or(self.numerics.positivity.then(|| "numerics.positivity".into()))
             .or(resists.then(|| "fields.electrons.resistivity".into()))
     }
 
-    /// What fixes the potential at the ends of x, if it has ends and Gauss's law applies.
-    pub fn potential_at_ends(&self) -> Option<&'static str> {
-        let ends = self.boundaries.first().filter(|_| self.fields.equations.has_gauss_law());
-        Some(match ends? {
-            [Boundary::Periodic, _] => return None,
+    pub fn has_ends(&self) -> bool {
+        bounded(&self.boundaries).next().is_some()
+    }
+
+    /// Whether sources or sinks change the charge.
+    pub fn feeds_charge(&self) -> bool {
+        self.species.iter().any(|one| one.is_fed() && one.charge != 0.0)
+    }
+
+    /// The collisions of a species with others.
+    pub fn pairs_of(&self, species: usize) -> impl Iterator<Item = &Pair> {
+        self.pairs.iter().filter(move |pair| pair.species.contains(&species))
+    }
+
+    /// What fixes the potential at the ends, if there are any and Gauss's law applies.
+    pub fn potential_at_ends(&self) -> Option<String> {
+        let mut axes = bounded(&self.boundaries).filter(|_| self.fields.equations.has_gauss_law());
+        let (axis, is_alone) = (axes.next()?, axes.next().is_none());
+        let field = Component::electric(axis).name();
+        let others = match self.boundaries[axis] {
             _ if self.fields.electrons.is_some() => {
-                "an absorbing end floats under the charge that it collects, and Ex is 0 at any other"
+                "an absorbing end floats under the charge that it collects, and no E passes any other".into()
             }
-            [Boundary::Wall, _] => "the lower wall keeps its given Ex, and the upper end floats",
-            [_, Boundary::Wall] => "the upper wall keeps its given Ex, and the lower end floats",
-            _ if self.fields.given.electric[0].is_zero() => {
-                "both ends are held at the same potential"
+            _ if !is_alone => "every end is grounded".into(),
+            [Boundary::Wall, _] => format!("the lower wall keeps its given {field}, and the upper end floats"),
+            [_, Boundary::Wall] => format!("the upper wall keeps its given {field}, and the lower end floats"),
+            _ if self.fields.given.electric[axis].is_zero() => "both ends are held at the same potential".into(),
+            _ => format!("the ends are held at the difference that fields.{field} gives"),
+        };
+        Some(match bounded(&self.boundaries).all(|axis| self.fields.electrodes[axis].is_some()) {
+            true => "as fields.potential gives it".into(),
+            false if self.fields.has_electrodes() => {
+                format!("as fields.potential gives it; elsewhere {others}")
             }
-            _ => "the ends are held at the difference that fields.Ex gives",
+            false => others,
         })
     }
 

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::expression::Variable;
+use super::words::words;
 
 /// Intervals are in simulated time; 0 turns one off.
 #[derive(Clone, Debug, Default)]
@@ -17,6 +18,12 @@ pub struct Output {
     /// The points in distribution files, one window for each spatial axis.
     pub windows: Vec<Window>,
     pub views: Vec<View>,
+    /// More meshes for field files.
+    pub quantities: Vec<Quantity>,
+}
+
+words! {
+    Quantity { Potential = "potential" }
 }
 
 /// The points `first + i * stride` for `i` in `0..count`. Point p lies at `axis.at(p / 2)`.

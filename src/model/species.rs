@@ -28,14 +28,29 @@ pub struct Species {
     /// The initial distribution is `f` plus the Maxwellians.
     pub f: Option<Expression>,
     pub maxwellians: Vec<Maxwellian>,
+    /// What comes in at open ends, in space and time. If it is empty, the initial distribution does.
+    pub inflow: Vec<Maxwellian>,
+    /// In space and time. Each one's density is the rate at which it is added.
+    pub sources: Vec<Maxwellian>,
+    /// The rate at which f is removed, in space and time.
+    pub sink: Option<Expression>,
+    /// With itself.
     pub collisions: Option<Collisions>,
 }
 
-/// Of a species with itself.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Collisions {
     pub model: CollisionModel,
-    pub frequency: f64,
+    /// In space, density and temperature. It is not the constant zero.
+    pub frequency: Expression,
+}
+
+/// Collisions between two species. Their frequency is the rate at which the first's drift follows
+/// the second's. It takes the second's density, and the temperature of their relative motion.
+#[derive(Clone, Debug)]
+pub struct Pair {
+    pub species: [usize; 2],
+    pub collisions: Collisions,
 }
 
 impl Species {
@@ -76,15 +91,34 @@ impl Species {
         self.shown_axes().iter().map(|axis| axis.cells).product()
     }
 
-    /// The model of its collisions and the number of collision times in `time`, if it has any.
-    pub fn collisions_in(&self, time: f64) -> Option<(CollisionModel, f64)> {
-        let collisions = self.collisions.filter(|collisions| collisions.frequency > 0.0)?;
-        Some((collisions.model, collisions.frequency * time))
+    /// Each Maxwellian with its key: the initial ones, those of the inflow, and those of the sources.
+    pub fn parts(&self) -> impl Iterator<Item = (String, &Maxwellian)> {
+        let lists = [
+            ("maxwellian", &self.maxwellians),
+            ("inflow", &self.inflow),
+            ("source", &self.sources),
+        ];
+        lists.into_iter().flat_map(move |(list, parts)| {
+            parts
+                .iter()
+                .enumerate()
+                .map(move |(index, part)| (format!("species.{}.{list}.{index}", self.name), part))
+        })
+    }
+
+    pub fn is_fed(&self) -> bool {
+        !self.sources.is_empty() || self.sink.is_some()
     }
 }
 
 words! {
     CollisionModel { Bgk = "bgk", Dougherty = "dougherty" }
+}
+
+impl Maxwellian {
+    pub fn profiles(&self) -> impl Iterator<Item = &Expression> {
+        [&self.density].into_iter().chain(&self.temperature).chain(&self.drift)
+    }
 }
 
 impl CollisionModel {

@@ -1,15 +1,17 @@
 //! ∂f/∂t + (q/m)(E + v × B) · ∂f/∂v = 0, in the present fields.
 
+use super::streams_next;
 use crate::base::error::Result;
 use crate::fields::Force;
 use crate::parallel::Phase;
+use crate::species::BadValue;
 use crate::state::{State, force_on};
 
 /// The ring filter acts once in this many steps.
 const FILTER_STRIDE: u64 = 8;
 
 /// Over the times in `span` before and after `now`, either of which may be negative.
-/// `then_stream` is the time of the streaming that follows it and any collisions.
+/// `then_stream` is the time of the streaming that follows it, and whatever else a species does.
 pub fn accelerate(
     state: &mut State,
     now: f64,
@@ -24,11 +26,15 @@ pub fn accelerate(
         force.filter_steps = FILTER_STRIDE;
     }
     if let Some((component, point)) = force.first_not_finite() {
-        state.fault = Some((format!("fields.external.{}", component.name()), point));
+        let message = format!("{}, it is not finite", space.describe(space.place(point)));
+        state.fault =
+            Some(BadValue { key: format!("fields.external.{}", component.name()), message });
     }
-    for species in state.species.iter_mut().filter(|species| species.model.charge != 0.0) {
+    for (index, species) in
+        state.species.iter_mut().enumerate().filter(|one| one.1.model.charge != 0.0)
+    {
         let before = if force.does_work() { species.points.clone() } else { Vec::new() };
-        let is_last = species.model.collisions_in(force.duration()).is_none();
+        let is_last = species.model.collisions.is_none() && streams_next(model, index);
         let next = then_stream.filter(|_| is_last).map(|dt| (&**world, dt));
         species.distribution.accelerate(
             world,

@@ -11,7 +11,7 @@ pub fn limit(state: &mut State) -> Result<()> {
         species.distribution.for_each_grid(
             &mut species.points,
             None,
-            &|scheme, block, point, _| {
+            &|scheme, _, block, point, _| {
                 velocity::limit(scheme, &model.velocity, &point.moments, block);
                 let before = std::mem::replace(&mut point.moments, scheme.moments(block));
                 // This is round-off, but where no positive f had the point's energy.

@@ -2,32 +2,44 @@
 
 use crate::base::error::Result;
 use crate::fields::Sources;
-use crate::model::Direction;
+use crate::model::{Maxwellian, Variable};
 use crate::parallel::Phase;
 use crate::species::{Point, Species};
-use crate::state::State;
+use crate::state::{State, initial};
 
-/// `dt` may be negative, unless particles leave through an end.
-pub fn stream(state: &mut State, dt: f64) -> Result<()> {
-    let State { world, space, sources: Sources { crossed, current, .. }, .. } = state;
+/// From `now` on. `dt` may be negative, unless particles leave through an end.
+pub fn stream(state: &mut State, now: f64, dt: f64) -> Result<()> {
+    let State { world, model, space, sources: Sources { crossed, current, .. }, .. } = state;
     crossed.iter_mut().chain(&mut *current).for_each(|values| values.fill(0.0));
-    let ends = [(space.end_points(0), -1.0), (space.end_points(1), 1.0)];
-    for species in &mut state.species {
+    for (index, species) in state.species.iter_mut().enumerate() {
+        if species
+            .model
+            .inflow
+            .iter()
+            .flat_map(Maxwellian::profiles)
+            .any(|one| one.uses(Variable::T))
+        {
+            let filled = species.fill_inflow(&initial(model, space, index), now + dt / 2.0);
+            state.fault = state.fault.take().or(filled.err());
+        }
         add_half_current(current, species);
         for (along, crossed) in space.directions().zip(&mut *crossed) {
+            let line = &space.lines[along];
             species.distribution.stream(world, along, dt, &mut |point, number| {
                 crossed[point] += species.model.charge * number;
-                for (_, outward) in
-                    ends.iter().filter(|end| along == Direction::X && end.0.contains(&point))
+                if let Some(end) = line
+                    .partition
+                    .has_ends
+                    .then(|| line.end_at(space.indices(point)[along]))
+                    .flatten()
                 {
                     species.points[point].escaped_density[along] +=
-                        outward * number / space.lines[0].weight(0);
+                        [-1.0, 1.0][end] * number / space.skin(along);
                 }
             })?;
         }
         for &(along, point, flux) in &species.inflow {
-            species.points[point].entered_density[along] +=
-                dt * flux / space.lines[along as usize].weight(0);
+            species.points[point].entered_density[along] += dt * flux / space.skin(along);
         }
         world.lap(Phase::Stream);
 

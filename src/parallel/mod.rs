@@ -18,7 +18,7 @@ pub use launcher::{host, is_requeued, job_end, library_version, prepare_environm
 pub use memory::check_memory;
 pub use partition::{Partition, process_grid, share};
 pub use rows::Rows;
-pub use space::{Line, Space};
+pub use space::{Face, Line, Space};
 pub use stopwatch::{Phase, Stopwatch};
 pub use threads::Threads;
 pub use transfer::{Meanwhile, Transfer};

@@ -55,6 +55,21 @@ impl Line {
     }
 }
 
+/// A side of the box.
+#[derive(Clone, Copy, Debug)]
+pub struct Face {
+    pub axis: Direction,
+    /// 0 for the lower, and 1 for the upper.
+    pub end: usize,
+    pub kind: Boundary,
+}
+
+impl Face {
+    pub fn outward(self) -> f64 {
+        [-1.0, 1.0][self.end]
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Space {
     pub lines: Vec<Line>,
@@ -138,28 +153,45 @@ impl Space {
         }
     }
 
-    /// Only x may have ends.
     pub fn has_ends(&self) -> bool {
-        self.lines.first().is_some_and(|line| line.partition.has_ends)
+        self.bounded().next().is_some()
+    }
+
+    /// The axes that have ends.
+    pub fn bounded(&self) -> impl Iterator<Item = Direction> + Clone {
+        self.directions().filter(|&axis| self.lines[axis].partition.has_ends)
+    }
+
+    /// The ends of all axes, whether or not this rank has them.
+    pub fn faces(&self) -> impl Iterator<Item = Face> + Clone {
+        let ends = |axis| [0, 1].map(|end| Face { axis, end, kind: self.lines[axis].ends[end] });
+        self.bounded().flat_map(ends)
     }
 
     /// Whether particles pass through an end.
     pub fn leaks(&self) -> bool {
-        self.lines.iter().flat_map(|line| line.ends).any(Boundary::leaks)
+        self.faces().any(|face| face.kind.leaks())
     }
 
-    /// This rank's points on the lower or the upper end of x.
-    pub fn end_points(&self, end: usize) -> Range<usize> {
-        let first = end * (self.len() - self.stride(Direction::X));
-        let is_own = self.lines.first().is_some_and(|line| line.own_ends()[end].is_some());
-        first..first + usize::from(is_own) * self.stride(Direction::X)
+    /// This rank's points on a face.
+    pub fn points_on(&self, face: Face) -> impl Iterator<Item = usize> + Clone + use<> {
+        let line = &self.lines[face.axis];
+        let (inner, len) = (self.stride(face.axis), line.points.len());
+        let count = if line.own_ends()[face.end].is_some() { self.len() / len } else { 0 };
+        (0..count).map(move |i| (i / inner * len + face.end * (len - 1)) * inner + i % inner)
     }
 
-    pub fn is_on_wall(&self, point: usize) -> bool {
-        let is_wall = |end: usize| {
-            self.lines[0].ends[end] == Boundary::Wall && self.end_points(end).contains(&point)
+    /// The weight of an end's node along its axis.
+    pub fn skin(&self, axis: Direction) -> f64 {
+        self.lines[axis].weight(0)
+    }
+
+    pub fn is_on_wall(&self, axis: Direction, point: usize) -> bool {
+        let is_wall = |line: &Line| {
+            line.end_at(self.indices(point)[axis])
+                .is_some_and(|end| line.ends[end] == Boundary::Wall)
         };
-        self.has_ends() && (is_wall(0) || is_wall(1))
+        self.lines.get(axis as usize).is_some_and(is_wall)
     }
 
     pub fn volume(&self) -> f64 {

@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::job::Job;
 use crate::base::error::{Error, Result};
 use crate::deck::{Deck, Difference, Source};
+use crate::model::Model;
 use crate::output::checkpoint::{Checkpoint, Unreadable};
 use crate::output::{Folder, Series};
 use crate::parallel::World;
@@ -28,7 +29,12 @@ const ON_BRANCH: &[&str] = &[
     "numerics.stop_on_growth",
     "fields.external",
     "fields.incoming",
+    "fields.potential",
+    "collisions",
     "species.NAME.collisions",
+    "species.NAME.inflow",
+    "species.NAME.source",
+    "species.NAME.sink",
 ];
 /// A change of these needs velocities at a whole step.
 const ACTING_ACROSS_A_STEP: &[&str] =
@@ -56,12 +62,18 @@ fn is_within(key: &str, allowed: &[&str]) -> bool {
 fn check_changes(job: &Job, earlier: &Deck, flag: &str, allowed: &[&str]) -> Result<()> {
     let mut changes = job.deck.differences(earlier);
     changes.retain(|change| !is_within(&change.key, allowed));
-    if job.deck.model.has_all_six_fields() != earlier.model.has_all_six_fields()
-        && changes.is_empty()
-    {
+    let is_fed = |model: &Model| model.species.iter().any(|species| species.is_fed());
+    let stored: [(&str, fn(&Model) -> bool, &str); 3] = [
+        ("fields", Model::has_all_six_fields, "a wave with E along z"),
+        ("fields", |model| model.fields.has_electrodes(), "electrodes"),
+        ("species", is_fed, "sources or sinks"),
+    ];
+    let differs =
+        |(_, has, _): &(_, fn(&Model) -> bool, _)| has(&job.deck.model) != has(&earlier.model);
+    if let Some((key, _, what)) = stored.into_iter().find(differs).filter(|_| changes.is_empty()) {
         let message =
-            "only one of this run and the earlier one has a wave with E along z; start a new run";
-        return Err(job.deck.mistake("fields", message));
+            format!("only one of this run and the earlier one has {what}; start a new run");
+        return Err(job.deck.mistake(key, &message));
     }
     if changes.is_empty() {
         return Ok(());

@@ -5,7 +5,7 @@ use crate::base::error::Result;
 use crate::fields::Force;
 use crate::kernels::velocity::{Fluid, Moments, Statistics, VelocityScheme};
 use crate::model::{Direction, Species};
-use crate::parallel::{Rows, Space, World};
+use crate::parallel::{Face, Rows, Space, World};
 
 /// What is known of a point beside its distribution. The ledger's entries are densities.
 #[derive(Clone, Copy, Debug, Default)]
@@ -18,8 +18,13 @@ pub struct Point {
     pub entered_density: [f64; 3],
     /// The energy that has left the velocity box here.
     pub lost_energy: f64,
-    /// Only its integral over space has a meaning: the energy that has left through the ends.
+    /// Only its integral over space has a meaning: the energy that has left through the ends
+    /// or into sinks.
     pub escaped_energy: f64,
+    /// What sources have added, and what sinks have taken.
+    pub added_density: f64,
+    pub added_energy: f64,
+    pub sunk_density: f64,
     /// Done by the external and the held fields.
     pub work: f64,
 }
@@ -28,8 +33,9 @@ pub struct Point {
 pub type Next<'a> = Option<(&'a World, f64)>;
 /// Fills its second argument with the cell means of the points in its first.
 pub type CellMeans<'a> = Box<dyn Fn(&[usize], &mut [f64]) + 'a>;
-/// Changes one point's block, given its scheme, its moments and scratch.
-pub type GridTask<'a> = dyn Fn(&dyn VelocityScheme, &mut [f64], &mut Point, &mut [f64]) + Sync + 'a;
+/// Changes one point's block, given its scheme, its index, its moments and scratch.
+pub type GridTask<'a> =
+    dyn Fn(&dyn VelocityScheme, usize, &mut [f64], &mut Point, &mut [f64]) + Sync + 'a;
 /// Takes a named array, by asking for each of this rank's rows.
 pub type Save<'a> = dyn FnMut(&str, Rows, &mut dyn FnMut(usize, &mut [f64])) + 'a;
 /// Gives a named array, by handing over each of this rank's rows in order.
@@ -37,14 +43,9 @@ pub type Load<'a> = dyn FnMut(&str, Rows, &mut dyn FnMut(usize, &[f64])) + 'a;
 
 /// All ranks must call a method together if it takes the `World`.
 pub trait Distribution {
-    /// Sets what comes in at open ends.
-    fn fill_inflow(&mut self, _initial: &Initial) -> Result<(), BadValue> {
-        Ok(())
-    }
-
-    /// The flux that comes in at each of this rank's points on an open end.
-    fn inflow(&self, _along: Direction, _end: usize) -> Vec<f64> {
-        Vec::new()
+    /// Sets what comes in at an open end, and returns its flux at each of this rank's points there.
+    fn fill_inflow(&mut self, _: &Initial, _: Face, _time: f64) -> Result<Vec<f64>, BadValue> {
+        Ok(Vec::new())
     }
 
     /// Sets f to its value at time zero.

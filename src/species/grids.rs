@@ -7,6 +7,7 @@ use fearless_simd::Level;
 use rayon::Yield;
 use rayon::prelude::*;
 
+use super::collision_times;
 use super::distribution::{CellMeans, Distribution, GridTask, Load, Next, Point, Save};
 use super::initial::{BadValue, Initial};
 use super::sweep::{Stream, Sweep};
@@ -16,8 +17,8 @@ use crate::fields::Force;
 use crate::kernels::simd::flushing_subnormals;
 use crate::kernels::storage::Buffer;
 use crate::kernels::velocity::{self, Fluid, Kind, Moments, Push, Statistics, VelocityScheme};
-use crate::model::{Boundary, Direction, Model, Species, largest_f};
-use crate::parallel::{Rows, Space, World};
+use crate::model::{Direction, Model, Species, largest_f};
+use crate::parallel::{Face, Rows, Space, World};
 
 pub struct Grids {
     scheme: Box<dyn VelocityScheme>,
@@ -130,21 +131,13 @@ fn in_three<T>(all: &mut [T], start: usize, end: usize) -> (&mut [T], &mut [T], 
 }
 
 impl Distribution for Grids {
-    fn fill_inflow(&mut self, initial: &Initial) -> Result<(), BadValue> {
-        let (space, block_len) = (initial.space, self.block_len());
-        for end in
-            (0..2).filter(|&end| space.has_ends() && space.lines[0].ends[end] == Boundary::Open)
-        {
-            let blocks = self.sweeps[0].inflow_mut(end).chunks_mut(block_len);
-            for (point, block) in space.end_points(end).zip(blocks) {
-                initial.at_point(point)?.fill(&*self.scheme, block)?;
-            }
+    fn fill_inflow(&mut self, initial: &Initial, face: Face, t: f64) -> Result<Vec<f64>, BadValue> {
+        let (sweep, scheme) = (&mut self.sweeps[face.axis], &*self.scheme);
+        for (point, block) in initial.space.points_on(face).zip(sweep.inflow_mut(face.end)) {
+            block.fill(0.0);
+            initial.inflow(point, t)?.fill(scheme, block)?;
         }
-        Ok(())
-    }
-
-    fn inflow(&self, along: Direction, end: usize) -> Vec<f64> {
-        self.sweeps[along as usize].inflow_flux(end)
+        Ok(sweep.inflow_flux(face.end))
     }
 
     fn fill(&mut self, _: &World, initial: &Initial) -> Result<(), BadValue> {
@@ -189,16 +182,14 @@ impl Distribution for Grids {
     ) -> Result<()> {
         let sweep = &mut self.sweeps[along as usize];
         sweep.advance(world, &mut self.values, dt, &|block, mirrored| {
-            self.scheme.mirror(block, mirrored)
+            self.scheme.mirror(along, block, mirrored)
         })?;
         sweep.report_flux(crossed);
         Ok(())
     }
 
     fn for_each_grid(&mut self, points: &mut [Point], next: Next, task: &GridTask) -> Result<()> {
-        self.update_before(next, points, |scheme, _, block, point, scratch| {
-            task(scheme, block, point, scratch)
-        })
+        self.update_before(next, points, task)
     }
 
     fn statistics(&self) -> Vec<Statistics> {
@@ -243,8 +234,10 @@ impl Distribution for Grids {
                     if let Some(force) = &force {
                         let (moments, push) = (scheme.moments(copy), force.push(species, point));
                         accelerate(scheme, species, &moments, copy, &push, scratch);
-                        if let Some(collisions) = species.collisions_in(force.duration()) {
-                            let moments = scheme.moments(copy);
+                        let (moments, place) = (scheme.moments(copy), force.place(point));
+                        if let Some(collisions) =
+                            collision_times(species, place, &moments, force.duration())
+                        {
                             velocity::collide(
                                 scheme,
                                 &species.velocity,

@@ -7,7 +7,7 @@ use crate::kernels::storage::Buffer;
 use crate::model::Boundary;
 use crate::parallel::{Line, Meanwhile, Transfer, World};
 
-/// Writes a block with its vx reversed.
+/// Writes a block with its velocity along the axis reversed.
 pub type Mirror<'a> = &'a dyn Fn(&[f64], &mut [f64]);
 
 /// What lies beyond an end.
@@ -83,7 +83,7 @@ impl Halo {
         usize::from(self.ends[0].is_some()) * self.below * self.row_len
     }
 
-    /// The inflow is a row for the lower end, then one for the upper.
+    /// For each line, the inflow has a row for the lower end, and then one for the upper.
     pub fn fill(
         &mut self,
         world: &World,
@@ -101,15 +101,19 @@ impl Halo {
             self.transfer.fetch_lines(world, lines, row_len, &mut || false);
         }
 
-        for (end, boundary) in self.ends.into_iter().enumerate() {
-            let Some(boundary) = boundary else { continue };
+        let lines = values.len() / (self.own_points * row_len);
+        for (line, end) in (0..lines).flat_map(|line| [(line, 0), (line, 1)]) {
+            let Some(boundary) = self.ends[end] else { continue };
+            let (values, inflow) =
+                (&values[line * values.len() / lines..], &inflow[line * inflow.len() / lines..]);
             let inside = |depth: usize| {
                 &values[[depth, self.own_points - 1 - depth][end] * row_len..][..row_len]
             };
             let inflow = &inflow[end * row_len..][..row_len];
             for depth in 1..=self.below {
                 let ghost = [self.below - depth, self.below + depth - 1][end];
-                let ghost = &mut self.values[ghost * row_len..][..row_len];
+                let ghost = &mut self.values
+                    [(line * (self.below + self.above) + ghost) * row_len..][..row_len];
                 match (boundary, beyond) {
                     (Boundary::Wall, Beyond::Inflow) => {
                         let blocks =

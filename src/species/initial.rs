@@ -1,11 +1,11 @@
-//! The distribution at time zero, from the model's expressions.
+//! The distributions that the model gives: at time zero, at open ends, and from sources.
 
 use std::f64::consts::TAU;
 
 use crate::base::random;
 use crate::kernels::legendre::Profile;
 use crate::kernels::velocity::{Velocity, VelocityScheme};
-use crate::model::{Expression, Place, Species, Variable};
+use crate::model::{Expression, Maxwellian, Place, Species, Variable};
 use crate::parallel::Space;
 
 /// A value that no plasma can have. The deck's reader samples profiles; this sees every point.
@@ -28,7 +28,51 @@ impl Initial<'_> {
 
     /// The noise is that of the point.
     pub fn near_point(&self, point: usize, place: Place) -> Result<Local<'_>, BadValue> {
-        Local::at(self.species, self.space, place, self.seed, self.space.global(point))
+        let local = Local { f: self.species.f.as_ref(), ..self.empty("maxwellian", place) };
+        let noise = |number: u64| {
+            random::uniform(random::derive(self.seed, number), self.space.global(point) as u64)
+        };
+        local.with(&self.species.maxwellians, "density", |part| part.density.eval(&place), noise)
+    }
+
+    /// What comes in at a point on an open end.
+    pub fn inflow(&self, point: usize, t: f64) -> Result<Local<'_>, BadValue> {
+        let place = Place { t, ..self.space.place(point) };
+        match &self.species.inflow[..] {
+            [] => self.at_point(point),
+            parts => self.empty("inflow", place).with(
+                parts,
+                "density",
+                |part| part.density.eval(&place),
+                |_| 0.0,
+            ),
+        }
+    }
+
+    /// This `share` of what the sources add at a point between two times.
+    pub fn added(
+        &self,
+        point: usize,
+        [start, end]: [f64; 2],
+        share: f64,
+    ) -> Result<Local<'_>, BadValue> {
+        let place = Place { t: start.midpoint(end), ..self.space.place(point) };
+        let rate = |part: &Maxwellian| part.density.mean(&place, [start, end]);
+        let mut local =
+            self.empty("source", place).with(&self.species.sources, "rate", rate, |_| 0.0)?;
+        local.maxwellians.iter_mut().for_each(|(density, _)| *density *= share * (end - start));
+        Ok(local)
+    }
+
+    fn empty(&self, list: &'static str, place: Place) -> Local<'_> {
+        Local {
+            given: self.species,
+            space: self.space,
+            place,
+            list,
+            f: None,
+            maxwellians: Vec::new(),
+        }
     }
 }
 
@@ -50,33 +94,37 @@ pub struct Local<'a> {
     given: &'a Species,
     space: &'a Space,
     place: Place,
+    /// The key of its Maxwellians.
+    list: &'static str,
+    f: Option<&'a Expression>,
     /// The density of each Maxwellian, and its factor along each axis.
     maxwellians: Vec<(f64, Vec<Bell>)>,
 }
 
-impl<'a> Local<'a> {
-    /// The noise is that of the point with this global index.
-    fn at(
-        given: &'a Species,
-        space: &'a Space,
-        place: Place,
-        seed: u64,
-        point: usize,
+impl Local<'_> {
+    /// `amount` gives each part's density, from the key with this name. `noise` is within ±1.
+    fn with(
+        mut self,
+        parts: &[Maxwellian],
+        name: &str,
+        amount: impl Fn(&Maxwellian) -> f64,
+        noise: impl Fn(u64) -> f64,
     ) -> Result<Self, BadValue> {
-        let mut local = Self { given, space, place, maxwellians: Vec::new() };
-        for (maxwellian, number) in given.maxwellians.iter().zip(0..) {
-            let value = |key, expression: &Expression, allowed: fn(f64) -> bool, rule: &str| {
-                let value = expression.eval(&place);
+        let (given, place) = (self.given, self.place);
+        for (maxwellian, number) in parts.iter().zip(0..) {
+            let check = |key: &str, value: f64, allowed: fn(f64) -> bool, rule: &str| {
                 let bad = || {
-                    local.bad(
-                        &format!("maxwellian.{number}.{key}"),
+                    self.bad(
+                        &format!("{}.{number}.{key}", self.list),
                         &format!("the {key} is {value:e}; it must be {rule}"),
                     )
                 };
                 (value.is_finite() && allowed(value)).then_some(value).ok_or_else(bad)
             };
-            let density =
-                value("density", &maxwellian.density, |n| n >= 0.0, "finite and not negative")?;
+            let value = |key, expression: &Expression, allowed, rule| {
+                check(key, expression.eval(&place), allowed, rule)
+            };
+            let density = check(name, amount(maxwellian), |n| n >= 0.0, "finite and not negative")?;
             let bell = |(temperature, drift)| {
                 let variance =
                     value("temperature", temperature, |t| t > 0.0, "finite and positive")?
@@ -93,11 +141,13 @@ impl<'a> Local<'a> {
                 .zip(&maxwellian.drift)
                 .map(bell)
                 .collect::<Result<_, _>>()?;
-            let noise =
-                maxwellian.noise * random::uniform(random::derive(seed, number), point as u64);
-            local.maxwellians.push((density * (1.0 + noise), bells));
+            self.maxwellians.push((density * (1.0 + maxwellian.noise * noise(number)), bells));
         }
-        Ok(local)
+        Ok(self)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.f.is_none() && self.maxwellians.iter().all(|(density, _)| *density == 0.0)
     }
 
     fn bad(&self, key: &str, problem: &str) -> BadValue {
@@ -119,7 +169,7 @@ impl<'a> Local<'a> {
         let part = |(density, bells): &(f64, Vec<Bell>)| {
             density * bells.iter().zip(v).map(|(bell, speed)| bell.value(speed)).product::<f64>()
         };
-        let f = self.given.f.as_ref().map_or(0.0, |f| f.eval(&Place { v, ..self.place }));
+        let f = self.f.map_or(0.0, |f| f.eval(&Place { v, ..self.place }));
         Ok(self.checked(f, v)? + self.maxwellians.iter().map(part).sum::<f64>())
     }
 
@@ -148,7 +198,7 @@ impl<'a> Local<'a> {
         let scale = density / scheme.moments(&own).density;
         if !scale.is_finite() && *density > 0.0 {
             return Err(self.bad(
-                &format!("maxwellian.{number}.temperature"),
+                &format!("{}.{number}.temperature", self.list),
                 "it is so cold or so far out that the grid misses it",
             ));
         }
@@ -182,7 +232,7 @@ impl<'a> Local<'a> {
             );
         }
         let (last, mut outcome) = (axes.len() - 1, Ok(()));
-        if let Some(f) = &self.given.f {
+        if let Some(f) = self.f {
             scheme.add_sampled(block, &mut |mut v, speeds, values| {
                 f.eval_along(&Place { v, ..self.place }, Variable::VELOCITY[last], speeds, values);
                 if outcome.is_ok() {

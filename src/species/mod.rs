@@ -16,7 +16,8 @@ use fearless_simd::Level;
 pub use self::distribution::{CellMeans, Distribution, Point};
 pub use self::initial::{BadValue, Initial};
 use crate::base::error::Result;
-use crate::model::{self, Boundary, Direction, Method, Model};
+use crate::kernels::velocity::Moments;
+use crate::model::{self, Boundary, CollisionModel, Collisions, Direction, Method, Model, Place};
 use crate::parallel::Space;
 
 pub struct Species {
@@ -44,15 +45,15 @@ impl Species {
         })
     }
 
-    pub fn fill_inflow(&mut self, initial: &Initial) -> Result<(), BadValue> {
-        self.distribution.fill_inflow(initial)?;
-        let space = initial.space;
+    /// Sets what comes in at open ends at a time.
+    pub fn fill_inflow(&mut self, initial: &Initial, time: f64) -> Result<(), BadValue> {
         self.inflow.clear();
-        for end in
-            (0..2).filter(|&end| space.has_ends() && space.lines[0].ends[end] == Boundary::Open)
-        {
-            let fluxes = space.end_points(end).zip(self.distribution.inflow(Direction::X, end));
-            self.inflow.extend(fluxes.map(|(point, flux)| (Direction::X, point, flux)));
+        for face in initial.space.faces().filter(|face| face.kind == Boundary::Open) {
+            let fluxes = initial
+                .space
+                .points_on(face)
+                .zip(self.distribution.fill_inflow(initial, face, time)?);
+            self.inflow.extend(fluxes.map(|(point, flux)| (face.axis, point, flux)));
         }
         Ok(())
     }
@@ -60,4 +61,20 @@ impl Species {
     pub fn measure(&mut self) {
         self.distribution.measure(&mut self.points);
     }
+}
+
+/// The model of a species' collisions with itself, and the number of collision times in `time`, if
+/// a point with these moments has any. That number is wrong if the frequency is.
+pub fn collision_times(
+    species: &model::Species,
+    place: Place,
+    moments: &Moments,
+    time: f64,
+) -> Option<(CollisionModel, f64)> {
+    let Collisions { model, frequency } = species.collisions.as_ref()?;
+    let (density, temperature) =
+        (moments.density, species.mass * moments.variance(species.velocity.len()));
+    let tau = (density > 0.0 && temperature > 0.0)
+        .then(|| time * frequency.eval(&Place { density, temperature, ..place }))?;
+    (tau != 0.0).then_some((*model, tau))
 }

@@ -37,6 +37,17 @@ pub fn inflow_rows(ends: [Option<Boundary>; 2], scheme: SpaceScheme) -> usize {
     }
 }
 
+fn tile_chunks(plane_chunks: usize) -> usize {
+    (plane_chunks / 4).next_power_of_two().clamp(4, 16).max(plane_chunks / 128)
+}
+
+/// Beside the values, for planes of this many chunks: the bytes that a sweep keeps for each node,
+/// and those that it needs for each line while it works.
+pub fn overhead(plane_chunks: usize, strands: usize) -> [usize; 2] {
+    let tiles = plane_chunks.div_ceil(tile_chunks(plane_chunks));
+    [tiles * size_of::<Chunk>(), strands * tiles * size_of::<Tile>()]
+}
+
 /// What streams, and how.
 pub struct Stream {
     pub layout: Layout,
@@ -64,7 +75,7 @@ pub struct Sweep {
     /// The points before the axis in the order of storage, along it, and after it.
     shape: [usize; 3],
     ends: [Option<Boundary>; 2],
-    /// Rows of a block for each point across: what comes in at the lower end, then at the upper.
+    /// For each outer line, a row of blocks that come in at the lower end, and one at the upper.
     /// At a wall that is its own mirror image, and more pairs of rows hold the points next to it.
     inflow: Buffer,
     /// The passes serve steps in which the fastest stream crosses up to this many whole cells.
@@ -88,9 +99,7 @@ impl Sweep {
             let centre = strand.speeds.iter().fold(0.0, |top: f64, v| top.max(v.abs()));
             centre + strand.spread.map_or(0.0, f64::abs)
         };
-        let plane_chunks = stream.layout.plane_len / LANES;
-        let tile_chunks =
-            (plane_chunks / 4).next_power_of_two().clamp(4, 16).max(plane_chunks / 128);
+        let tile_chunks = tile_chunks(stream.layout.plane_len / LANES);
         let with_means = stream.strands.iter().filter(|strand| strand.density_weight != 0.0);
         let flux_weights: Vec<f64> = with_means
             .flat_map(|strand| {
@@ -102,7 +111,9 @@ impl Sweep {
             fluxes: Buffer::zeros(
                 shape[0] * shape[2] * flux_weights.len() * (shape[1] / 2 + 1) * LANES,
             )?,
-            inflow: Buffer::zeros(inflow_rows(ends, stream.scheme) * shape[2] * block_len)?,
+            inflow: Buffer::zeros(
+                shape[0] * inflow_rows(ends, stream.scheme) * shape[2] * block_len,
+            )?,
             stream,
             line: line.clone(),
             shape,
@@ -190,10 +201,12 @@ impl Sweep {
         Ok(first.filter(|_| self.line.partition.ranks > 1))
     }
 
-    /// The row of what comes in at an open end, if this rank has ends.
-    pub fn inflow_mut(&mut self, end: usize) -> &mut [f64] {
-        let row_len = self.shape[2] * self.stream.layout.block_len();
-        self.inflow.chunks_mut(row_len).nth(end).unwrap_or_default()
+    /// The blocks that come in at an end, in the order of its points, if this rank has ends.
+    pub fn inflow_mut(&mut self, end: usize) -> impl Iterator<Item = &mut [f64]> {
+        let (block_len, rows) =
+            (self.stream.layout.block_len(), inflow_rows(self.ends, self.stream.scheme));
+        let own = self.inflow.chunks_mut(self.shape[2] * block_len).skip(end).step_by(rows.max(1));
+        own.flat_map(move |row| row.chunks_mut(block_len))
     }
 
     /// The number that the inflow brings in unit time, through unit area, at each point of an end.
@@ -214,18 +227,20 @@ impl Sweep {
             }
             flux
         };
-        let blocks = self.inflow.chunks(layout.block_len());
-        blocks.skip(end * self.shape[2]).take(self.shape[2]).map(of_block).collect()
+        let rows = self.inflow.chunks(self.shape[2] * layout.block_len());
+        let own = rows.skip(end).step_by(inflow_rows(self.ends, self.stream.scheme).max(1));
+        own.flat_map(|row| row.chunks(layout.block_len())).map(of_block).collect()
     }
 
     /// Sets the inflow at each wall.
     fn reflect(&mut self, values: &[f64], mirror: Mirror) {
         let block_len = self.stream.layout.block_len();
         let row_len = self.shape[2] * block_len;
+        let rows = inflow_rows(self.ends, self.stream.scheme);
         for (row, inflow) in self.inflow.chunks_mut(row_len).enumerate() {
-            let (depth, end) = (row / 2, row % 2);
+            let (first, depth, end) = (row / rows * self.shape[1], row % rows / 2, row % 2);
             if self.ends[end] == Some(Boundary::Wall) {
-                let inside = &values[[depth, self.shape[1] - 1 - depth][end] * row_len..];
+                let inside = &values[(first + [depth, self.shape[1] - 1 - depth][end]) * row_len..];
                 let blocks = inside.chunks(block_len).zip(inflow.chunks_mut(block_len));
                 blocks.for_each(|(block, inflow)| mirror(block, inflow));
             }

@@ -29,8 +29,8 @@ pub struct State {
     pub sources: Sources,
     /// The model's background at each point.
     given_charge: Vec<f64>,
-    /// Something beside f and the fields that was not finite in a step, and its point.
-    pub fault: Option<(String, usize)>,
+    /// A value from the deck that was unsound in a step.
+    pub fault: Option<BadValue>,
 }
 
 impl State {
@@ -45,7 +45,7 @@ impl State {
         let space = Space::new(&model.grid, &model.boundaries, ranks, world.rank);
         let species = model.species.iter().enumerate().map(|(index, given)| {
             let mut species = Species::empty(&space, model, given, level)?;
-            species.fill_inflow(&initial(model, &space, index)).map_err(locate)?;
+            species.fill_inflow(&initial(model, &space, index), 0.0).map_err(locate)?;
             Ok(species)
         });
         let species = world.agree(species.collect())?;
@@ -62,7 +62,9 @@ impl State {
             fields,
             solver,
             sources: Sources {
+                start: 0.0,
                 time: 0.0,
+                added: model.feeds_charge().then(zeros),
                 background: 0.0,
                 charge: zeros(),
                 crossed: vec![zeros(); space.lines.len()],
@@ -201,7 +203,13 @@ impl State {
         let in_fields = || {
             self.fields.at_points.first_not_finite().map(|(one, point)| (one.name().into(), point))
         };
-        let Some((what, point)) = self.fault.clone().or_else(in_species).or_else(in_fields) else {
+        if let Some(BadValue { key, message }) = &self.fault {
+            let (step, time) = (self.clock.step, self.clock.time());
+            return Err(Error::Failure(format!(
+                "{key}: at step {step} (t = {time:.6}), {message}"
+            )));
+        }
+        let Some((what, point)) = in_species().or_else(in_fields) else {
             return Ok(());
         };
         Err(Error::Failure(format!(
@@ -221,7 +229,7 @@ pub fn force_on<'a>(species: &[Species], force: Force<'a>) -> Force<'a> {
     force.following(&models, |index, point| &points[index][point].moments)
 }
 
-fn initial<'a>(model: &'a Model, space: &'a Space, index: usize) -> Initial<'a> {
+pub fn initial<'a>(model: &'a Model, space: &'a Space, index: usize) -> Initial<'a> {
     let seed = random::derive(model.numerics.seed, index as u64);
     Initial { species: &model.species[index], space, seed }
 }

@@ -2,7 +2,7 @@
 
 use crate::base::error::Result;
 use crate::model::Model;
-use crate::operators::{accelerate, advance_fields, collide, limit, stream};
+use crate::operators::{accelerate, advance_fields, collide, collide_pairs, feed, limit, stream};
 use crate::state::{Clock, State};
 
 /// Each stage is a Strang splitting, taken as a leapfrog: the closing half of its acceleration is
@@ -15,7 +15,11 @@ pub fn step(state: &mut State) -> Result<()> {
         let dt = share * state.clock.dt;
         accelerate(state, now, [lag, dt / 2.0], Some(dt))?;
         collide(state, lag + dt / 2.0, Some(dt))?;
-        stream(state, dt)?;
+        collide_pairs(state, dt / 2.0, false)?;
+        feed(state, [now, now + dt / 2.0])?;
+        stream(state, now, dt)?;
+        feed(state, [now + dt / 2.0, now + dt])?;
+        collide_pairs(state, dt / 2.0, true)?;
         limit(state)?;
         // The last time must have the bits that a resumed run gives it.
         (now, lag) = (if stage == stages.len() { next.time() } else { now + dt }, dt / 2.0);

@@ -178,5 +178,5 @@ fn what_has_no_relativistic_form_is_refused() {
     }
     run.set(&["fields.model=maxwell", "species.beam.relativistic=false"])
         .attempt()
-        .says("species.beam.relativistic=true");
+        .says("`relativistic = true`");
 }

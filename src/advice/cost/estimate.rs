@@ -7,9 +7,10 @@ use fearless_simd::Level;
 use super::probe::{Kernel, Probe};
 use crate::advice::{Scales, SpeciesScales};
 use crate::base::error::{Error, Result};
-use crate::kernels::velocity::{self, Footprint, Kind, stiffness};
-use crate::model::{Boundary, CollisionModel, Method, Model, Species, View};
-use crate::species::sweep::{halo_points, inflow_rows};
+use crate::kernels::simd::LANES;
+use crate::kernels::velocity::{self, Footprint, Kind};
+use crate::model::{Boundary, CollisionModel, Method, Model, Species, View, has_ends};
+use crate::species::sweep::{halo_points, inflow_rows, overhead};
 
 /// The program, its libraries and its output buffers.
 const BASE_BYTES: f64 = 30e6;
@@ -24,8 +25,8 @@ const MEMORY_BYTES_PER_SECOND: f64 = 15e9;
 const DISK_BYTES_PER_SECOND: f64 = 400e6;
 const SECONDS_PER_FILE: f64 = 2e-3;
 const SECONDS_PER_PARTICLE: f64 = 3e-9;
-/// For each field solve, with no axis, one, or two.
-const SECONDS_PER_SOLVED_POINT: [f64; 3] = [0.0, 5e-8, 2e-7];
+/// For each field solve, by the number of axes.
+const SECONDS_PER_SOLVED_POINT: [f64; 4] = [0.0, 5e-8, 2e-7, 6e-7];
 const BOLTZMANN_SOLVES: f64 = 15.0;
 /// Of B in the hybrid model, for each point.
 const SECONDS_PER_SUB_STEP: f64 = 6e-8;
@@ -38,7 +39,10 @@ fn extents(model: &Model, ranks: &[usize]) -> Vec<f64> {
         .grid
         .iter()
         .zip(ranks)
-        .map(|(axis, &ranks)| 2.0 * axis.cells.div_ceil(ranks) as f64)
+        .enumerate()
+        .map(|(index, (axis, &ranks))| {
+            2.0 * axis.cells.div_ceil(ranks) as f64 + f64::from(has_ends(&model.boundaries, index))
+        })
         .collect()
 }
 
@@ -57,6 +61,7 @@ fn footprint(model: &Model, species: &Species) -> Footprint {
         values,
         block: values * 6 / 5
             + usize::from(model.output.distribution_interval > 0.0) * (values + 2 * cells),
+        plane: 1,
         scratch: cells,
         tables: 0,
     }
@@ -75,8 +80,13 @@ pub fn memory_per_rank(model: &Model, ranks: &[usize], threads: usize) -> f64 {
             f64::from(needed) * rows * points / extent
         };
         let halo: f64 = extents(model, ranks).into_iter().enumerate().map(halo_along).sum();
-        // The sweep's fluxes add under 1%, and output holds a copy or two of a block.
-        let blocks = 1.01 * points + halo + 2.0;
+        let planes = (size.block / size.plane).min(4);
+        let [per_node, per_line] = overhead(size.plane / LANES, planes).map(|bytes| bytes as f64);
+        let lines = || extents(model, ranks).into_iter().map(|extent| points / extent);
+        let sweeps = lines().map(|lines| per_node * (points / 2.0 + lines)).sum::<f64>()
+            + per_line * lines().fold(0.0, f64::max);
+        // Output holds a copy or two of a block.
+        let blocks = points + halo + 2.0;
         let per_thread = (size.scratch + size.block) as f64;
         let numbers = blocks * size.block as f64 + size.tables as f64 + threads as f64 * per_thread;
         // A reduced view is held as sums, once more while they are added up, and a map of its bins.
@@ -94,6 +104,7 @@ pub fn memory_per_rank(model: &Model, ranks: &[usize], threads: usize) -> f64 {
         };
         8.0 * (numbers + model.output.views.iter().map(view).fold(0.0, f64::max))
             + POINT_BYTES * points
+            + sweeps
     };
     let modes = 16.0 * model.output.modes.len() as f64;
     BASE_BYTES + (POINT_BYTES + modes) * points + model.species.iter().map(of_species).sum::<f64>()
@@ -257,22 +268,18 @@ fn seconds_per_point(
             seconds += turns * time(Kernel::Rotate)?;
         }
     }
-    if let Some(collisions) = species.collisions {
-        let (model, tau) = (collisions.model, collisions.frequency * model.time.dt);
-        let first = time(Kernel::Collide(model, 1e-9))?;
-        seconds += first;
-        if model == CollisionModel::Dougherty && tau <= 20.0 {
-            // Sub-steps for each collision time. The probe has 12 σ across its box.
-            let rate = |cells: usize, per_sigma: f64| {
-                stiffness(species.moments, per_sigma.powi(2), cells as f64 / 2.0) / 2.4
-                    * if species.velocity.len() == 2 && species.moments == 3 { 2.0 } else { 1.0 }
-            };
-            let four_more =
-                time(Kernel::Collide(model, 4.5 / rate(cells[0], cells[0] as f64 / 12.0)))? - first;
-            let per_sigma = scales.cells_per_sigma[0].min(species.velocity[0].cells as f64);
-            seconds += four_more.max(0.0) / 4.0
-                * (tau * rate(species.velocity[0].cells, per_sigma)).floor();
-        }
+    // Each half of a step adds a Maxwellian and measures; between species, it takes one away too.
+    let index = model.species.iter().position(|one| one.name == species.name).unwrap_or(0);
+    for _ in &species.sources {
+        seconds += 2.0 * time(Kernel::Collide(CollisionModel::Bgk, 1e-9))?;
+    }
+    for pair in model.pairs_of(index) {
+        seconds += 3.0 * time(Kernel::Collide(pair.collisions.model, 1e-9))?;
+    }
+    if let Some((collisions, frequency)) =
+        species.collisions.as_ref().zip(scales.collision_frequency)
+    {
+        seconds += time(Kernel::Collide(collisions.model, frequency * model.time.dt))?;
     }
     if !model.grid.is_empty() {
         let (scheme, courant) = (model.numerics.space_scheme, scales.courant.min(30.0));

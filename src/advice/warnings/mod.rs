@@ -2,6 +2,7 @@
 //!
 //! A cure is written as `KEY=VALUE`, ready for `--set`.
 
+mod balance;
 mod plasma;
 mod profiles;
 mod velocity;
@@ -28,9 +29,10 @@ pub fn warnings(model: &Model, scales: &Scales) -> Vec<String> {
     }
     warnings.extend(plasma::long_step(model, scales));
     warnings.extend(plasma::thin_plasma(model, scales));
-    warnings.extend(plasma::net_charge(model, scales));
-    warnings.extend(plasma::net_current(model, scales));
-    warnings.extend(plasma::draining_field(model));
+    warnings.extend(balance::net_charge(model, scales));
+    warnings.extend(balance::net_current(model, scales));
+    warnings.extend(balance::draining_field(model));
+    warnings.extend(balance::charged_sources(model));
     warnings.extend(profiles::rough_profiles(model, scales));
     warnings.extend(waves::short_light(model));
     warnings.extend(waves::damped(model, scales));

@@ -3,18 +3,14 @@
 use std::ops::RangeInclusive;
 
 use super::MARGIN;
-use crate::advice::imbalance::{self, Balance, MOST_IMBALANCE};
 use crate::advice::population::Population;
 use crate::advice::processes::Process;
 use crate::advice::pulses;
 use crate::advice::scales::Scales;
 use crate::advice::species_scales::SpeciesScales;
 use crate::base::wording::brief;
-use crate::model::sampling::{affordable, largest_magnitude, positions};
-use crate::model::{
-    Axis, Boundary, Component, Expression, FieldModel, Incoming, Model, Place, Species, Variable,
-    has_ends,
-};
+use crate::model::sampling::largest_magnitude;
+use crate::model::{Axis, Boundary, FieldModel, Incoming, Model, Species, Variable};
 
 /// A little over 1%, so that ω_p dt = 0.5 passes.
 const MOST_STEP_ERROR: f64 = 0.0107;
@@ -23,8 +19,6 @@ const MOST_DEBYE_LENGTHS_AT_AN_OPEN_END: f64 = 40.0;
 /// For the thermal speed and for a drift. At either, γ − 1 is about 5%.
 const MOST_SPEEDS_OVER_C: [f64; 2] = [0.2, 0.3];
 const SENSIBLE: RangeInclusive<f64> = 1e-35..=1e15;
-/// The least charge density of a plasma that counts as uniform, over its mean.
-const LEAST_FILLING: f64 = 0.5;
 
 pub fn long_step(model: &Model, scales: &Scales) -> Vec<String> {
     let dt = model.time.dt;
@@ -113,7 +107,8 @@ pub fn wide_open_ends(model: &Model, species: &Species, scales: &SpeciesScales) 
 }
 
 pub fn relativistic(model: &Model, species: &Species, scales: &SpeciesScales) -> Option<String> {
-    let samples = || scales.populations.iter().flat_map(Population::occupied);
+    let samples =
+        || scales.populations.iter().chain(&scales.brought).flat_map(Population::occupied);
     let thermal = samples().flat_map(|sample| sample.sigma).fold(0.0, f64::max);
     // Beams within one `f` have no drift, but their peak has.
     let speed = |v: [f64; 3]| v.into_iter().fold(0.0, f64::hypot);
@@ -160,126 +155,4 @@ pub fn senseless_particle(species: &Species) -> Vec<String> {
         )
     };
     senseless.map(warning).collect()
-}
-
-pub fn net_charge(model: &Model, scales: &Scales) -> Option<String> {
-    let fields = &model.fields;
-    if !fields.equations.has_gauss_law()
-        || fields.background.is_some()
-        || fields.electrons.is_some()
-    {
-        return None;
-    }
-    let net = imbalance::net_charge(model, scales)?;
-    unequal_charges(model, scales, net).or_else(|| filled_vacuum(model, scales, net))
-}
-
-/// A uniform background stands for the fixed ions of a uniform plasma, but not for those of a slab.
-fn filled_vacuum(model: &Model, scales: &Scales, net: f64) -> Option<String> {
-    let thinnest = |part: &Population| {
-        part.samples.iter().map(|sample| sample.density).fold(f64::INFINITY, f64::min)
-    };
-    let least = model.species.iter().zip(&scales.species).map(|(species, scales)| {
-        species.charge * scales.populations.iter().map(thinnest).sum::<f64>()
-    });
-    (has_ends(&model.boundaries, 0) && least.sum::<f64>() / net < LEAST_FILLING).then(|| {
-        format!(
-            "a uniform background of charge density {} fills the box, even where the plasma is \
-             thin; to keep it give that number as fields.background, and to have none \
-             set fields.background=0",
-            brief(-net)
-        )
-    })
-}
-
-fn unequal_charges(model: &Model, scales: &Scales, net: f64) -> Option<String> {
-    // Without a species of the opposite sign, the background is plainly meant.
-    let (own, part, is_f) = (model.species.iter().zip(&scales.species))
-        .filter(|(species, _)| species.charge * net < 0.0)
-        .flat_map(|(species, scales)| {
-            let parts = scales.populations.iter().enumerate();
-            parts.map(|(index, part)| {
-                let own = species.charge * part.mean(|sample| sample.density);
-                (own.abs(), part, index == species.maxwellians.len())
-            })
-        })
-        .filter(|(own, ..)| *own > 0.0)
-        .max_by(|a, b| a.0.total_cmp(&b.0))?;
-    Some(format!(
-        "the species leave a mean charge density of {}, which a fixed background will cancel; \
-         to make them neutral, multiply {}{} by {}",
-        brief(net),
-        part.key,
-        if is_f { "" } else { ".density" },
-        brief(1.0 + net.abs() / own)
-    ))
-}
-
-pub fn net_current(model: &Model, scales: &Scales) -> Option<String> {
-    if !model.fields.equations.has_light() || model.fields.neutralise_current {
-        return None;
-    }
-    let is_bounded = has_ends(&model.boundaries, 0);
-    // A current along a bounded x flows through the ends, or is turned back by them.
-    let mut axes = ["x", "y", "z"].into_iter().enumerate().skip(usize::from(is_bounded));
-    axes.find_map(|(axis, name)| {
-        let mut current = Balance::of(model, scales, |q, s| q * s.density * s.flow[axis]);
-        let gross = Balance::of(model, scales, |q, s| {
-            q.abs() * s.density * s.drift[axis].hypot(s.sigma[axis])
-        });
-        let mut cure = "set fields.neutralise_current=true".to_owned();
-        if is_bounded {
-            // The mean of curl B is -dBz/dx along y, and dBy/dx along z.
-            let (component, sign) = if axis == 1 { (2, -1.0) } else { (1, 1.0) };
-            let slope = mean_slope(&model.fields.given.magnetic[component], &model.grid);
-            current.net -= sign * slope * model.fields.light_speed.powi(2);
-            let key = [Component::By, Component::Bz][component - 1].name();
-            cure = format!("let fields.{key} change between the ends as Ampère's law demands");
-        }
-        current.is_significant_beside(&gross).then(|| {
-            format!(
-                "a mean current of {} along {name} will make the whole plasma oscillate; \
-                 balance the drifts, or {cure}",
-                brief(current.net)
-            )
-        })
-    })
-}
-
-/// Along x, from one end to the other.
-fn mean_slope(profile: &Expression, grid: &[Axis]) -> f64 {
-    let x = grid[0];
-    let mut across = grid.to_vec();
-    across[0].cells = 1;
-    let lines = positions(&across, affordable(profile.cost()));
-    let rise = |at: &Place| {
-        let [low, high] = [x.lower, x.upper].map(|x| profile.eval(&at.with(Variable::X, x)));
-        high - low
-    };
-    lines.iter().map(rise).sum::<f64>() / lines.len() as f64 / x.length()
-}
-/// An absorbing end lets no wave in, and a static field is two waves that meet.
-pub fn draining_field(model: &Model) -> Option<String> {
-    let (fields, axis) =
-        (&model.fields, model.grid.first().filter(|_| model.fields.equations.has_light())?);
-    let ends = [axis.lower, axis.upper].into_iter().zip(model.boundaries[0]);
-    let absorbing: Vec<f64> =
-        ends.filter(|(_, end)| *end == Boundary::Absorbing).map(|(x, _)| x).collect();
-    let drains = |component: &Component| {
-        let (field, across) =
-            (&fields.given[*component], model.grid.iter().map(|axis| axis.at(0.37)));
-        let inside = Variable::SPACE
-            .into_iter()
-            .zip(across)
-            .fold(Place::default(), |at, (along, place)| at.with(along, place));
-        let least = MOST_IMBALANCE * largest_magnitude([field], &model.grid, 0.0);
-        absorbing.iter().any(|&x| field.eval(&inside.with(Variable::X, x)).abs() > least)
-    };
-    let name = [Component::Bz, Component::By, Component::Ey, Component::Ez]
-        .into_iter()
-        .find(drains)?
-        .name();
-    Some(format!(
-        "{name} will drain away through the absorbing end; give a static field as fields.external.{name}, and set fields.{name}=0"
-    ))
 }

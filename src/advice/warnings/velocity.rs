@@ -22,7 +22,7 @@ fn axis_key(species: &Species, index: usize) -> String {
 }
 
 fn occupied(scales: &SpeciesScales) -> impl Iterator<Item = &Sample> {
-    scales.populations.iter().flat_map(Population::occupied)
+    scales.populations.iter().chain(&scales.brought).flat_map(Population::occupied)
 }
 
 pub fn empty(species: &Species, scales: &SpeciesScales) -> Option<String> {
@@ -85,8 +85,9 @@ pub fn coarse_near_rest(species: &Species, scales: &SpeciesScales) -> Vec<String
 
 pub fn small_box(model: &Model, species: &Species, scales: &SpeciesScales) -> Vec<String> {
     let turns = scales.gyration_frequency * model.time.end > LEAST_TURN;
-    let relaxes =
-        (species.collisions).is_some_and(|one| one.frequency * model.time.end > LEAST_COLLISIONS);
+    let relaxes = scales
+        .collision_frequency
+        .is_some_and(|frequency| frequency * model.time.end > LEAST_COLLISIONS);
     let warning = |(index, axis): (usize, &Axis)| {
         let at_start = |sample: &Sample| sample.extent[index];
         let in_orbit = |sample: &Sample| sample.orbit[index];

@@ -143,9 +143,10 @@ fn recurrence(
     let is_turned = (species.charge / species.mass).abs() * across * time > 1.0;
     let time = if is_turned { time * along.hypot(across) / along } else { time };
 
-    let erased = species.collisions.map_or(0.0, |collisions| match collisions.model {
-        CollisionModel::Bgk => collisions.frequency * time,
-        CollisionModel::Dougherty => collisions.frequency * time * (k * sigma * time).powi(2) / 3.0,
+    let collisions = species.collisions.as_ref().zip(scales.collision_frequency);
+    let erased = collisions.map_or(0.0, |(collisions, frequency)| match collisions.model {
+        CollisionModel::Bgk => frequency * time,
+        CollisionModel::Dougherty => frequency * time * (k * sigma * time).powi(2) / 3.0,
     });
     // Where the wave is long beside the Debye length, little of it is in free streaming.
     let is_shielded = model.fields.equations.has_gauss_law() && model.fields.electrons.is_none();

@@ -4,7 +4,7 @@ use super::Builder;
 use crate::advice::round_down;
 use crate::base::wording::{brief, exact};
 use crate::deck::tree::Node;
-use crate::model::{Axis, Boundary, Species, Variable, has_ends, has_wall};
+use crate::model::{Axis, Boundary, Direction, Species, Variable, bounded, has_wall};
 
 impl Builder<'_, '_> {
     pub(super) fn read_boundaries(&mut self) -> Option<Vec<[Boundary; 2]>> {
@@ -22,26 +22,34 @@ impl Builder<'_, '_> {
         let ends = [super::choice(node.items().first())?, super::choice(node.items().last())?];
         let (problem, cure) = match ends.map(|end| end == Boundary::Periodic) {
             [true, true] => return Some(ends),
-            _ if axis != Variable::X => (
-                "only grid.x may have ends",
-                "write \"periodic\", and lay the bounded direction along x",
-            ),
             [false, false] => return Some(ends),
             _ => ("is periodic at one end only", "make both ends periodic, or neither"),
         };
         self.refuse(node, &format!("grid.{}.boundary", axis.name()), problem, cure)
     }
 
-    /// A wall sends each cell of vx to its mirror image, which must be a cell too.
-    pub(super) fn reflectable(&mut self, vx: Axis, node: &Node, key: &str) -> Option<Axis> {
+    /// A wall sends each cell of the velocity across it to its mirror image, which must be a cell too.
+    pub(super) fn reflectable(
+        &mut self,
+        velocity: Axis,
+        along: Direction,
+        node: &Node,
+        key: &str,
+    ) -> Option<Axis> {
         const ROUND_OFF: f64 = 1e-12;
-        if !has_wall(&self.boundaries, 0) || (vx.lower + vx.upper).abs() <= ROUND_OFF * vx.length()
+        if !has_wall(&self.boundaries, along as usize)
+            || (velocity.lower + velocity.upper).abs() <= ROUND_OFF * velocity.length()
         {
-            return Some(vx);
+            return Some(velocity);
         }
-        let reach = exact(vx.reach());
+        let reach = exact(velocity.reach());
         let cure = format!("write lower = -{reach} and upper = {reach}");
-        self.refuse(node, key, "must be symmetric about 0, since grid.x has a wall", &cure)
+        self.refuse(
+            node,
+            key,
+            &format!("must be symmetric about 0, since grid.{} has a wall", along.name()),
+            &cure,
+        )
     }
 
     /// The problem and its cure, if a particle could meet both ends in one step.
@@ -51,18 +59,19 @@ impl Builder<'_, '_> {
         species: &[Species],
         dt: f64,
     ) -> Option<(String, String)> {
-        let x = grid.first().filter(|_| has_ends(&self.boundaries, 0))?;
-        let speeds = species.iter().map(|one| one.top_speed(0));
-        let fastest = speeds.fold(0.0, f64::max);
-        let courant = fastest * dt / x.cell_width();
-        (courant > x.cells as f64).then(|| {
-            let problem = format!(
-                "one step crosses {} cells, but there are only {} between the ends of grid.x",
-                brief(courant),
-                x.cells
-            );
-            let step = brief(round_down(0.9 * x.length() / fastest));
-            (problem, format!("lower time.dt to {step}, or lengthen grid.x"))
+        bounded(&self.boundaries).find_map(|along| {
+            let (axis, name) = (grid[along], along.name());
+            let fastest = species.iter().map(|one| one.top_speed(along as usize)).fold(0.0, f64::max);
+            let courant = fastest * dt / axis.cell_width();
+            (courant > axis.cells as f64).then(|| {
+                let problem = format!(
+                    "one step crosses {} cells, but there are only {} between the ends of grid.{name}",
+                    brief(courant),
+                    axis.cells
+                );
+                let step = brief(round_down(0.9 * axis.length() / fastest));
+                (problem, format!("lower time.dt to {step}, or lengthen grid.{name}"))
+            })
         })
     }
 }

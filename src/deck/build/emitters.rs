@@ -5,7 +5,7 @@ use crate::base::wording::brief;
 use crate::deck::divergence::{self, Divergence};
 use crate::deck::tree::{Meaning, Node, child_key};
 use crate::model::{
-    Axis, Component, Direction, END_NAMES, Expression, FieldModel, Incoming, Variable, has_ends,
+    Axis, Component, Direction, END_NAMES, Expression, FieldModel, Incoming, Variable, bounded,
 };
 
 const NEEDS_LIGHT: [&str; 2] = [
@@ -30,8 +30,11 @@ impl Builder<'_, '_> {
             return Some(None);
         };
         let duration = meaning!(self.root.get("time")?.get("end"), Number)?;
-        let is_anchored =
-            has_ends(&self.boundaries, 0) || meaning!(fields.get("neutralise_current"), Flag)?;
+        let is_neutralised = meaning!(fields.get("neutralise_current"), Flag)?;
+        let anchored = match Vec::from_iter(bounded(&self.boundaries))[..] {
+            [axis] => Some(axis as usize),
+            _ => is_neutralised.then_some(0),
+        };
         let without_charge = "give a current with no divergence, such as one across the direction in which it varies";
         let (axis, problem, cure) = match divergence::find(&current, grid?, duration) {
             _ if !equations.has_light() => (first, NEEDS_LIGHT[0].to_owned(), NEEDS_LIGHT[1]),
@@ -55,9 +58,11 @@ impl Builder<'_, '_> {
                     without_charge,
                 )
             }
-            None if first == 0 && is_anchored && !current[0].varies_in_space() => {
+            None if let Some(axis) = anchored
+                .filter(|&axis| !current[axis].is_zero() && !current[axis].varies_in_space()) =>
+            {
                 let problem = "is uniform, and the ends or neutralise_current would cancel it";
-                (0, problem.to_owned(), "drive the plasma with fields.external.Ex")
+                (axis, problem.to_owned(), "drive the plasma with an E in fields.external")
             }
             None => return Some(Some(current)),
         };

@@ -9,7 +9,7 @@ use crate::deck::keys::Bounds;
 use crate::deck::tree::{Meaning, Node, child_key, item_key};
 use crate::model::Component::{self, Bx, By, Bz, Ex, Ey, Ez};
 use crate::model::Components;
-use crate::model::{Axis, Expression, FieldModel, Fields, Model, Variable, has_ends};
+use crate::model::{Axis, Expression, FieldModel, Fields, Model, Variable, bounded};
 
 impl Builder<'_, '_> {
     pub(super) fn fields(&mut self, grid: Option<&[Axis]>) -> Option<Fields> {
@@ -33,7 +33,9 @@ impl Builder<'_, '_> {
         let electrons = self.electrons(table, model?);
         let (antenna, incoming) =
             (self.antenna(table, model?, grid), self.incoming(table, model?, grid));
+        let electrodes = self.electrodes(table, model?, electric.as_ref(), grid);
         Some(Fields {
+            electrodes: electrodes?,
             antenna: antenna?,
             incoming: incoming?,
             electrons: electrons?,
@@ -48,7 +50,7 @@ impl Builder<'_, '_> {
 
     /// Gauss's law has no periodic solution for a net charge.
     pub(super) fn check_neutrality(&mut self, model: &Model) -> Option<()> {
-        let is_periodic = !model.grid.is_empty() && !has_ends(&model.boundaries, 0);
+        let is_periodic = !model.grid.is_empty() && !model.has_ends();
         let matters = is_periodic
             && model.fields.equations.has_gauss_law()
             && model.fields.electrons.is_none();
@@ -67,11 +69,8 @@ impl Builder<'_, '_> {
     }
 
     fn neutralise_current(&mut self, node: &Node) -> Option<bool> {
-        let ends = self.root.get("grid").and_then(|grid| grid.get("x")?.get("boundary"));
-        let mut kinds =
-            ends.into_iter().flat_map(Node::items).filter_map(|end| meaning!(Some(end), Word));
         let is_on = meaning!(Some(node), Flag)?;
-        if is_on && kinds.any(|kind| kind != "periodic") {
+        if is_on && bounded(&self.boundaries).next().is_some() {
             let problem = "needs a periodic grid: with ends, a uniform return current would do work that nothing pays for";
             return self.refuse(node, "fields.neutralise_current", problem, "remove it");
         }
@@ -145,6 +144,7 @@ impl Builder<'_, '_> {
                 ("an", "Gauss's law", "perturb a density instead, or write model = \"prescribed\"")
             }
             (_, 1) => ("a", "div B = 0", "make Bx uniform"),
+            (_, 3) => ("a", "div B = 0", "write B as the curl of a potential"),
             _ => ("a", "div B = 0", "derive both from one potential A: Bx = dA/dy and By = -dA/dx"),
         };
         let (name, problem) = match divergence::find(&field, grid, 0.0) {
@@ -156,10 +156,19 @@ impl Builder<'_, '_> {
                 (name, problem)
             }
             Some(Divergence::At(place, size)) => {
-                let [size, x, y] = [size, place.r[0], place.r[1]].map(brief);
+                let axes = Variable::SPACE.into_iter().take(grid.len());
+                let at = Vec::from_iter(
+                    axes.map(|axis| format!("{} = {}", axis.name(), brief(place.get(axis)))),
+                );
+                let parts = if grid.len() == 2 {
+                    format!("{letter}x and {letter}y")
+                } else {
+                    format!("the parts of {letter}")
+                };
                 let problem = format!(
-                    "{letter}x and {letter}y have a divergence of {size} at x = {x}, y = {y}, \
-                     which would break {law}"
+                    "{parts} have a divergence of {} at {}, which would break {law}",
+                    brief(size),
+                    at.join(", ")
                 );
                 (format!("{letter}x"), problem)
             }

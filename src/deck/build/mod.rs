@@ -29,6 +29,8 @@ fn choice<T: Word>(node: Option<&Node>) -> Option<T> {
 }
 
 mod boundaries;
+mod collisions;
+mod electrodes;
 mod electrons;
 mod emitters;
 mod fields;
@@ -43,6 +45,7 @@ pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Model> {
     builder.boundaries = boundaries.clone().unwrap_or_default();
     let fields = builder.fields(grid.as_deref());
     let species = builder.all_species(grid.as_deref());
+    let pairs = builder.pairs(grid.as_deref(), species.as_deref());
     let numerics = builder.numerics(grid.as_deref());
     let selection = builder.selection(grid.as_deref(), species.as_deref());
     let end = meaning!(root.get("time")?.get("end"), Number)?;
@@ -53,6 +56,7 @@ pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Model> {
         time: Time { end, dt: end, dt_is_default: true },
         fields: fields?,
         species: species?,
+        pairs: pairs?,
         numerics: numerics?,
         output: Output::default(),
         checkpoint: checkpoint(root.get("checkpoint")?)?,
@@ -61,6 +65,7 @@ pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Model> {
     builder.check_relativity(&model)?;
     builder.check_ions(&model)?;
     builder.check_reversible(&model);
+    builder.check_quantities(&model);
     model.time = builder.time(&model)?;
     model.output = selection?.into_output(root.get("output")?, &model.time)?;
     Some(model)
@@ -85,6 +90,24 @@ impl Builder<'_, '_> {
         };
         let mut axes = vec![table.get("x").and_then(|x| self.axis(x, "grid.x"))];
         axes.extend(table.get("y").map(|y| self.axis(y, "grid.y")));
+        if let Some(z) = table.get("z") {
+            let constant = self
+                .root
+                .get("constants")
+                .and_then(|all| all.entries().iter().find(|one| one.name == "z"));
+            axes.push(match constant {
+                _ if axes.len() < 2 && !table.has_dropped_keys => {
+                    self.refuse(z, "grid.z", "needs grid.y too", "add `y`, or rename this axis")
+                }
+                Some(constant) => self.refuse(
+                    &constant.node,
+                    "constants.z",
+                    "with grid.z, this name is a coordinate",
+                    "give it another name",
+                ),
+                None => self.axis(z, "grid.z"),
+            });
+        }
         let grid: Vec<Axis> = axes.into_iter().collect::<Option<_>>()?;
         let cells: f64 = grid.iter().map(|axis| axis.cells as f64).product();
         let limit = limits::SPACE_CELLS as f64;
@@ -131,7 +154,7 @@ impl Builder<'_, '_> {
         let end = self.root.get("time").and_then(|time| time.get("end"));
         let domain = grid.map(|grid| Domain {
             grid,
-            has_ends: has_ends(&self.boundaries, 0),
+            boundaries: &self.boundaries[..self.boundaries.len().min(grid.len())],
             duration: meaning!(end, Number).unwrap_or(0.0),
         });
         match domain.and_then(|domain| profiles::fault(&profile, bounds, &domain, velocity)) {

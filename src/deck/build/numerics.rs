@@ -52,9 +52,15 @@ impl Builder<'_, '_> {
         let method = Method::from_word(&word)?;
         let obstacle = match method {
             Method::Mma => return Some(method),
-            _ if let Some(key) = self.first_species_key("vz") => key,
-            _ if let Some(key) = self.first_species_key("collisions") => key,
-            _ if let Some(key) = self.first_species_key("moments") => key,
+            _ if let Some(key) = ["vz", "collisions", "moments", "inflow", "source", "sink"]
+                .into_iter()
+                .find_map(|name| self.first_species_key(name)) =>
+            {
+                key
+            }
+            _ if self.root.get("collisions").is_some_and(|all| !all.items().is_empty()) => {
+                "[[collisions]]".to_owned()
+            }
             _ if meaning!(table.get("moments"), Whole) > Some(3) => "numerics.moments".to_owned(),
             _ if is_set("exact_maxwellian") => "numerics.exact_maxwellian".to_owned(),
             _ if is_set("positivity") => "numerics.positivity".to_owned(),

@@ -5,7 +5,9 @@ use crate::base::wording::brief;
 use crate::deck::tree::{Meaning, Node, Value};
 use crate::deck::wording::suggestion;
 use crate::deck::{defaults, views};
-use crate::model::{Axis, Output, Species, Time, Variable, View, Window, has_ends};
+use crate::model::{
+    Axis, Model, Output, Quantity, Species, Time, Variable, View, Window, has_ends,
+};
 
 /// The part of the output that does not depend on the time step.
 pub(super) struct Selection {
@@ -28,6 +30,12 @@ impl Selection {
             species: self.species,
             windows: self.windows,
             views: self.views,
+            quantities: table
+                .get("quantities")?
+                .items()
+                .iter()
+                .map(|node| super::choice(Some(node)))
+                .collect::<Option<_>>()?,
         })
     }
 }
@@ -69,25 +77,46 @@ impl Builder<'_, '_> {
     }
 
     fn chosen_species(&mut self, list: &Node, all: &[Species]) -> Option<Vec<usize>> {
-        const KEY: &str = "output.species";
+        self.not_empty(list, "output.species")?;
+        let mut chosen = self.named_species(list, "output.species", all)?;
+        chosen.sort_unstable();
+        Some(chosen)
+    }
+
+    /// The index of each species in a list of their names.
+    pub(super) fn named_species(
+        &mut self,
+        list: &Node,
+        key: &str,
+        all: &[Species],
+    ) -> Option<Vec<usize>> {
         let names: Vec<&str> = all.iter().map(|species| species.name.as_str()).collect();
         let mut chosen = Vec::new();
-        for node in self.not_empty(list, KEY)? {
+        for node in list.items() {
             let name = meaning!(Some(node), Word)?;
             let Some(index) = names.iter().position(|known| *known == name) else {
                 let cure = match names[..] {
                     [] => "remove it".to_owned(),
                     _ => suggestion(&name, &names),
                 };
-                return self.refuse(node, KEY, &format!("no species is named `{name}`"), &cure);
+                return self.refuse(node, key, &format!("no species is named `{name}`"), &cure);
             };
             if chosen.contains(&index) {
-                return self.refuse(node, KEY, &format!("`{name}` is listed twice"), "remove one");
+                return self.refuse(node, key, &format!("`{name}` is listed twice"), "remove one");
             }
             chosen.push(index);
         }
-        chosen.sort_unstable();
         Some(chosen)
+    }
+
+    pub(super) fn check_quantities(&mut self, model: &Model) -> Option<()> {
+        let has_potential = model.fields.equations.has_gauss_law() && !model.grid.is_empty();
+        let mut items = self.root.get("output")?.get("quantities")?.items().iter();
+        let node = items.find(|node| {
+            super::choice(Some(node)) == Some(Quantity::Potential) && !has_potential
+        })?;
+        let problem = "there is no potential without a grid and Gauss's law";
+        self.refuse(node, "output.quantities", problem, "remove it")
     }
 
     fn views(&mut self, list: &Node, grid: &[Axis], chosen: &[&Species]) -> Option<Vec<View>> {
@@ -198,13 +227,17 @@ fn fault_in_mode(mode: &[i64], earlier: &[Vec<i64>], grid: &[Axis]) -> Option<(S
     let too_short = axes.find(|((number, axis), _)| number.unsigned_abs() > axis.cells as u64);
     let (problem, cure) = match (grid.len(), mode) {
         (0, _) => ("a run without a [grid] has no modes".to_owned(), "remove it"),
-        (1, [] | [_, _]) => (
+        (1, [] | [_, _, ..]) => (
             format!("without grid.y a mode is one number, not {shown}"),
             "write modes = [1, 2], for example",
         ),
-        (2, [] | [_]) => (
+        (2, [] | [_] | [_, _, _]) => (
             format!("with grid.y a mode is a pair of numbers, not {shown}"),
             "write modes = [[1, 0], [1, -1]], for example",
+        ),
+        (3, [] | [_] | [_, _]) => (
+            format!("with grid.z a mode is three numbers, not {shown}"),
+            "write modes = [[1, 0, 0], [1, -1, 2]], for example",
         ),
         (1, [..0]) => (format!("mode {shown} is negative"), "leave out the sign"),
         _ if let Some(((_, axis), along)) = too_short => {

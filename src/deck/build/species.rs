@@ -6,7 +6,8 @@ use crate::deck::keys::Bounds;
 use crate::deck::tree::{Meaning, Node, Value, child_key, item_key};
 use crate::deck::{limits, names};
 use crate::model::{
-    Axis, Closure, Collisions, Expression, FieldModel, Maxwellian, Method, Model, Species,
+    Axis, Boundary, Closure, Direction, Expression, FieldModel, Maxwellian, Method, Model, Species,
+    Variable,
 };
 
 impl Builder<'_, '_> {
@@ -31,14 +32,14 @@ impl Builder<'_, '_> {
     }
 
     fn species(&mut self, table: &Node, key: &str, grid: Option<&[Axis]>) -> Option<Species> {
-        let vx = table.get("vx");
-        let mut axes = vec![vx.and_then(|node| {
-            let key = child_key(key, "vx");
-            let axis = self.axis(node, &key)?;
-            self.reflectable(axis, node, &key)
-        })];
-        for name in ["vy", "vz"] {
-            axes.extend(table.get(name).map(|axis| self.axis(axis, &child_key(key, name))));
+        let mut axes = Vec::new();
+        for along in Direction::ALL {
+            let name = Variable::VELOCITY[along].name();
+            let (node, key) = (table.get(name), child_key(key, name));
+            let axis = node.map(|node| {
+                self.axis(node, &key).and_then(|axis| self.reflectable(axis, along, node, &key))
+            });
+            axes.extend(axis.or((along == Direction::X).then_some(None)));
         }
         if let (None, Some(vz)) = (table.get("vy"), table.get("vz")) {
             if !table.has_dropped_keys {
@@ -47,28 +48,48 @@ impl Builder<'_, '_> {
             }
             return None;
         }
-        let parts = table.get("maxwellian").map_or(&[][..], Node::items);
         // A refused key may have been another axis.
         let count = (!table.has_dropped_keys).then_some(axes.len());
-        let maxwellians: Vec<_> = (parts.iter().enumerate())
-            .map(|(index, part)| {
-                self.maxwellian(part, &format!("{key}.maxwellian.{index}"), grid, count)
-            })
-            .collect();
+        let parts = |list: &str| table.get(list).map_or(&[][..], Node::items);
+        let lists = [("maxwellian", "density"), ("inflow", "density"), ("source", "rate")];
+        let [maxwellians, inflow, sources] = lists.map(|(list, amount)| {
+            let build = |(index, part)| {
+                self.maxwellian(part, &format!("{key}.{list}.{index}"), amount, grid, count)
+            };
+            Vec::from_iter(parts(list).iter().enumerate().map(build))
+                .into_iter()
+                .collect::<Option<Vec<_>>>()
+        });
+        let sink = table.get("sink").map(|node| {
+            self.profile(node, &child_key(key, "sink"), Bounds::NotNegative, grid, &[])
+        });
+        let is_open = self.boundaries.iter().flatten().any(|&end| end == Boundary::Open);
+        if let Some(first) = parts("inflow").first().filter(|_| !is_open) {
+            let cure = "make an end \"open\" in the grid's boundary, or remove it";
+            return self.refuse(first, &child_key(key, "inflow"), "no end lets it in", cure);
+        }
         let velocity: Vec<Axis> = axes.into_iter().collect::<Option<_>>()?;
         let f = match table.get("f") {
             Some(f) => {
                 Some(self.profile(f, &child_key(key, "f"), Bounds::NotNegative, grid, &velocity)?)
             }
-            None if parts.is_empty() && !table.has_dropped_keys => {
+            None if lists.iter().all(|(list, _)| parts(list).is_empty())
+                && !table.has_dropped_keys =>
+            {
                 let cure = "add `f`, or a [[species.maxwellian]] table";
                 return self.refuse(table, key, "has no initial distribution", cure);
             }
             None => None,
         };
         if velocity.len() < grid?.len() && !table.has_dropped_keys {
-            let problem = "has no vy axis, so it cannot move along grid.y";
-            return self.refuse(table, key, problem, "add a `vy` axis, or remove grid.y");
+            let name = Direction::ALL[velocity.len()].name();
+            let problem = format!("has no v{name} axis, so it cannot move along grid.{name}");
+            return self.refuse(
+                table,
+                key,
+                &problem,
+                &format!("add a `v{name}` axis, or remove grid.{name}"),
+            );
         }
         let axes = grid?.iter().chain(&velocity);
         let cells: f64 = axes.map(|axis| axis.cells as f64).product();
@@ -93,12 +114,15 @@ impl Builder<'_, '_> {
             charge: meaning!(table.get("charge"), Number)?,
             mass: meaning!(table.get("mass"), Number)?,
             collisions: match table.get("collisions") {
-                Some(table) => Some(collisions(table)?),
+                Some(table) => self.collisions(table, &child_key(key, "collisions"), grid)?,
                 None => None,
             },
             velocity,
             f,
-            maxwellians: maxwellians.into_iter().collect::<Option<_>>()?,
+            maxwellians: maxwellians?,
+            inflow: inflow?,
+            sources: sources?,
+            sink: sink.map_or(Some(None), |sink| sink.map(Some))?,
         })
     }
 
@@ -134,8 +158,8 @@ impl Builder<'_, '_> {
                 _ if model.fields.equations == FieldModel::Hybrid => {
                     ("fields.model".into(), "Ohm's law is for slow ions")
                 }
-                _ if let Some(index) = species.maxwellians.iter().position(is_uneven) => (
-                    own(&format!("maxwellian.{index}.temperature")),
+                _ if let Some(part) = species.parts().find(|part| is_uneven(part.1)) => (
+                    format!("{}.temperature", part.0),
                     "a Maxwell-Jüttner distribution has one temperature, so give any other as `f`",
                 ),
                 _ => continue,
@@ -151,11 +175,12 @@ impl Builder<'_, '_> {
         &mut self,
         table: &Node,
         key: &str,
+        amount: &str,
         grid: Option<&[Axis]>,
         axes: Option<usize>,
     ) -> Option<Maxwellian> {
-        let density = table.get("density").and_then(|node| {
-            let key = child_key(key, "density");
+        let density = table.get(amount).and_then(|node| {
+            let key = child_key(key, amount);
             self.profile(node, &key, Bounds::NotNegative, grid, &[])
         });
         let mut per_axis = |name: &str, bounds, one_serves_all: bool| {
@@ -186,14 +211,7 @@ impl Builder<'_, '_> {
             density: density?,
             temperature: temperature?,
             drift: drift?,
-            noise: meaning!(table.get("noise"), Number)?,
+            noise: meaning!(table.get("noise"), Number).unwrap_or(0.0),
         })
     }
-}
-
-fn collisions(table: &Node) -> Option<Collisions> {
-    Some(Collisions {
-        model: super::choice(table.get("model"))?,
-        frequency: meaning!(table.get("frequency"), Number)?,
-    })
 }

@@ -13,8 +13,8 @@ fn both_are_off_until_asked_for() {
     let plain = parse(PLASMA, &[]).model;
     assert!(plain.species[0].collisions.is_none() && !plain.numerics.positivity);
     let parsed = parse(PLASMA, &[BGK, LIMITER]);
-    let (model, frequency) = (CollisionModel::Bgk, 0.5);
-    assert_eq!(parsed.model.species[0].collisions, Some(Collisions { model, frequency }));
+    let Collisions { model, frequency } = parsed.model.species[0].collisions.as_ref().unwrap();
+    assert_eq!((*model, frequency.as_constant()), (CollisionModel::Bgk, Some(0.5)));
     assert!(parsed.model.numerics.positivity);
     assert!(Scales::of(&parsed.model).to_string().contains("mean free path        0.2\n"));
     assert_round_trip(&parsed);

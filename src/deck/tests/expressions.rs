@@ -19,7 +19,7 @@ fn problem(text: &str) -> String {
 
 #[track_caller]
 fn assert_values(cases: &[(&str, f64)]) {
-    let place = Place { r: [3.0, 5.0, 0.0], t: 0.0, v: [2.0, -1.0, 0.0] };
+    let place = Place { r: [3.0, 5.0, 0.0], t: 0.0, v: [2.0, -1.0, 0.0], ..Place::default() };
     for (text, expected) in cases {
         let actual = compile(text).unwrap().eval(&place);
         assert!((actual - expected).abs() < 1e-14, "{text} gave {actual}");

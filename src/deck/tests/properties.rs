@@ -142,7 +142,7 @@ fn formula(random: &mut Random, depth: usize) -> (String, f64) {
 
 #[test]
 fn every_way_of_evaluating_a_formula_agrees() {
-    let at = |x, vx, vy| Place { r: [x, 0.0, 0.0], t: 0.0, v: [vx, vy, 0.0] };
+    let at = |x, vx, vy| Place { r: [x, 0.0, 0.0], v: [vx, vy, 0.0], ..Place::default() };
     for mut random in cases() {
         let (text, expected) = formula(&mut random, 4);
         let expression = compile(&text).unwrap();

@@ -104,8 +104,7 @@ impl Block {
 
     /// From values at this rank's points, with one message to each rank in reach along each axis.
     pub fn widen(&self, world: &World, arrays: &[&[f64]]) -> Vec<Vec<f64>> {
-        let mut all =
-            Vec::from_iter(arrays.iter().flat_map(|array| &array[..self.own.len()]).copied());
+        let mut all = Vec::from_iter(arrays.iter().copied().flatten().copied());
         for (axis, side) in self.sides.iter().enumerate() {
             let (len, later) = (side.line.points.len(), &self.sides[axis + 1..]);
             let inner = later.iter().map(|side| side.line.points.len()).product();

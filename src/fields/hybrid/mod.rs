@@ -53,8 +53,7 @@ pub fn set_up(
     // Otherwise each term of the divergence is zero by itself.
     if magnetic.iter().zip(Variable::SPACE).any(|(part, along)| part.uses(along)) {
         for axis in space.directions() {
-            fields.stored.magnetic[axis] =
-                given::blurred_across(&magnetic[axis], space, fields.mesh.shape, axis);
+            fields.stored.magnetic[axis] = given::blurred_across(&magnetic[axis], space, axis);
         }
         fields.gather(world);
     }
@@ -103,10 +102,11 @@ impl Hybrid {
 
     /// Books the electrons' enthalpy that the ions take with them through the ends.
     fn book_outflow(&self, space: &Space, radiated: &mut [f64], before: &[f64], sources: &Sources) {
-        for (end, outward) in [(0, -1.0), (1, 1.0)] {
-            for point in space.end_points(end) {
+        for face in space.faces() {
+            for point in space.points_on(face) {
                 let charge = before[point].midpoint(sources.charge[point]);
-                let flux = outward * sources.crossed[0][point] / space.lines[0].weight(0);
+                let flux =
+                    face.outward() * sources.crossed[face.axis][point] / space.skin(face.axis);
                 radiated[point] += flux * self.electrons.enthalpy(charge, -sources.background);
             }
         }
@@ -123,7 +123,7 @@ impl FieldSolver for Hybrid {
         (sizes[0] > NOTABLE_DIVERGENCE * sizes[1]).then(|| {
             format!(
                 "on this grid the initial B has a divergence, of {:.1e} of its peak in a cell, which will \
-                 stay; make fields.Bx and fields.By smooth and periodic, or add cells",
+                 stay; make it smooth and periodic, or add cells",
                 sizes[0] / sizes[1]
             )
         })
@@ -198,7 +198,7 @@ impl FieldSolver for Hybrid {
             }
             radiated.iter_mut().zip(block.own(&lost)).for_each(|(sum, lost)| *sum += lost);
             for (own, part) in stored.magnetic.iter_mut().zip(magnetic) {
-                own[..space.len()].copy_from_slice(&block.own(part));
+                *own = block.own(part);
             }
         }
     }
@@ -222,7 +222,12 @@ impl FieldSolver for Hybrid {
             ambipolar: ambipolar.map(|part| block.own(&part)),
             floored: sources.charge.iter().enumerate().map(floored).collect(),
             charge: sources.charge.clone(),
+            enthalpy,
         });
+    }
+
+    fn potential(&self, _: Domain, fields: &Fields, _: f64) -> Option<Vec<f64>> {
+        fields.ohm.as_ref().map(|ohm| ohm.enthalpy.clone())
     }
 
     fn audit(&self, (world, space): Domain, fields: &Fields, sources: &Sources) -> Audit {

@@ -54,6 +54,10 @@ pub fn factors(
     axes.iter().zip(drift).map(along).collect()
 }
 
+pub fn can_match(axis: &Axis, drift: f64, sigma: f64) -> bool {
+    sigma >= axis.cell_width() / 4.0 && (axis.lower..axis.upper).contains(&drift)
+}
+
 /// exp(−c²/2) (α + βc + γc²) with c = (v − drift)/σ, of integral 1 and the given mean and variance.
 #[simd]
 fn matched<S: Simd>(
@@ -64,7 +68,7 @@ fn matched<S: Simd>(
     sigma: f64,
 ) -> Option<Profile> {
     let h = axis.cell_width();
-    if !(sigma >= h / 4.0 && (axis.lower..axis.upper).contains(&drift)) {
+    if !can_match(axis, drift, sigma) {
         return None;
     }
     let (step, weights) = (h / sigma, f64x8::from_slice(simd, &sampling.shares) * h);

@@ -16,8 +16,8 @@ use std::ops::Range;
 
 use fearless_simd::Level;
 
-pub use collisions::collide;
-pub use collisions::dougherty::stiffness;
+pub use collisions::exchange::{Partner, exchange};
+pub use collisions::{collide, relax};
 pub use gauss::relativistic::sub_steps as relativistic_sub_steps;
 pub use maxwellian::accelerate_around_maxwellian;
 pub use moments::{Fluid, Moments, Statistics, cross, length, turn_about};
@@ -124,8 +124,8 @@ pub trait VelocityScheme: Send + Sync {
     /// Which values stream at which speed along an axis. The strands cover the planes in order.
     fn strands(&self, axis: Direction, closure: Closure) -> Result<Vec<Strand>>;
 
-    /// Writes f with vx reversed, for a box that is symmetric about 0.
-    fn mirror(&self, block: &[f64], mirrored: &mut [f64]);
+    /// Writes f with the velocity along an axis reversed, for a box that is symmetric about 0.
+    fn mirror(&self, axis: Direction, block: &[f64], mirrored: &mut [f64]);
 
     /// Adds `scale` times the product of one profile for each axis.
     fn add_product(&self, block: &mut [f64], scale: f64, factors: &[Profile]);
@@ -215,6 +215,8 @@ pub struct Footprint {
     /// Values that a point stores, without padding.
     pub values: usize,
     pub block: usize,
+    /// The part of a block that holds one moment.
+    pub plane: usize,
     /// Once for each thread.
     pub scratch: usize,
     /// Once for each rank.

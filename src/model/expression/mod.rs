@@ -14,26 +14,41 @@ use operation::{Binary, Operation, choose};
 pub enum Variable {
     X,
     Y,
+    Z,
     Vx,
     Vy,
     Vz,
     T,
+    Density,
+    Temperature,
 }
 
 impl Variable {
-    pub const ALL: [Self; 6] = [Self::X, Self::Y, Self::Vx, Self::Vy, Self::Vz, Self::T];
-    /// By axis number: those that a deck may have.
-    pub const SPACE: [Self; 2] = [Self::X, Self::Y];
+    pub const ALL: [Self; 9] = [
+        Self::X,
+        Self::Y,
+        Self::Z,
+        Self::Vx,
+        Self::Vy,
+        Self::Vz,
+        Self::T,
+        Self::Density,
+        Self::Temperature,
+    ];
+    pub const SPACE: [Self; 3] = [Self::X, Self::Y, Self::Z];
     pub const VELOCITY: [Self; 3] = [Self::Vx, Self::Vy, Self::Vz];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::X => "x",
             Self::Y => "y",
+            Self::Z => "z",
             Self::Vx => "vx",
             Self::Vy => "vy",
             Self::Vz => "vz",
             Self::T => "t",
+            Self::Density => "density",
+            Self::Temperature => "temperature",
         }
     }
 }
@@ -44,30 +59,29 @@ pub struct Place {
     pub r: [f64; 3],
     pub v: [f64; 3],
     pub t: f64,
+    /// Of the plasma there, for a collision frequency.
+    pub density: f64,
+    pub temperature: f64,
 }
 
 impl Place {
     pub fn get(&self, variable: Variable) -> f64 {
-        match variable {
-            Variable::X => self.r[0],
-            Variable::Y => self.r[1],
-            Variable::Vx => self.v[0],
-            Variable::Vy => self.v[1],
-            Variable::Vz => self.v[2],
-            Variable::T => self.t,
-        }
+        *{ *self }.coordinate(variable)
     }
 
     pub fn with(mut self, variable: Variable, value: f64) -> Self {
-        match variable {
-            Variable::X => self.r[0] = value,
-            Variable::Y => self.r[1] = value,
-            Variable::Vx => self.v[0] = value,
-            Variable::Vy => self.v[1] = value,
-            Variable::Vz => self.v[2] = value,
-            Variable::T => self.t = value,
-        }
+        *self.coordinate(variable) = value;
         self
+    }
+
+    fn coordinate(&mut self, variable: Variable) -> &mut f64 {
+        match variable {
+            Variable::X | Variable::Y | Variable::Z => &mut self.r[variable as usize],
+            Variable::Vx | Variable::Vy | Variable::Vz => &mut self.v[variable as usize - 3],
+            Variable::T => &mut self.t,
+            Variable::Density => &mut self.density,
+            Variable::Temperature => &mut self.temperature,
+        }
     }
 }
 

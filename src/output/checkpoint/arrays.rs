@@ -12,15 +12,40 @@ use crate::state::State;
 /// The name of a species' ledger, the format that it came in, and the entries in each of its rows.
 type Ledger = (&'static str, u32, &'static [fn(&mut Point) -> &mut f64]);
 
-fn ledgers(state: &State) -> &'static [Ledger] {
-    const ALL: [Ledger; 5] = [
-        ("escaped", 1, &[|point| &mut point.escaped_density[0]]),
-        ("entered", 3, &[|point| &mut point.entered_density[0]]),
-        ("escaped_energy", 2, &[|point| &mut point.escaped_energy]),
+fn ledgers(state: &State) -> Vec<Ledger> {
+    const OF_ENDS: [[Ledger; 2]; 3] = [
+        [
+            ("escaped", 1, &[|point| &mut point.escaped_density[0]]),
+            ("entered", 3, &[|point| &mut point.entered_density[0]]),
+        ],
+        [
+            ("escaped_y", 3, &[|point| &mut point.escaped_density[1]]),
+            ("entered_y", 3, &[|point| &mut point.entered_density[1]]),
+        ],
+        [
+            ("escaped_z", 3, &[|point| &mut point.escaped_density[2]]),
+            ("entered_z", 3, &[|point| &mut point.entered_density[2]]),
+        ],
+    ];
+    const ALWAYS: [Ledger; 2] = [
         ("work", 1, &[|point| &mut point.work]),
         ("lost", 1, &[|point| &mut point.lost_density, |point| &mut point.lost_energy]),
     ];
-    &ALL[if state.space.has_ends() { 0 } else { 3 }..]
+    const ESCAPED_ENERGY: Ledger = ("escaped_energy", 2, &[|point| &mut point.escaped_energy]);
+    const FED: Ledger = (
+        "fed",
+        3,
+        &[
+            |point| &mut point.added_density,
+            |point| &mut point.added_energy,
+            |point| &mut point.sunk_density,
+        ],
+    );
+    let is_fed = state.model.species.iter().any(|species| species.is_fed());
+    let of_ends = state.space.bounded().flat_map(|axis| OF_ENDS[axis]);
+    let others =
+        [(is_fed || state.space.has_ends()).then_some(ESCAPED_ENERGY), is_fed.then_some(FED)];
+    of_ends.chain(others.into_iter().flatten()).chain(ALWAYS).collect()
 }
 
 /// One number for each point needs no axis of its own.
@@ -88,7 +113,7 @@ pub fn write_species(
     for (name, _, entries) in ledgers(state) {
         write(writer, group, name, by_point(state, entries.len()), &mut |index, row| {
             let mut point = species.points[index];
-            row.iter_mut().zip(*entries).for_each(|(value, entry)| *value = *entry(&mut point));
+            row.iter_mut().zip(entries).for_each(|(value, entry)| *value = *entry(&mut point));
         })?;
     }
     Ok(())
@@ -117,9 +142,10 @@ pub fn read_state(file: &File, version: u32, state: &mut State) -> Result<(), Un
             outcome = outcome.clone().and_then(|()| read(world, file, &path(name), rows, take));
         });
         outcome?;
-        for &(name, since, entries) in ledgers(state) {
+        for (name, since, entries) in ledgers(state) {
             // The first checkpoints of version 1 have no work.
-            if version >= since && (name != "work" || file.link_exists(&path(name))) {
+            let may_lack = name == "work" && version == 1;
+            if version >= since && (!may_lack || file.link_exists(&path(name))) {
                 read(
                     world,
                     file,

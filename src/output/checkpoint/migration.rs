@@ -20,12 +20,13 @@ pub fn from_version_1(state: &mut State, baseline: &mut Baseline) {
     }
 }
 
-/// It has only the net flows through the ends. The inflow of particles is steady, so that is known.
-pub fn from_version_2(state: &mut State) {
+pub fn from_version_2(state: &mut State, baseline: &mut Baseline) {
+    baseline.energy += state.fields.convert_second_polarisation((&state.world, &state.space));
+    // It has only the net flows through the ends. The inflow of particles is steady, so that is known.
     for species in &mut state.species {
         for &(along, point, flux) in &species.inflow {
             species.points[point].entered_density[along] =
-                state.clock.time() * flux / state.space.lines[along as usize].weight(0);
+                state.clock.time() * flux / state.space.skin(along);
         }
     }
     if let Some([came, left]) = state.fields.light.first_mut() {

@@ -103,10 +103,10 @@ impl Checkpoint {
     pub fn load(&mut self, state: &mut State) -> Result<(), Unreadable> {
         arrays::read_state(&self.file, self.version, state)?;
         (state.clock, state.sources.background) = (self.header.clock, self.header.background);
-        state.refresh();
         if self.version < 3 {
-            migration::from_version_2(state);
+            migration::from_version_2(state, &mut self.header.baseline);
         }
+        state.refresh();
         if self.version == 1 {
             migration::from_version_1(state, &mut self.header.baseline);
         }

@@ -46,6 +46,7 @@ pub fn footprint(method: Method, axes: &[Axis]) -> Footprint {
     Footprint {
         values: planes.iter().map(values).sum(),
         block: planes.len() * len,
+        plane: len,
         scratch: 2 * len,
         tables: (4 + planes.len()) * len,
     }
@@ -140,14 +141,15 @@ impl VelocityScheme for Classic {
         self.centrings.iter().map(strand).collect()
     }
 
-    fn mirror(&self, block: &[f64], mirrored: &mut [f64]) {
+    fn mirror(&self, axis: Direction, block: &[f64], mirrored: &mut [f64]) {
         let lattice = &self.lattice;
         for ((to, centring), from) in
             self.planes(mirrored).zip(block.chunks(lattice.extent.plane_len))
         {
             let [rows, columns] = lattice.counts(centring);
             for (i, j) in (0..rows).flat_map(|i| (0..columns).map(move |j| (i, j))) {
-                to[lattice.place([i, j])] = from[lattice.place([rows - 1 - i, j])];
+                to[lattice.place([i, j])] =
+                    from[lattice.place([[rows - 1 - i, j], [i, columns - 1 - j]][axis])];
             }
         }
     }

@@ -49,12 +49,6 @@ const fn rule(moments: usize) -> Rule {
     }
 }
 
-/// A bound on the eigenvalues, from θ/h² and the most cells from the drift to an edge.
-pub fn stiffness(moments: usize, kappa: f64, farthest: f64) -> f64 {
-    let [diffusion, drag] = rule(moments).stiffness;
-    diffusion * kappa + drag * farthest
-}
-
 /// What the remainder g collides with, and for how many collision times.
 #[derive(Clone, Copy)]
 pub struct Bath {
@@ -72,7 +66,8 @@ impl Bath {
     /// A bound on the operator's eigenvalues along axis number `index`.
     pub fn stiffness(&self, axis: &Axis, index: usize, moments: usize) -> f64 {
         let farthest = (axis.upper - self.drift[index]).max(self.drift[index] - axis.lower);
-        stiffness(moments, self.kappa(axis), farthest / axis.cell_width())
+        let [diffusion, drag] = rule(moments).stiffness;
+        diffusion * self.kappa(axis) + drag * (farthest / axis.cell_width())
     }
 
     /// The number of stable sub-steps, and their length.

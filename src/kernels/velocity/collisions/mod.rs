@@ -1,18 +1,20 @@
-//! Collisions within a species. They split f into a Maxwellian M and a remainder g, and change
-//! only g. M has the very number, momentum and energy of f on the grid, so those are kept to
-//! round-off, and a Maxwellian is left still.
+//! Collisions split f into a Maxwellian M and a remainder g. M has the very number, momentum and
+//! energy of f on the grid, and changes by formula, so those are right to round-off.
 
 pub mod dougherty;
+pub mod exchange;
+pub mod propagator;
 
 use self::dougherty::Bath;
+use self::exchange::Change;
 use super::{Moments, VelocityScheme, maxwellian};
 use crate::model::{Axis, CollisionModel};
 
 /// After this many collision times nothing is left of g.
 const FULLY_RELAXED: f64 = 20.0;
 
-/// Collides for `tau` collision times. A point that is empty, or whose f is too narrow for the
-/// grid or centred outside it, is left alone.
+/// Within a species, for `tau` collision times. A point that is empty, or whose f is too narrow for
+/// the grid or centred outside it, is left alone.
 pub fn collide(
     scheme: &dyn VelocityScheme,
     axes: &[Axis],
@@ -21,20 +23,37 @@ pub fn collide(
     block: &mut [f64],
     scratch: &mut [f64],
 ) {
+    let (drift, variance) = (moments.bulk_velocity(), moments.variance(axes.len()));
+    let change = Change { drift, variance, bath: Bath { drift, variance, tau } };
+    relax(scheme, axes, model, moments, &change, block, scratch);
+}
+
+/// Lets g decay in a bath, and gives M a drift and a variance.
+pub fn relax(
+    scheme: &dyn VelocityScheme,
+    axes: &[Axis],
+    model: CollisionModel,
+    moments: &Moments,
+    Change { drift, variance, bath }: &Change,
+    block: &mut [f64],
+    scratch: &mut [f64],
+) {
     let Some(grid) = scheme.multi_moment().filter(|_| moments.density > 0.0) else { return };
-    let (density, drift) = (moments.density, moments.bulk_velocity());
-    let variance = moments.variance(axes.len());
-    let Some(factors) = maxwellian::factors(grid, axes, drift, variance) else { return };
-    match model {
-        CollisionModel::Dougherty if tau <= FULLY_RELAXED => {
-            scheme.add_product(block, -density, &factors);
-            grid.diffuse(block, &Bath { drift, variance, tau }, scratch);
-            scheme.add_product(block, density, &factors);
-        }
-        _ => {
-            let kept = if tau > FULLY_RELAXED { 0.0 } else { (-tau).exp() };
-            block.iter_mut().for_each(|value| *value *= kept);
-            scheme.add_product(block, (1.0 - kept) * density, &factors);
-        }
+    let (density, old) = (moments.density, (moments.bulk_velocity(), moments.variance(axes.len())));
+    let Some(before) = maxwellian::factors(grid, axes, old.0, old.1) else { return };
+    let after = (old != (*drift, *variance))
+        .then(|| maxwellian::factors(grid, axes, *drift, *variance))
+        .flatten();
+    let kept = if bath.tau > FULLY_RELAXED { 0.0 } else { (-bath.tau).exp() };
+    if model == CollisionModel::Dougherty && kept > 0.0 {
+        scheme.add_product(block, -density, &before);
+        grid.diffuse(block, bath, scratch);
+        return scheme.add_product(block, density, after.as_ref().unwrap_or(&before));
     }
+    block.iter_mut().for_each(|value| *value *= kept);
+    let Some(after) = after else {
+        return scheme.add_product(block, (1.0 - kept) * density, &before);
+    };
+    scheme.add_product(block, -kept * density, &before);
+    scheme.add_product(block, density, &after);
 }

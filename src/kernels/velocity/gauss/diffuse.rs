@@ -8,9 +8,27 @@ use super::lines::Lines;
 use crate::kernels::simd::{Chunk, Vector, dot, splat, vectors};
 use crate::kernels::strided::StridedMut;
 use crate::kernels::velocity::collisions::dougherty::{Bath, STAGES, Site};
+use crate::kernels::velocity::collisions::propagator::Propagator;
 use crate::model::Axis;
 
-/// `bath` has the drift along the lines first. Only the first `used` lanes hold lines.
+/// With more, the implicit step is the cheaper.
+const MOST_SUB_STEPS: usize = 1;
+
+/// `None` if explicit sub-steps are the cheaper. `bath` has the drift along the axis first.
+#[simd]
+pub fn propagator<S: Simd, const M: usize>(
+    simd: S,
+    axis: &Axis,
+    bath: &Bath,
+    stiffness: f64,
+) -> Option<Propagator> {
+    if bath.sub_steps(stiffness).0 <= MOST_SUB_STEPS {
+        return None;
+    }
+    Some(Propagator::of_moments::<S, M>(simd, axis, bath.drift[0], bath))
+}
+
+/// Only the first `used` lanes hold lines.
 #[simd]
 pub fn diffuse<S: Simd, const M: usize>(
     simd: S,
@@ -18,10 +36,11 @@ pub fn diffuse<S: Simd, const M: usize>(
     (lines, used): (&mut Lines, usize),
     axis: &Axis,
     bath: &Bath,
-    stiffness: f64,
+    (stiffness, propagator): (f64, Option<&Propagator>),
 ) {
     let zero = splat(simd, 0.0);
     let mut room = vec![[zero; M]; 2 * axis.cells + 1];
+    let mut more_room = vec![zero; propagator.map_or(0, Propagator::room)];
     let (g, stage) = room.split_at_mut(axis.cells);
     let ((sub_steps, length), kappa) = (bath.sub_steps(stiffness), bath.kappa(axis));
     for at in vectors(simd, 0..lines.dim().2).take(used.div_ceil(Vector::<S>::LEN)) {
@@ -32,8 +51,11 @@ pub fn diffuse<S: Simd, const M: usize>(
             }
             *moments = change_basis::<S, M>(*moments, &cell.to_coefficients);
         }
-        stage[..axis.cells].copy_from_slice(g);
-        for _ in 0..sub_steps {
+        match propagator {
+            Some(propagator) => propagator.advance::<S>(g.as_flattened_mut(), &mut more_room),
+            None => stage[..axis.cells].copy_from_slice(g),
+        }
+        for _ in (0..sub_steps).take_while(|_| propagator.is_none()) {
             for share in STAGES {
                 let mut lower = [zero; 2];
                 for (index, start) in g.iter().enumerate() {

@@ -55,6 +55,7 @@ pub fn footprint(axes: &[Axis], moments: usize, is_relativistic: bool) -> Footpr
     Footprint {
         values: shape.counts.iter().product(),
         block: shape.block_len(),
+        plane: shape.block_len(),
         scratch: scratch * shape.block_len(),
         tables: (2 + tables) * shape.block_len(),
     }
@@ -157,11 +158,17 @@ impl VelocityScheme for GaussGrid {
         Ok(vec![Strand::single(&speeds, self.cell_volume())?])
     }
 
-    fn mirror(&self, block: &[f64], mirrored: &mut [f64]) {
-        let Shape { first_axis, counts, .. } = self.shape;
-        let len = self.shape.stride(first_axis);
-        let reversed = block[..counts[first_axis] * len].rchunks(len);
-        mirrored.chunks_mut(len).zip(reversed).for_each(|(to, from)| to.copy_from_slice(from));
+    fn mirror(&self, along: Direction, block: &[f64], mirrored: &mut [f64]) {
+        let (shape, axis) = (&self.shape, self.shape.first_axis + along as usize);
+        for (slab, row, places) in shape.rows() {
+            let mut from = [slab, row, 0];
+            from[axis] = shape.counts[axis] - 1 - from[axis];
+            let values = &mut mirrored[places];
+            values.copy_from_slice(&block[shape.row(from[0], from[1])]);
+            if axis == 2 {
+                values.reverse();
+            }
+        }
     }
 
     fn add_product(&self, block: &mut [f64], scale: f64, factors: &[Profile]) {

@@ -195,12 +195,18 @@ impl GaussGrid {
         let bounds =
             (first..3).map(|axis| bath.stiffness(&self.axes[axis], axis - first, self.count()));
         let stiffness = bounds.fold(0.0, f64::max);
+        let baths = drift.map(|drift| Bath { drift: [drift; 3], ..*bath });
+        let propagators = [0, 1, 2].map(|axis| {
+            (axis >= first).then(|| {
+                for_moments!(self, diffuse::propagator(&self.axes[axis], &baths[axis], stiffness))
+            })?
+        });
         let along = |lines: &mut Lines, axis: usize| {
             let used = [usize::MAX, self.shape.counts[2], self.shape.counts[1]][axis];
-            let bath = &Bath { drift: [drift[axis]; 3], ..*bath };
+            let steps = (stiffness, propagators[axis].as_ref());
             for_moments!(
                 self,
-                diffuse::diffuse(self.cell, (lines, used), &self.axes[axis], bath, stiffness)
+                diffuse::diffuse(self.cell, (lines, used), &self.axes[axis], &baths[axis], steps)
             );
         };
         if first == 0 {

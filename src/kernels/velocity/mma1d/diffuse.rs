@@ -6,6 +6,10 @@ use fearless_simd_macros::simd;
 use super::Mma1d;
 use crate::kernels::simd::{Chunk, LANES, planes, row, row_mut, vectors};
 use crate::kernels::velocity::collisions::dougherty::{Bath, STAGES, Site, cell_at, face_value};
+use crate::kernels::velocity::collisions::propagator::Propagator;
+
+/// With more, the implicit step is the cheaper.
+const MOST_SUB_STEPS: usize = 6;
 
 /// Three scratch planes, as seen from `cells` further on.
 #[inline(always)]
@@ -36,6 +40,22 @@ pub fn diffuse<S: Simd>(
     ends.iter_mut().for_each(|end| *end *= memory);
 
     let (sub_steps, length) = bath.sub_steps(bath.stiffness(axis, 0, 3));
+    if sub_steps > MOST_SUB_STEPS {
+        let places =
+            Vec::from_iter((0..3 * axis.cells).map(|index| index % 3 * n * LANES + index / 3));
+        let mut lines = [&*g[0], &*g[1], &*g[2]].concat().into_flattened();
+        Propagator::of_moments::<S, 3>(simd, axis, bath.drift[0], bath).advance_lines(
+            simd,
+            &mut lines,
+            (1, 0),
+            &places,
+        );
+        for order in 0..3 {
+            g[order].copy_from_slice(row(&lines, order * n * LANES, n));
+            row_mut(from[order], LANES, n).copy_from_slice(g[order]);
+        }
+        return add_implied_ends(simd, grid, ends, &from, 1.0);
+    }
     for _ in 0..sub_steps {
         for share in STAGES {
             let cells = [beside(&from, -1, n), beside(&from, 0, n), beside(&from, 1, n)];

@@ -44,6 +44,7 @@ pub fn footprint(cells: usize) -> Footprint {
     Footprint {
         values: 4 * cells + 1,
         block: PLANES * plane_len(cells),
+        plane: plane_len(cells),
         scratch: 6 * (plane_len(cells) + 2 * LANES),
         tables: 6 * plane_len(cells),
     }
@@ -218,7 +219,7 @@ impl VelocityScheme for Mma1d {
         Ok(strands)
     }
 
-    fn mirror(&self, block: &[f64], mirrored: &mut [f64]) {
+    fn mirror(&self, _: Direction, block: &[f64], mirrored: &mut [f64]) {
         for (run, sign) in self.value_runs().into_iter().zip([1.0, -1.0, 1.0, 1.0]) {
             let values = block[run.clone()].iter().rev();
             mirrored[run].iter_mut().zip(values).for_each(|(to, from)| *to = sign * from);

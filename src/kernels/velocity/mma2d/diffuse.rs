@@ -4,9 +4,10 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use super::grid::{Grid, Plane, Scratch};
-use crate::kernels::simd::{At, Chunk, Vector, row, splat, vectors};
-use crate::kernels::velocity::collisions::dougherty::{Bath, STAGES, Site, cell_at, face_value};
+use super::grid::{A00, A01, A02, A10, A20, CORNERS, Grid, Plane, Scratch};
+use crate::kernels::simd::{At, Chunk, Vector, row, vectors};
+use crate::kernels::velocity::collisions::dougherty::{Bath, cell_at, face_value};
+use crate::kernels::velocity::collisions::propagator::Propagator;
 
 /// Where each axis's moments are, in the order a00, a10, a20, a01, a02.
 const MOMENTS: [[usize; 3]; 2] = [[0, 1, 2], [0, 3, 4]];
@@ -28,86 +29,47 @@ fn moments<'a>(
 
 #[simd]
 pub fn diffuse<S: Simd>(simd: S, grid: &Grid, block: &mut [f64], bath: &Bath, scratch: &mut [f64]) {
-    let (shape, n, [vx, vy]) = (&grid.shape, grid.shape.cell_chunks, &grid.axes);
-    let [a20, a10, a00, a01, a02, mut corners] = shape.planes(block);
-    let Scratch { cells: [a, b, c, d, e, f, g, h, i, j, ..], corners: mut spare } =
-        shape.scratch(scratch);
-    let (mut state, mut from, mut to) =
-        ([a00, a10, a20, a01, a02], [a, b, c, d, e], [f, g, h, i, j]);
-    copy(&mut from, &state, n);
-    add_implied_corners(simd, grid, &mut corners, &from, &mut spare, -1.0);
+    let [vx, vy] = &grid.axes;
+    add_implied(simd, grid, block, scratch, -1.0);
     let memory = bath.end_memory(if vx.cell_width() > vy.cell_width() { vx } else { vy });
-    corners.values().iter_mut().for_each(|corner| *corner *= memory);
-
-    let (sub_steps, length) = bath.sub_steps(bath.stiffness(vx, 0, 3) + bath.stiffness(vy, 1, 3));
-    for _ in 0..sub_steps {
-        for share in STAGES {
-            copy(&mut to, &state, n);
-            add_rates(simd, grid, bath, 0, share * length, &from, &mut to);
-            add_rates(simd, grid, bath, 1, share * length, &from, &mut to);
-            std::mem::swap(&mut from, &mut to);
+    grid.shape.planes(block)[CORNERS].values().iter_mut().for_each(|corner| *corner *= memory);
+    let (strides, plane_len) = ([grid.shape.stride, 1], grid.shape.plane_len);
+    for (axis, own, others) in [(0, [A00, A10, A20], [A01, A02]), (1, [A00, A01, A02], [A10, A20])]
+    {
+        let (along, lines) = (&grid.axes[axis], (grid.axes[1 - axis].cells, strides[1 - axis]));
+        let places = |planes: &[usize]| {
+            let of_cell = |cell: usize| {
+                planes.iter().map(move |plane| plane * plane_len + cell * strides[axis])
+            };
+            Vec::from_iter((0..along.cells).flat_map(of_cell))
+        };
+        Propagator::of_moments::<S, 3>(simd, along, bath.drift[axis], bath).advance_lines(
+            simd,
+            block,
+            lines,
+            &places(&own),
+        );
+        let of_means = Propagator::of_means(simd, along, bath.drift[axis], bath);
+        for plane in others {
+            of_means.advance_lines(simd, block, lines, &places(&[plane]));
         }
-        copy(&mut state, &from, n);
     }
-    add_implied_corners(simd, grid, &mut corners, &from, &mut spare, 1.0);
+    add_implied(simd, grid, block, scratch, 1.0);
+}
+
+#[inline(always)]
+fn add_implied<S: Simd>(simd: S, grid: &Grid, block: &mut [f64], scratch: &mut [f64], scale: f64) {
+    let [a20, a10, a00, a01, a02, mut corners] = grid.shape.planes(block);
+    let Scratch { cells: [a, b, c, d, e, ..], corners: mut spare } = grid.shape.scratch(scratch);
+    let mut guarded = [a, b, c, d, e];
+    copy(&mut guarded, &[a00, a10, a20, a01, a02], grid.shape.cell_chunks);
+    add_implied_corners(simd, grid, &mut corners, &guarded, &mut spare, scale);
 }
 
 #[inline(always)]
 fn copy(to: &mut [Plane; 5], from: &[Plane; 5], chunks: usize) {
     for (to, from) in to.iter_mut().zip(from) {
         to.write(chunks).copy_from_slice(from.read(chunks));
-    }
-}
-
-/// Adds `time` times the rates along one axis.
-#[inline(always)]
-fn add_rates<S: Simd>(
-    simd: S,
-    grid: &Grid,
-    bath: &Bath,
-    axis: usize,
-    time: f64,
-    from: &[Plane; 5],
-    to: &mut [Plane; 5],
-) {
-    let (n, step, zero) =
-        (grid.shape.cell_chunks, [grid.shape.stride as isize, 1][axis], splat(simd, 0.0));
-    let centres = row([&grid.cell_x, &grid.cell_y][axis], 0, n);
-    let cells =
-        [moments(from, axis, -step, n), moments(from, axis, 0, n), moments(from, axis, step, n)];
-    let [_, first, second] = MOMENTS[1 - axis];
-    let offsets = [-2 * step, -step, step, 2 * step];
-    let others = [
-        (from[first].all_beside(offsets, n), from[first].read(n)),
-        (from[second].all_beside(offsets, n), from[second].read(n)),
-    ];
-    let [t00, t10, t20, t01, t02] = to;
-    let out = match axis {
-        0 => [t00.write(n), t10.write(n), t20.write(n), t01.write(n), t02.write(n)],
-        _ => [t00.write(n), t01.write(n), t02.write(n), t10.write(n), t20.write(n)],
-    };
-    for at in vectors(simd, 0..n) {
-        let (centre, along) = (at.get(centres), &grid.axes[axis]);
-        let site = Site::<S>::new(
-            centre + (grid.pivot[axis] as f64 - 0.5),
-            along,
-            bath.drift[axis],
-            bath.kappa(along),
-        );
-        let [r0, r1, r2] =
-            site.rates([cell_at(at, cells[0]), cell_at(at, cells[1]), cell_at(at, cells[2])]);
-        let mut rates = [r0, r1, r2, zero, zero];
-        for other in 0..2 {
-            let ([a, b, d, e], own) = others[other];
-            rates[3 + other] =
-                site.mean_rate([at.get(a), at.get(b), at.get(own), at.get(d), at.get(e)]);
-        }
-        for moment in 0..5 {
-            at.set(
-                out[moment],
-                centre.simd_eq(zero).select(zero, rates[moment].mul_add(time, at.get(out[moment]))),
-            );
-        }
     }
 }
 

@@ -42,6 +42,7 @@ pub fn footprint(nx: usize, ny: usize) -> Footprint {
     Footprint {
         values: 5 * nx * ny + (nx + 1) * (ny + 1),
         block: PLANES * shape.plane_len,
+        plane: shape.plane_len,
         scratch: shape.scratch_len(),
         tables: 14 * shape.plane_len,
     }
@@ -109,17 +110,18 @@ impl VelocityScheme for Mma2d {
         Ok(strands)
     }
 
-    fn mirror(&self, block: &[f64], mirrored: &mut [f64]) {
-        let Shape { nx, stride, .. } = self.grid.shape;
+    fn mirror(&self, axis: Direction, block: &[f64], mirrored: &mut [f64]) {
+        let Shape { nx, ny, .. } = self.grid.shape;
         for plane in 0..PLANES {
-            let (rows, sign) =
-                (nx + usize::from(plane == CORNERS), if plane == A10 { -1.0 } else { 1.0 });
+            let [rows, columns] = [nx, ny].map(|cells| cells + usize::from(plane == CORNERS));
+            let sign = if plane == [A10, A01][axis] { -1.0 } else { 1.0 };
             for i in 0..rows {
-                let values = &block[self.index(plane, rows - 1 - i)..][..stride];
-                mirrored[self.index(plane, i)..]
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|(to, from)| *to = sign * from);
+                let values = &block[self.index(plane, [rows - 1 - i, i][axis])..][..columns];
+                let row = &mut mirrored[self.index(plane, i)..][..columns];
+                row.iter_mut().zip(values).for_each(|(to, from)| *to = sign * from);
+                if axis == Direction::Y {
+                    row.reverse();
+                }
             }
         }
     }

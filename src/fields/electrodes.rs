@@ -1,0 +1,72 @@
+//! Ends whose potential is given.
+
+use super::mesh::Mesh;
+use super::solver::Domain;
+use crate::kernels::elements::Operator;
+use crate::model::{Boundary, Expression, Model, Place};
+use crate::parallel::{Face, Space};
+
+pub struct Electrodes {
+    all: Vec<(Face, Expression)>,
+    /// With ends that continue a straight line, as φ does.
+    open_mesh: Mesh,
+}
+
+impl Electrodes {
+    pub fn new(space: &Space, model: &Model) -> Self {
+        let given = |face: Face| {
+            Some((face, model.fields.electrodes[face.axis].as_ref()?[face.end].clone()))
+        };
+        let mut open = space.clone();
+        open.lines.iter_mut().for_each(|line| line.ends = [Boundary::Open; 2]);
+        Self { all: space.faces().filter_map(given).collect(), open_mesh: Mesh::new(&open) }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.all.is_empty()
+    }
+
+    /// Each of this rank's points on an electrode, with its face and its potential.
+    pub fn values<'a>(
+        &'a self,
+        space: &'a Space,
+        t: f64,
+    ) -> impl Iterator<Item = (Face, usize, f64)> {
+        self.all.iter().flat_map(move |(face, potential)| {
+            space.points_on(*face).map(move |point| {
+                (*face, point, potential.eval(&Place { t, ..space.place(point) }))
+            })
+        })
+    }
+
+    /// On one axis: the lower potential less the upper.
+    pub fn fall(&self, space: &Space, t: f64) -> f64 {
+        let x = space.lines[0].axis;
+        let at = |face: &Face| Place {
+            r: [[x.lower, x.upper][face.end], 0.0, 0.0],
+            t,
+            ..Place::default()
+        };
+        self.all.iter().map(|(face, potential)| -face.outward() * potential.eval(&at(face))).sum()
+    }
+
+    /// What they add to E = Tφ, since T takes φ to be zero on an end.
+    pub fn lifted(&self, (world, space): Domain, mesh: &Mesh, t: f64) -> [Vec<f64>; 3] {
+        let mut lifted = [(); 3].map(|()| vec![0.0; space.len()]);
+        for (face, point, potential) in self.values(space, t) {
+            lifted[face.axis][point] = -face.outward() * potential / space.skin(face.axis);
+        }
+        for (face, _) in self.all.iter().filter(|(face, _)| face.end == 0) {
+            lifted[face.axis] =
+                mesh.map(world, Operator::Deposit, mesh.across(face.axis), &lifted[face.axis]);
+        }
+        lifted
+    }
+
+    /// A φ that is linear along every axis, at the points.
+    pub fn at_points(&self, (world, space): Domain, linear: &[f64], t: f64) -> Vec<f64> {
+        let mut potential = self.open_mesh.map(world, Operator::Gather, space.directions(), linear);
+        self.values(space, t).for_each(|(_, point, given)| potential[point] = given);
+        potential
+    }
+}
