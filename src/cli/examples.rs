@@ -33,7 +33,11 @@ const DECKS: &[(&str, &str)] = &decks![
     "relativistic_beams",
     "pair_filaments",
     "raman",
-    "wakefield"
+    "wakefield",
+    "steady_sheath",
+    "diode",
+    "resistivity",
+    "cube"
 ];
 
 /// The named deck, or a list of all with the first line of each.

@@ -16,12 +16,12 @@ use super::iteration::conjugate_gradients;
 use super::mesh::Mesh;
 use super::poisson;
 use super::separable::{AlongX, Separable};
-use super::solver::{Audit, Domain, FieldSolver, Sources};
+use super::solver::{Audit, FieldSolver, Sources};
 use super::transform::Basis;
 use super::values::Fields;
 use crate::kernels::elements::{Operator, Pair};
 use crate::model::{Boundary, Direction, Electrons, Model};
-use crate::parallel::{ExactSum, Face, Space, World};
+use crate::parallel::{Domain, ExactSum, Face, Space, World};
 
 const GAUSS_NODE: f64 = 0.577_350_269_189_625_8;
 /// From a mean and a half-rise to values at the Gauss points, and back.

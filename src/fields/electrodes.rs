@@ -1,10 +1,9 @@
 //! Ends whose potential is given.
 
 use super::mesh::Mesh;
-use super::solver::Domain;
 use crate::kernels::elements::Operator;
 use crate::model::{Boundary, Expression, Model, Place};
-use crate::parallel::{Face, Space};
+use crate::parallel::{Domain, Face, Space};
 
 pub struct Electrodes {
     all: Vec<(Face, Expression)>,

@@ -7,12 +7,12 @@
 use super::electrodes::Electrodes;
 use super::mesh::Mesh;
 use super::projection::Projection;
-use super::solver::{Domain, Sources};
+use super::solver::Sources;
 use super::values::Fields;
 use crate::kernels::elements::Operator;
 use crate::model::Direction::X;
 use crate::model::{Boundary, Component, Direction, Model};
-use crate::parallel::{ExactSum, Face, World};
+use crate::parallel::{Domain, ExactSum, Face, World};
 
 pub struct Gauss {
     /// `None` at a single point.

@@ -10,11 +10,10 @@ use super::inlets::Inlet;
 use super::iteration::conjugate_gradients;
 use super::mesh::{Mesh, Patch};
 use super::separable::{AlongX, Separable};
-use super::solver::Domain;
 use super::transform::Basis;
 use crate::kernels::elements::Operator::{self, Derivative, MinusDerivative};
 use crate::model::Direction::{self, X};
-use crate::parallel::World;
+use crate::parallel::{Domain, World};
 
 const TOLERANCE: f64 = 1e-14;
 

@@ -2,11 +2,11 @@
 
 use super::gauss::Gauss;
 use super::solenoid;
-use super::solver::{Audit, Domain, FieldSolver, Sources};
+use super::solver::{Audit, FieldSolver, Sources};
 use super::values::Fields;
 use super::waves::Waves;
 use crate::model::{Component, Expression, Model};
-use crate::parallel::{Space, World};
+use crate::parallel::{Domain, Space, World};
 
 /// A relative change of B beyond this, to remove its divergence, is more than the grid's own error.
 const NOTABLE_CLEANING: f64 = 0.02;

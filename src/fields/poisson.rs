@@ -1,10 +1,10 @@
 //! Electrostatics: div E = ρ, where all but the gradient part of E stays as given, and so does B.
 
 use super::gauss::{Anchor, Gauss};
-use super::solver::{Audit, Domain, FieldSolver, Sources};
+use super::solver::{Audit, FieldSolver, Sources};
 use super::values::Fields;
 use crate::model::{Component, Model};
-use crate::parallel::{Space, World};
+use crate::parallel::{Domain, Space, World};
 
 struct Poisson(Gauss);
 

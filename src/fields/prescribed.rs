@@ -1,9 +1,9 @@
 //! Fields that stay as they are given.
 
-use super::solver::{Domain, FieldSolver, Sources};
+use super::solver::{FieldSolver, Sources};
 use super::values::Fields;
 use crate::model::Model;
-use crate::parallel::{Space, World};
+use crate::parallel::{Domain, Space, World};
 
 struct Prescribed;
 

@@ -2,12 +2,11 @@
 
 use super::helmholtz::{End, Helmholtz};
 use super::screened::Screened;
-use super::solver::Domain;
 use super::spectrum::Spectrum;
 use super::transform::Basis;
 use crate::kernels::elements::Pair;
 use crate::model::Direction;
-use crate::parallel::{Line, World};
+use crate::parallel::{Domain, Line, World};
 
 /// The problem along x, with what holds at its ends.
 pub enum AlongX<'a> {

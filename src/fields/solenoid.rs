@@ -3,9 +3,9 @@
 use super::helmholtz::End;
 use super::mesh::Mesh;
 use super::separable::{AlongX, Separable};
-use super::solver::Domain;
 use super::transform::Basis;
 use crate::kernels::elements::Operator;
+use crate::parallel::Domain;
 
 /// Of the box's least k². It makes the problem regular, and is the error that each pass leaves.
 const SCREENING: f64 = 1e-7;

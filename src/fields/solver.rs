@@ -1,7 +1,7 @@
 //! What a field model must do.
 
 use super::values::Fields;
-use crate::parallel::{ExactSum, Space, World};
+use crate::parallel::{Domain, ExactSum};
 
 /// What the particles did in a step, at each point.
 pub struct Sources {
@@ -29,9 +29,6 @@ pub struct Audit {
     /// The points at which a floor stands in for the density.
     pub floored: Vec<usize>,
 }
-
-/// All ranks, and this one's share of space.
-pub type Domain<'a> = (&'a World, &'a Space);
 
 /// All ranks call each of these together. They change the fields as stored.
 pub trait FieldSolver {

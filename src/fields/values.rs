@@ -2,11 +2,10 @@
 
 use super::mesh::Mesh;
 use super::ohm::Ohm;
-use super::solver::Domain;
 use super::{given, solenoid};
 use crate::kernels::elements::Operator;
 use crate::model::{Component, Components, Direction, Model};
-use crate::parallel::{ExactSum, Space, World};
+use crate::parallel::{Domain, ExactSum, Space, World};
 
 pub struct Fields {
     /// What particles feel.

@@ -11,10 +11,11 @@
 
 use super::implicit::{Implicit, Vector, curl, widen};
 use super::inlets::Inlet;
-use super::solver::{Domain, Sources};
+use super::solver::Sources;
 use super::values::Fields;
 use crate::kernels::elements::Operator;
 use crate::model::{Component, Direction, Model};
+use crate::parallel::Domain;
 
 pub struct Waves {
     light_speed: f64,

@@ -30,3 +30,6 @@ pub use writers::Gathering;
 fn variable(name: &str) -> Option<u64> {
     std::env::var(name).ok()?.trim().parse().ok()
 }
+
+/// All ranks, and this one's share of space.
+pub type Domain<'a> = (&'a World, &'a Space);

@@ -37,18 +37,23 @@ pub struct Trace {
     /// The columns whose sum is followed, and that sum in the first row that has it.
     columns: Vec<usize>,
     first: Option<f64>,
-    /// A column that is taken from the sum.
-    less: Option<usize>,
+    /// Columns that are taken from the sum.
+    less: Vec<usize>,
+    /// What a share is of: the first sum, or the most so far where a run is fed.
+    scale: f64,
+    is_fed: bool,
 }
 
 impl Trace {
     fn push(&mut self, time: f64, row: &[f64]) {
         let sum: f64 = self.columns.iter().map(|&column| row[column]).sum();
-        let sum = sum - self.less.map_or(0.0, |column| row[column]);
+        let sum = sum - self.less.iter().map(|&column| row[column]).sum::<f64>();
         if !sum.is_finite() {
             return;
         }
         let first = *self.first.get_or_insert(sum);
+        self.scale =
+            if self.is_fed || first == 0.0 { self.scale.max(row[self.columns[0]]) } else { first };
         let value = match self.quantity {
             Quantity::Energy
             | Quantity::EnergyAlongAxis
@@ -56,8 +61,10 @@ impl Trace {
             | Quantity::GaussError
             | Quantity::DivBError => sum,
             Quantity::EnergyChange | Quantity::EnergyOutflow => sum - first,
-            Quantity::EnergyError | Quantity::NumberError => ((sum - first) / first).abs(),
-            Quantity::LostShare | Quantity::LostEnergyShare => (row[self.columns[1]] / first).abs(),
+            Quantity::EnergyError | Quantity::NumberError => ((sum - first) / self.scale).abs(),
+            Quantity::LostShare | Quantity::LostEnergyShare => {
+                (row[self.columns[1]] / self.scale).abs()
+            }
         };
         self.envelope.push([time, value]);
     }
@@ -137,17 +144,29 @@ impl History {
     }
 
     fn find_traces(&mut self, names: &[&str]) {
-        let work = names.iter().position(|&name| name == "external_work");
+        let is_fed = names.contains(&"added_energy") && !names.contains(&"added_min_f");
         let mut add = |quantity, label: &str, summed: &[String]| {
             let place = |wanted: &String| names.iter().position(|name| name == wanted);
             let columns: Option<Vec<usize>> = summed.iter().map(place).collect();
+            let less = match quantity {
+                Quantity::EnergyError => vec!["external_work".into(), "added_energy".into()],
+                Quantity::NumberError => vec![summed[1].replace("_lost_number", "_added_number")],
+                _ => Vec::new(),
+            };
+            let less = less
+                .iter()
+                .filter(|name| is_fed || *name == "external_work")
+                .filter_map(place)
+                .collect();
             self.traces.extend(columns.map(|columns| Trace {
                 quantity,
                 label: label.to_owned(),
                 envelope: Envelope::default(),
                 columns,
                 first: None,
-                less: work.filter(|_| quantity == Quantity::EnergyError),
+                less,
+                scale: 0.0,
+                is_fed,
             }));
         };
         let energy = |owner: &str| format!("{owner}_energy");
@@ -175,6 +194,9 @@ impl History {
         }
         add(Quantity::EnergyChange, "total", &[energy("total")]);
         add(Quantity::EnergyChange, "external work", &["external_work".into()]);
+        if is_fed {
+            add(Quantity::EnergyChange, "added by sources", &[energy("added")]);
+        }
         add(Quantity::EnergyOutflow, "lost", &[energy("lost")]);
         add(Quantity::EnergyError, "energy", &["total", "lost"].map(energy));
         add(Quantity::LostEnergyShare, "lost energy", &["total", "lost"].map(energy));

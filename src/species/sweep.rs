@@ -37,14 +37,18 @@ pub fn inflow_rows(ends: [Option<Boundary>; 2], scheme: SpaceScheme) -> usize {
     }
 }
 
-fn tile_chunks(plane_chunks: usize) -> usize {
-    (plane_chunks / 4).next_power_of_two().clamp(4, 16).max(plane_chunks / 128)
+/// On one axis, only tiles give the threads their work. More axes have many lines.
+fn tile_chunks(plane_chunks: usize, axes: usize) -> usize {
+    (plane_chunks / 4)
+        .next_power_of_two()
+        .clamp(4, 16)
+        .max(plane_chunks / if axes > 1 { 16 } else { 128 })
 }
 
 /// Beside the values, for planes of this many chunks: the bytes that a sweep keeps for each node,
 /// and those that it needs for each line while it works.
-pub fn overhead(plane_chunks: usize, strands: usize) -> [usize; 2] {
-    let tiles = plane_chunks.div_ceil(tile_chunks(plane_chunks));
+pub fn overhead(plane_chunks: usize, strands: usize, axes: usize) -> [usize; 2] {
+    let tiles = plane_chunks.div_ceil(tile_chunks(plane_chunks, axes));
     [tiles * size_of::<Chunk>(), strands * tiles * size_of::<Tile>()]
 }
 
@@ -99,7 +103,7 @@ impl Sweep {
             let centre = strand.speeds.iter().fold(0.0, |top: f64, v| top.max(v.abs()));
             centre + strand.spread.map_or(0.0, f64::abs)
         };
-        let tile_chunks = tile_chunks(stream.layout.plane_len / LANES);
+        let tile_chunks = tile_chunks(stream.layout.plane_len / LANES, space.lines.len());
         let with_means = stream.strands.iter().filter(|strand| strand.density_weight != 0.0);
         let flux_weights: Vec<f64> = with_means
             .flat_map(|strand| {

@@ -2,6 +2,7 @@
 
 mod accounts;
 mod boltzmann;
+mod combinations;
 mod command_line;
 mod common;
 mod comparison;
@@ -34,6 +35,8 @@ mod reports;
 mod results;
 mod resume;
 mod setup;
+mod sources;
+mod space;
 mod stopping;
 mod theory;
 mod three_velocities;

@@ -32,7 +32,7 @@ fn the_whistler_grows_and_turns_at_the_linear_rates() {
     });
     let run = Run::input("whistler").set(&coarse.each_ref().map(String::as_str)).set(&[
         "numerics.moments=3",
-        "grid.x.cells=6",
+        "grid.x.cells=8",
         "time.end=200",
         "fields.By=1e-9*cos(x)",
     ]);

@@ -81,7 +81,8 @@ pub fn memory_per_rank(model: &Model, ranks: &[usize], threads: usize) -> f64 {
         };
         let halo: f64 = extents(model, ranks).into_iter().enumerate().map(halo_along).sum();
         let planes = (size.block / size.plane).min(4);
-        let [per_node, per_line] = overhead(size.plane / LANES, planes).map(|bytes| bytes as f64);
+        let [per_node, per_line] =
+            overhead(size.plane / LANES, planes, ranks.len()).map(|bytes| bytes as f64);
         let lines = || extents(model, ranks).into_iter().map(|extent| points / extent);
         let sweeps = lines().map(|lines| per_node * (points / 2.0 + lines)).sum::<f64>()
             + per_line * lines().fold(0.0, f64::max);

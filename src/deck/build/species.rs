@@ -28,7 +28,21 @@ impl Builder<'_, '_> {
             }
             all.push(self.species(table, &key, grid));
         }
-        all.into_iter().collect()
+        let all: Vec<Species> = all.into_iter().collect::<Option<_>>()?;
+        for (species, table) in all.iter().zip(tables) {
+            let has_its_column = |one: &Species| match species.name.strip_suffix("_added") {
+                Some(stem) => one.name == stem && !one.sources.is_empty(),
+                None => species.name == "added" && one.is_fed(),
+            };
+            if all.iter().any(has_its_column) {
+                let (key, problem) = (
+                    format!("species.{}.name", species.name),
+                    "the history of sources has a column by this name",
+                );
+                return self.refuse(table.get("name")?, &key, problem, "choose another name");
+            }
+        }
+        Some(all)
     }
 
     fn species(&mut self, table: &Node, key: &str, grid: Option<&[Axis]>) -> Option<Species> {

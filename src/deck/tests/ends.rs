@@ -24,7 +24,7 @@ fn ends_come_singly_or_in_pairs_and_add_a_point() {
 
 #[test]
 fn what_ends_cannot_do_is_refused() {
-    assert_refused(plane(), &["grid.y.boundary=wall"], "only grid.x");
+    assert_refused(plane(), &["grid.y.boundary=['wall', 'periodic']"], "one end only");
     assert_refused(BEAMS, &[OPEN, "numerics.velocity_scheme=pic"], "the ends");
     let lopsided = "species.beams.vx.upper=6";
     assert_refused(BEAMS, &[WALL, lopsided], "symmetric");

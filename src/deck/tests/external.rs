@@ -23,7 +23,7 @@ fn time_is_the_lower_case_letter_and_only_in_external_fields() {
     let at = Place { r: [1.0, 0.0, 0.0], t: 100.0, ..Place::default() };
     assert!((deck.fields.external.unwrap().magnetic[2].eval(&at) - 2.0).abs() < 1e-12);
     assert_refused(BEAMS, &["fields.external.Ex=T"], "unknown name `T`");
-    assert_refused(BEAMS, &["species.beams.f=t"], "only [fields.external]");
+    assert_refused(BEAMS, &["species.beams.f=t"], "only external fields");
 }
 
 #[test]

@@ -33,7 +33,7 @@ fn the_reference_lists_every_key_with_its_default_and_choices() {
             Presence::Optional => assert_ne!(row[1], "required", "{path}"),
         }
         if let Kind::Choice(choices) = key.kind {
-            assert!(choices.iter().all(|choice| row[2].contains(choice)), "{path}");
+            assert!(choices.iter().all(|choice| row[1..].concat().contains(choice)), "{path}");
         }
     }
 }
@@ -51,6 +51,7 @@ fn the_reference_states_the_limits() {
         limits::CONSTANTS as f64,
         limits::SPECIES as f64,
         limits::MAXWELLIANS as f64,
+        limits::PAIRS as f64,
         limits::MODES as f64,
         limits::SPACE_CELLS as f64,
         limits::VELOCITY_CELLS as f64,

@@ -11,11 +11,11 @@ pub use self::faraday::sub_steps;
 use self::faraday::{FILTER_DEPTH, Faraday, SUB_STEP_DEPTH};
 use super::given;
 use super::ohm::Ohm;
-use super::solver::{Audit, Domain, FieldSolver, Sources};
+use super::solver::{Audit, FieldSolver, Sources};
 use super::values::Fields;
 use crate::kernels::velocity::length;
 use crate::model::{Axis, Electrons, Expression, Model, Variable};
-use crate::parallel::{Space, World};
+use crate::parallel::{Domain, Space, World};
 
 /// With one, two and three axes: the sub-steps that one halo serves. More would spend most of the
 /// time on the halo's own points.

@@ -28,7 +28,7 @@ const PANELS: [Panel; 7] = [
         label: "change in energy",
         is_logarithmic: false,
         quantities: &[Quantity::EnergyChange, Quantity::EnergyOutflow],
-        caption: "Since the first row of the history. Lost energy has left through the ends or a velocity box.",
+        caption: "Since the first row of the history. Lost energy has left through the ends, a velocity box or a sink.",
     },
     Panel {
         name: "energy_error",
@@ -36,7 +36,7 @@ const PANELS: [Panel; 7] = [
         label: "relative error",
         is_logarithmic: true,
         quantities: &[Quantity::EnergyError, Quantity::LostEnergyShare],
-        caption: "The change in total plus lost energy, less any external work, as a share of its first value. The lost energy, from a velocity box or an end, is not part of that error.",
+        caption: "The change in total plus lost energy, less what has been put in, as a share of its first value, or of its largest in a run that is fed. The lost energy, from a velocity box or an end, is not part of that error.",
     },
     Panel {
         name: "conservation",

@@ -72,7 +72,10 @@ pub fn fill(section: &mut Section) {
 fn is_shown(component: &Component) -> bool {
     let is_point = component.axes[0].count == 1;
     let name = &component.name;
-    is_field(component) || name.ends_with("_density") || (is_point && name.contains("_velocity/"))
+    is_field(component)
+        || name == "potential"
+        || name.ends_with("_density")
+        || (is_point && name.contains("_velocity/"))
 }
 
 /// Profiles where there is an axis, and curves over time at a single point.

@@ -1,9 +1,9 @@
-//! Fields, densities and bulk velocities over x and y, frame by frame.
+//! Fields, densities and bulk velocities over two axes, frame by frame. A third is cut in its middle.
 
-use ndarray::{Array2, Ix2, s};
+use ndarray::{Array2, s};
 
 use super::film::{Film, range_of, reach_of};
-use super::{FAINT, Section, display_name, is_field, less_mean};
+use super::{FAINT, Section, describe_cut, display_name, is_field, less_mean};
 use crate::output::{Component, Points, Series};
 use crate::report::draw::{Colours, contours};
 use crate::report::run::Run;
@@ -20,38 +20,78 @@ const MOST_FLUX_POINTS: usize = 64;
 /// In one frame. Only noise needs more, and it would bloat the page.
 const MOST_PIECES: usize = 4000;
 
+/// The points of a mesh that one map shows.
+struct Slice {
+    /// For every axis.
+    chosen: Vec<Points>,
+    kept: [usize; 2],
+}
+
+impl Slice {
+    fn all_of(component: &Component) -> Vec<Self> {
+        let slice = |kept: [usize; 2]| {
+            let choose = |(index, axis): (usize, &Points)| {
+                if kept.contains(&index) { axis.thinned(MOST_POINTS) } else { axis.middle() }
+            };
+            Self { chosen: component.axes.iter().enumerate().map(choose).collect(), kept }
+        };
+        [[0, 1], [0, 2], [1, 2]]
+            .into_iter()
+            .filter(|kept| kept[1] < component.axes.len())
+            .map(slice)
+            .collect()
+    }
+
+    fn axes(&self) -> [&Points; 2] {
+        self.kept.map(|axis| &self.chosen[axis])
+    }
+
+    fn read(&self, run: &Run, step: u64, name: &str) -> Option<(f64, Array2<f64>)> {
+        let (time, values) =
+            run.read(Series::Fields, step, |file| Ok((file.time, file.read(name, &self.chosen)?)))?;
+        Some((time, values.to_shape(self.axes().map(|axis| axis.count)).ok()?.into_owned()))
+    }
+}
+
 pub fn fill(section: &mut Section) {
     for (index, run) in section.runs.iter().enumerate() {
         let (steps, mut components) = run.series(Series::Fields);
-        components.retain(|one| one.axes.len() == 2);
-        let has = |name: &str| components.iter().any(|one| one.name == name);
+        let has = |name: &str| components.iter().any(|one| one.name == name && one.axes.len() == 2);
         let mut needs_lines = has("B/x") && has("B/y");
         components.retain(|one| rank(one).is_some());
         components.sort_by_key(rank);
         let mut constants = Vec::new();
         for component in &components {
-            let axes = [0, 1].map(|axis| component.axes[axis].thinned(MOST_POINTS));
-            let frames = (MOST_PIXELS / (axes[0].count * axes[1].count)).min(MOST_FRAMES);
-            let read = |step| Some((step, read(run, step, &component.name, &axes)?));
-            let chosen = spread(&steps, frames).into_iter();
-            let (steps, planes): (Vec<_>, Vec<_>) = chosen.filter_map(read).unzip();
-            let [low, high] = range_of(&planes);
-            if high - low <= 1e-14 * high.abs() {
-                let name = display_name(&component.name);
-                let constant = format!("{name} = {}", rounded(high, 5));
-                constants.extend(planes.first().map(|_| constant));
-                continue;
-            }
-            let mut film = film(component, &axes, planes);
-            if std::mem::take(&mut needs_lines) {
-                let lines = |&step| field_lines(run, step, &axes).unwrap_or_default();
-                film.lines = steps.iter().map(lines).collect();
-                if film.lines.iter().any(|lines| !lines.is_empty()) {
-                    film.caption =
-                        "Lines follow Bx and By, at even steps of each frame's flux.".into();
+            let (slices, figures) = (Slice::all_of(component), section.figures.len());
+            let mut level = None;
+            for slice in &slices {
+                let pixels = slices.len() * slice.axes()[0].count * slice.axes()[1].count;
+                let read = |step| Some((step, slice.read(run, step, &component.name)?));
+                let chosen = spread(&steps, (MOST_PIXELS / pixels).min(MOST_FRAMES / slices.len()))
+                    .into_iter();
+                let (steps, planes): (Vec<_>, Vec<_>) = chosen.filter_map(read).unzip();
+                let [low, high] = range_of(&planes);
+                if high - low <= 1e-14 * high.abs() {
+                    level = planes.first().map(|_| high);
+                    continue;
                 }
+                let mut film = film(component, slice, planes);
+                if std::mem::take(&mut needs_lines) {
+                    let lines = |&step| field_lines(run, step, slice).unwrap_or_default();
+                    film.lines = steps.iter().map(lines).collect();
+                    if film.lines.iter().any(|lines| !lines.is_empty()) {
+                        film.caption =
+                            "Lines follow Bx and By, at even steps of each frame's flux.".into();
+                    }
+                }
+                film.add_to(section, index);
             }
-            film.add_to(section, index);
+            let level = level.filter(|_| section.figures.len() == figures);
+            constants.extend(
+                level.map(|level| {
+                    format!("{} = {}", display_name(&component.name), rounded(level, 5))
+                }),
+            );
         }
         if !constants.is_empty() {
             let note = format!("Constant, and so not drawn: {}.", constants.join(", "));
@@ -65,6 +105,7 @@ fn rank(component: &Component) -> Option<usize> {
     let name = &component.name;
     let kinds = [
         name.ends_with("_density"),
+        name == "potential",
         name.starts_with("E/"),
         is_field(component),
         name.contains("_velocity/"),
@@ -72,15 +113,9 @@ fn rank(component: &Component) -> Option<usize> {
     kinds.into_iter().position(|is_kind| is_kind)
 }
 
-fn read(run: &Run, step: u64, name: &str, axes: &[Points; 2]) -> Option<(f64, Array2<f64>)> {
-    let (time, values) =
-        run.read(Series::Fields, step, |file| Ok((file.time, file.read(name, axes)?)))?;
-    Some((time, values.into_dimensionality::<Ix2>().ok()?))
-}
-
 fn film<'a>(
     component: &Component,
-    axes: &'a [Points; 2],
+    slice: &'a Slice,
     mut planes: Vec<(f64, Array2<f64>)>,
 ) -> Film<'a> {
     let name = display_name(&component.name);
@@ -90,23 +125,30 @@ fn film<'a>(
     for (_, plane) in &mut planes {
         *plane -= level.unwrap_or(0.0);
     }
+    let cut = Vec::from_iter(
+        (0..slice.chosen.len())
+            .filter(|axis| !slice.kept.contains(axis))
+            .map(|axis| slice.chosen[axis].clone()),
+    );
     Film {
-        name: format!("plane_{name}"),
+        name: cut
+            .iter()
+            .fold(format!("plane_{name}"), |name, axis| format!("{name}_across_{}", axis.label)),
         label: level.map_or(name.clone(), |mean| less_mean(&name, mean)),
         title: name,
-        axes: axes.each_ref(),
+        axes: slice.axes(),
         colours: match level.is_none() && component.name.ends_with("_density") {
             true => Colours::Sequential([low, high]),
             false => Colours::Signed(reach_of(&planes)),
         },
         planes,
         lines: Vec::new(),
-        caption: String::new(),
+        caption: describe_cut(&cut),
     }
 }
 
-fn field_lines(run: &Run, step: u64, axes: &[Points; 2]) -> Option<Vec<[Point; 2]>> {
-    let [bx, by] = ["B/x", "B/y"].map(|name| read(run, step, name, axes));
+fn field_lines(run: &Run, step: u64, slice: &Slice) -> Option<Vec<[Point; 2]>> {
+    let ([bx, by], axes) = (["B/x", "B/y"].map(|name| slice.read(run, step, name)), slice.axes());
     let flux = flux(&bx?.1, &by?.1, axes.each_ref().map(|axis| axis.spacing));
     let every = axes.each_ref().map(|axis| axis.count.div_ceil(MOST_FLUX_POINTS));
     let coarse = flux.slice(s![..;every[0], ..;every[1]]).to_owned();

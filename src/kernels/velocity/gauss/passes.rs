@@ -191,7 +191,7 @@ impl GaussGrid {
     /// The operators along the axes commute, so they are taken one after another.
     pub(super) fn diffuse_each_axis(&self, block: &mut [f64], bath: &Bath) {
         let (first, drift) = (self.shape.first_axis, self.stored(bath.drift));
-        // With the same sub-steps on each, their energies decay alike and the sum stays zero.
+        // With the same kind of step on each, their energies decay alike and the sum stays zero.
         let bounds =
             (first..3).map(|axis| bath.stiffness(&self.axes[axis], axis - first, self.count()));
         let stiffness = bounds.fold(0.0, f64::max);
@@ -203,11 +203,15 @@ impl GaussGrid {
         });
         let along = |lines: &mut Lines, axis: usize| {
             let used = [usize::MAX, self.shape.counts[2], self.shape.counts[1]][axis];
-            let steps = (stiffness, propagators[axis].as_ref());
-            for_moments!(
-                self,
-                diffuse::diffuse(self.cell, (lines, used), &self.axes[axis], &baths[axis], steps)
-            );
+            match &propagators[axis] {
+                Some(propagator) => {
+                    for_moments!(self, diffuse::implicitly(self.cell, lines, propagator))
+                }
+                None => for_moments!(
+                    self,
+                    diffuse::explicitly(self.cell, (lines, used), &self.axes[axis], &baths[axis])
+                ),
+            }
         };
         if first == 0 {
             self.across_slabs(block, |lines, _, _| along(lines, 0));

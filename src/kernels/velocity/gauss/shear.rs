@@ -41,11 +41,14 @@ pub fn shear<S: Simd, const M: usize>(
     let mut old = StridedMut::<M>::new(&mut old, 0);
     let all: &mut [Matrices<M>] =
         shifts.matrices.as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0;
+    // A kick with no turn moves all lines alike, so they share their matrices.
+    let is_uniform = a == 0.0 && b == 0.0;
+    let last = if is_uniform { 0 } else { all.len() - 1 };
     for at in vectors(simd, 0..chunks) {
         let shift = at.get(first).mul_add(a, at.get(second).mul_add(b, shifts.offset));
         let shift = shift.max(-limit).min(limit);
-        let (whole, matrices) = (shift.floor(), &mut all[at.chunk().min(all.len() - 1)]);
-        if !shifts.are_known {
+        let (whole, matrices) = (shift.floor(), &mut all[at.chunk().min(last)]);
+        if !shifts.are_known && (at.chunk() == 0 || !is_uniform) {
             // Without `black_box`, the compiler copies a table to the stack before its loop.
             set_matrices(at, black_box(cell), shift - whole, matrices);
         }

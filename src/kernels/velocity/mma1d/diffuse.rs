@@ -44,11 +44,12 @@ pub fn diffuse<S: Simd>(
         let places =
             Vec::from_iter((0..3 * axis.cells).map(|index| index % 3 * n * LANES + index / 3));
         let mut lines = [&*g[0], &*g[1], &*g[2]].concat().into_flattened();
-        Propagator::of_moments::<S, 3>(simd, axis, bath.drift[0], bath).advance_lines(
+        Propagator::new::<S, 3>(simd, axis, bath.drift[0], bath).advance_lines::<S, 3, 1>(
             simd,
             &mut lines,
             (1, 0),
             &places,
+            &mut Vec::new(),
         );
         for order in 0..3 {
             g[order].copy_from_slice(row(&lines, order * n * LANES, n));

@@ -33,25 +33,22 @@ pub fn diffuse<S: Simd>(simd: S, grid: &Grid, block: &mut [f64], bath: &Bath, sc
     add_implied(simd, grid, block, scratch, -1.0);
     let memory = bath.end_memory(if vx.cell_width() > vy.cell_width() { vx } else { vy });
     grid.shape.planes(block)[CORNERS].values().iter_mut().for_each(|corner| *corner *= memory);
-    let (strides, plane_len) = ([grid.shape.stride, 1], grid.shape.plane_len);
+    let (strides, plane_len, mut room) = ([grid.shape.stride, 1], grid.shape.plane_len, Vec::new());
     for (axis, own, others) in [(0, [A00, A10, A20], [A01, A02]), (1, [A00, A01, A02], [A10, A20])]
     {
         let (along, lines) = (&grid.axes[axis], (grid.axes[1 - axis].cells, strides[1 - axis]));
         let places = |planes: &[usize]| {
-            let of_cell = |cell: usize| {
-                planes.iter().map(move |plane| plane * plane_len + cell * strides[axis])
-            };
-            Vec::from_iter((0..along.cells).flat_map(of_cell))
+            let mut all = Vec::with_capacity(planes.len() * along.cells);
+            for cell in 0..along.cells {
+                all.extend(planes.iter().map(|plane| plane * plane_len + cell * strides[axis]));
+            }
+            all
         };
-        Propagator::of_moments::<S, 3>(simd, along, bath.drift[axis], bath).advance_lines(
-            simd,
-            block,
-            lines,
-            &places(&own),
-        );
-        let of_means = Propagator::of_means(simd, along, bath.drift[axis], bath);
+        let of_moments = Propagator::new::<S, 3>(simd, along, bath.drift[axis], bath);
+        of_moments.advance_lines::<S, 3, 3>(simd, block, lines, &places(&own), &mut room);
+        let of_means = Propagator::new::<S, 1>(simd, along, bath.drift[axis], bath);
         for plane in others {
-            of_means.advance_lines(simd, block, lines, &places(&[plane]));
+            of_means.advance_lines::<S, 1, 3>(simd, block, lines, &places(&[plane]), &mut room);
         }
     }
     add_implied(simd, grid, block, scratch, 1.0);
