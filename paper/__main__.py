@@ -6,7 +6,18 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from . import advection, devices, efficiency, electrostatic, examples, harris, hybrid, lasers, rotation, waves
+from . import (
+    advection,
+    devices,
+    efficiency,
+    electrostatic,
+    examples,
+    harris,
+    hybrid,
+    lasers,
+    rotation,
+    waves,
+)
 from .drawing import Findings
 from .runs import ROOT, Bench
 
@@ -26,7 +37,15 @@ LONG: dict[str, Experiment] = {
 }
 EXAMPLES: dict[str, Experiment] = {
     draw.__name__: draw
-    for draw in (examples.gallery, examples.shear_layer, examples.shock, examples.reconnection, hybrid.hybrid, lasers.lasers, devices.devices)
+    for draw in (
+        examples.gallery,
+        examples.shear_layer,
+        examples.shock,
+        examples.reconnection,
+        hybrid.hybrid,
+        lasers.lasers,
+        devices.devices,
+    )
 }
 GROUPS = {"all": QUICK | LONG, "quick": QUICK, "examples": EXAMPLES}
 

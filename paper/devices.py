@@ -34,7 +34,7 @@ def devices(bench: Bench) -> Findings:
         potential = example(bench, "steady_sheath", long=True).series("fields", "potential")
         fall, drop = potential.values[-1] - potential.values[-1][0], 3.558
         sheath.plot(*potential.axes, fall)
-        sheath.plot([70, 100], [-drop] * 2, **THEORY)
+        sheath.plot([40, 60], [-drop] * 2, **THEORY)
         sheath.set(xlabel="x", ylabel="potential", title="steady_sheath")
         yield "steady_sheath: drop in potential, and theory", f"{-fall[-1]:.3f}, {drop:.3f}"
 
@@ -43,11 +43,16 @@ def devices(bench: Bench) -> Findings:
         diode.plot(*potential.axes, potential.values[-1])
         diode.plot(x, expected, **THEORY)
         diode.set(xlabel="x", ylabel="potential", title="diode")
-        found = np.polyfit(times[times > 30], run.column("electron_number_out_x_upper")[times > 30], 1)[0]
+        found = np.polyfit(
+            times[times > 30], run.column("electron_number_out_x_upper")[times > 30], 1
+        )[0]
         yield "diode: current, and theory", f"{found:.4f}, {current:.4f}"
 
         run = example(bench, "resistivity")
-        heat, flow = run.series("fields", "electron_pressure/xx"), -run.column("electron_momentum_x")
+        heat, flow = (
+            run.series("fields", "electron_pressure/xx"),
+            -run.column("electron_momentum_x"),
+        )
         expected = 0.05 * heat.values[:, 0] ** 1.5
         ohm.plot(run.column("time"), flow)
         ohm.plot(heat.times, expected, **THEORY)
@@ -60,4 +65,7 @@ def devices(bench: Bench) -> Findings:
         cube.semilogy(times, size)
         cube.semilogy(times, size[peaks[1]] * np.exp(-0.1534 * (times - times[peaks[1]])), **THEORY)
         cube.set(xlabel="t", ylabel="|Ex_1_1_1|", title="cube")
-        yield "cube: damping rate, and theory", f"{growth_rate(times[peaks], size[peaks], 4, 15):.4f}, -0.1534"
+        yield (
+            "cube: damping rate, and theory",
+            f"{growth_rate(times[peaks], size[peaks], 4, 15):.4f}, -0.1534",
+        )

@@ -28,7 +28,9 @@ def waves(bench: Bench, panel: Any) -> None:
     for sign, last in ((-1, 2), (1, 1.6)):
         numbers = np.linspace(0.1, last, 30)
         cold = numbers * (sign * np.hypot(1, numbers / 2) - numbers / 2)
-        roots = [hybrid_parallel(k, 1 / 16, 1 / 16, 0.9 * w) for k, w in zip(numbers, cold, strict=True)]
+        roots = [
+            hybrid_parallel(k, 1 / 16, 1 / 16, 0.9 * w) for k, w in zip(numbers, cold, strict=True)
+        ]
         panel.plot(numbers, np.abs(np.real(roots)), **THEORY | {"color": "c"})
     panel.set(xlim=(0, 2), ylim=(0, 4), title="hybrid_waves")
 
@@ -39,7 +41,10 @@ def firehose(bench: Bench, panel: Any) -> Findings:
     panel.semilogy(times, size)
     panel.semilogy([15, 45], 5e-4 * np.exp(theory.imag * np.array([0, 30])), **THEORY)
     panel.set(xlabel="t", ylabel="|B|", title="firehose")
-    yield "firehose: growth rate, and theory", f"{growth_rate(times, size, 15, 35):.4f}, {theory:.4f}"
+    yield (
+        "firehose: growth rate, and theory",
+        f"{growth_rate(times, size, 15, 35):.4f}, {theory:.4f}",
+    )
 
 
 def expansion(bench: Bench, panel: Any) -> Findings:
@@ -50,7 +55,10 @@ def expansion(bench: Bench, panel: Any) -> Findings:
         panel.semilogy(x, np.exp(-x / time - 1).clip(max=1), **THEORY)
     panel.set(xlabel="x", ylabel="n", ylim=(1e-4, 2), title="expansion")
     panel.legend()
-    yield "expansion: density at x = 0, and 1/e", f"{np.interp(0, x, density.at(40)):.3f}, {1 / np.e:.3f}"
+    yield (
+        "expansion: density at x = 0, and 1/e",
+        f"{np.interp(0, x, density.at(40)):.3f}, {1 / np.e:.3f}",
+    )
 
 
 def shock(bench: Bench, panels: Any) -> Findings:
@@ -70,7 +78,12 @@ def shock(bench: Bench, panels: Any) -> Findings:
     panels[1].plot(x, field.values[-1])
     panels[1].plot([0, speed * end, speed * end, x[-1]], [ratio, ratio, 1, 1], **THEORY)
     panels[1].set(xlabel="x", ylabel="Bz")
-    draw_map(panels[2], Series(ions.times, ions.axes, np.log10(ions.values.clip(1e-3))), end, "x vx log₁₀f")
+    draw_map(
+        panels[2],
+        Series(ions.times, ions.axes, np.log10(ions.values.clip(1e-3))),
+        end,
+        "x vx log₁₀f",
+    )
     for panel in panels:
         panel.set_title("hybrid_shock")
     fronts = [x[line > 1.5].max() for line in field.values[field.times > 4]]
@@ -93,5 +106,11 @@ def vortex(bench: Bench, panels: Any) -> Findings:
     panels[2].set(xlabel="t", ylabel="the Hall term's mode of Bz")
     for panel in panels:
         panel.set_title("orszag_tang")
-    yield "orszag_tang: first rate of Bz, and theory", f"{found[1] / field.times[1]:.3e}, {-3 * k**2 * b**2:.3e}"
-    yield "orszag_tang: energy error, div B", f"{run.energy_error():.1e}, {run.column('div_b_error').max():.1e}"
+    yield (
+        "orszag_tang: first rate of Bz, and theory",
+        f"{found[1] / field.times[1]:.3e}, {-3 * k**2 * b**2:.3e}",
+    )
+    yield (
+        "orszag_tang: energy error, div B",
+        f"{run.energy_error():.1e}, {run.column('div_b_error').max():.1e}",
+    )

@@ -97,7 +97,9 @@ def beams(k: float, drift: list[float], temperature: float, guess: float) -> flo
     f = np.exp(-(frame * gamma - along * u[-1] - 1) / temperature)
     f /= f.sum()
     # ∂f/∂u, for each axis. The other beam is this one's mirror image, and adds as much.
-    slopes = [-f * (frame * speed - part) / temperature for speed, part in zip(v, drift, strict=True)]
+    slopes = [
+        -f * (frame * speed - part) / temperature for speed, part in zip(v, drift, strict=True)
+    ]
 
     def relation(rate: float) -> float:
         resonance = 1 / (1j * rate - k * v[0])

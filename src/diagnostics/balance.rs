@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Totals;
 use crate::base::wording::brief;
-use crate::model::{Axis, Model, Variable};
+use crate::model::sampling::events;
+use crate::model::{Axis, Maxwellian, Model, Species, Variable};
 use crate::state::State;
 
 /// The share of a species that may leave its velocity box without a warning.
@@ -64,6 +65,8 @@ pub struct Health {
     finer_grid: String,
     /// For each species, those that double its velocity cells.
     finer_velocities: Vec<String>,
+    /// For each species, the highest f of its inflow.
+    inflow_peaks: Vec<f64>,
     /// The kinds of warning already given, each with its species.
     warned: HashSet<(&'static str, usize)>,
 }
@@ -83,7 +86,15 @@ impl Health {
         let velocities = model.species.iter().map(|species| {
             doubled(&format!("species.{}", species.name), &Variable::VELOCITY, &species.velocity)
         });
+        let inflow_peak = |species: &Species| {
+            let of_part = |part: &Maxwellian| {
+                let places = events(&Vec::from_iter(part.profiles()), &model.grid, model.time.end);
+                places.iter().map(|at| part.peak(species.mass, at)).fold(0.0, f64::max)
+            };
+            species.inflow.iter().map(of_part).sum()
+        };
         Self {
+            inflow_peaks: model.species.iter().map(inflow_peak).collect(),
             baseline,
             shorter_step: format!(" time.dt={}", model.time.dt / 2.0),
             finer_grid: doubled("grid", &Variable::SPACE, &model.grid),
@@ -145,7 +156,8 @@ impl Health {
             // ∫f² over ∫f is a typical f, for a species that may have started empty.
             let fed_peak =
                 if whole > numbers[index] { 2.0 * share(species.l2, species.number) } else { 0.0 };
-            let depth = share(-species.min_f, peaks[index].max(fed_peak));
+            let depth =
+                share(-species.min_f, peaks[index].max(fed_peak).max(self.inflow_peaks[index]));
             if depth > NEGATIVE_SHARE && self.warned.insert(("negative", index)) {
                 warnings.push(format!(
                     "f of {name} has fallen to -{depth:.2} of its first peak at t = {time:.4} \

@@ -240,12 +240,12 @@ impl Recorder {
         let species: Vec<_> = species.collect();
         let external_work = species.iter().fold(work_on_fields, |sum, species| sum + species.work);
         let added_energy = species.iter().fold(0.0, |sum, species| sum + species.added_energy);
+        // A species that is fed has brought all that it holds, and all that it has carried away.
         let brought = species
             .iter()
-            .filter(|one| one.entered_number > 0.0)
-            .map(|one| one.energy.iter().sum::<f64>());
-        let supplied_energy =
-            incoming + work_on_fields.max(0.0) + added_energy.max(0.0) + brought.sum::<f64>();
+            .filter(|one| one.entered_number > 0.0 || one.added_number.is_some())
+            .map(|one| one.energy.iter().sum::<f64>() + one.escaped_energy.max(0.0));
+        let supplied_energy = incoming + work_on_fields.max(0.0) + added_energy.max(brought.sum());
         Totals {
             added_energy,
             radiated_energy,

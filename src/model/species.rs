@@ -116,6 +116,13 @@ words! {
 }
 
 impl Maxwellian {
+    /// Its highest f at a place.
+    pub fn peak(&self, mass: f64, at: &Place) -> f64 {
+        let width = |temperature: &Expression| (TAU * temperature.eval(at) / mass).sqrt();
+        self.density.eval(at) * (1.0 + self.noise)
+            / self.temperature.iter().map(width).product::<f64>()
+    }
+
     pub fn profiles(&self) -> impl Iterator<Item = &Expression> {
         [&self.density].into_iter().chain(&self.temperature).chain(&self.drift)
     }
@@ -168,15 +175,8 @@ pub fn peak_density(species: &Species, grid: &[Axis]) -> f64 {
 
 /// The peak of a species' initial f. Where Maxwellians overlap in space, it is a bound.
 pub fn largest_f(species: &Species, grid: &[Axis]) -> f64 {
-    let peak_at = |at: Place| {
-        let of_part = |part: &Maxwellian| {
-            let width =
-                |temperature: &Expression| (TAU * temperature.eval(&at) / species.mass).sqrt();
-            part.density.eval(&at) * (1.0 + part.noise)
-                / part.temperature.iter().map(width).product::<f64>()
-        };
-        species.maxwellians.iter().map(of_part).sum()
-    };
+    let peak_at =
+        |at: Place| species.maxwellians.iter().map(|part| part.peak(species.mass, &at)).sum();
     let maxwellians = positions(grid, affordable(1)).into_iter().map(peak_at).fold(0.0, f64::max);
     let from_f = species.f.as_ref().map_or(0.0, |f| {
         let space = PhaseSpace::new(f, grid, &species.velocity);

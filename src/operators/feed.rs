@@ -5,8 +5,9 @@ use std::sync::OnceLock;
 
 use crate::base::error::Result;
 use crate::kernels::velocity::VelocityScheme;
+use crate::model::{Expression, Maxwellian};
 use crate::parallel::Phase;
-use crate::species::{BadValue, Initial, Point};
+use crate::species::{BadValue, Initial, Point, Shape};
 use crate::state::{State, initial};
 
 /// From one time to a later one. It is exact for rates that do not change meanwhile.
@@ -15,12 +16,16 @@ pub fn feed(state: &mut State, times: [f64; 2]) -> Result<()> {
     for (index, species) in state.species.iter_mut().enumerate().filter(|one| one.1.model.is_fed())
     {
         let given = initial(&state.model, &state.space, index);
+        let shape = |part: &Maxwellian| {
+            (!part.profiles().skip(1).any(Expression::varies_in_space)).then(Shape::new)
+        };
+        let shapes = Vec::from_iter(given.species.sources.iter().map(shape));
         let before = Vec::from_iter(species.points.iter().map(|point| point.moments.density));
         species.distribution.for_each_grid(
             &mut species.points,
             None,
             &|scheme, index, block, point, _| {
-                _ = feed_point(&given, scheme, (index, times), block, point)
+                _ = feed_point((&given, &shapes), scheme, (index, times), block, point)
                     .map_err(|bad| fault.set(bad));
             },
         )?;
@@ -36,7 +41,7 @@ pub fn feed(state: &mut State, times: [f64; 2]) -> Result<()> {
 }
 
 fn feed_point(
-    given: &Initial,
+    (given, shapes): (&Initial, &[Option<Shape>]),
     scheme: &dyn VelocityScheme,
     (index, times): (usize, [f64; 2]),
     block: &mut [f64],
@@ -63,7 +68,7 @@ fn feed_point(
         block.iter_mut().for_each(|value| *value *= kept);
     }
     if !source.is_empty() {
-        source.fill(scheme, block)?;
+        source.add_sharing(scheme, block, shapes)?;
     }
     let moments = [std::mem::replace(&mut point.moments, scheme.moments(block)), point.moments];
     let book = |[before, after]: [f64; 2], added: &mut f64, sunk: &mut f64| {

@@ -1,6 +1,7 @@
 //! The distributions that the model gives: at time zero, at open ends, and from sources.
 
 use std::f64::consts::TAU;
+use std::sync::OnceLock;
 
 use crate::base::random;
 use crate::kernels::legendre::Profile;
@@ -14,6 +15,9 @@ pub struct BadValue {
     pub key: String,
     pub message: String,
 }
+
+/// A block that holds a Maxwellian of unit density, once some point has made it.
+pub type Shape = OnceLock<Result<Vec<f64>, BadValue>>;
 
 pub struct Initial<'a> {
     pub species: &'a Species,
@@ -179,9 +183,9 @@ impl Local<'_> {
         scheme: &dyn VelocityScheme,
         block: &mut [f64],
         c: f64,
-        number: usize,
+        (number, density): (usize, f64),
     ) -> Result<(), BadValue> {
-        let (density, bells) = &self.maxwellians[number];
+        let bells = &self.maxwellians[number].1;
         let drift = [0, 1, 2].map(|axis| bells.get(axis).map_or(0.0, |bell| bell.drift));
         let square = |u: Velocity| u[0] * u[0] + u[1] * u[1] + u[2] * u[2];
         let gamma = |u: Velocity| (1.0 + square(u) / c / c).sqrt();
@@ -196,7 +200,7 @@ impl Local<'_> {
             }
         });
         let scale = density / scheme.moments(&own).density;
-        if !scale.is_finite() && *density > 0.0 {
+        if !scale.is_finite() && density > 0.0 {
             return Err(self.bad(
                 &format!("{}.{number}.temperature", self.list),
                 "it is so cold or so far out that the grid misses it",
@@ -205,31 +209,61 @@ impl Local<'_> {
         block
             .iter_mut()
             .zip(own)
-            .filter(|_| *density > 0.0)
+            .filter(|_| density > 0.0)
             .for_each(|(sum, value)| *sum += scale * value);
+        Ok(())
+    }
+
+    /// One of the Maxwellians, with this density.
+    fn add_part(
+        &self,
+        scheme: &dyn VelocityScheme,
+        block: &mut [f64],
+        number: usize,
+        density: f64,
+    ) -> Result<(), BadValue> {
+        if let Some(c) = self.given.light_speed {
+            return self.add_juttner(scheme, block, c, (number, density));
+        }
+        let factor = |(axis, bell): (_, &Bell)| {
+            Profile::of(axis, self.given.moments, |speeds, values| {
+                values
+                    .iter_mut()
+                    .zip(speeds)
+                    .for_each(|(value, &speed)| *value = bell.value(speed));
+            })
+        };
+        let factors = self.given.velocity.iter().zip(&self.maxwellians[number].1).map(factor);
+        scheme.add_product(block, density, &Vec::from_iter(factors));
+        Ok(())
+    }
+
+    /// The Maxwellians alone. One whose shape is the same at all points has a place to keep it.
+    pub fn add_sharing(
+        &self,
+        scheme: &dyn VelocityScheme,
+        block: &mut [f64],
+        shapes: &[Option<Shape>],
+    ) -> Result<(), BadValue> {
+        for (number, (&(density, _), shape)) in self.maxwellians.iter().zip(shapes).enumerate() {
+            let Some(shape) = shape else {
+                self.add_part(scheme, block, number, density)?;
+                continue;
+            };
+            let unit = shape.get_or_init(|| {
+                let mut unit = vec![0.0; block.len()];
+                self.add_part(scheme, &mut unit, number, 1.0).map(|()| unit)
+            });
+            let unit = unit.as_ref().map_err(Clone::clone)?;
+            block.iter_mut().zip(unit).for_each(|(value, unit)| *value += density * unit);
+        }
         Ok(())
     }
 
     pub fn fill(&self, scheme: &dyn VelocityScheme, block: &mut [f64]) -> Result<(), BadValue> {
         let axes = &self.given.velocity;
-        for (number, (density, bells)) in self.maxwellians.iter().enumerate() {
-            if let Some(c) = self.given.light_speed {
-                self.add_juttner(scheme, block, c, number)?;
-                continue;
-            }
-            let factor = |(axis, bell): (_, &Bell)| {
-                Profile::of(axis, self.given.moments, |speeds, values| {
-                    values
-                        .iter_mut()
-                        .zip(speeds)
-                        .for_each(|(value, &speed)| *value = bell.value(speed));
-                })
-            };
-            scheme.add_product(
-                block,
-                *density,
-                &Vec::from_iter(axes.iter().zip(bells).map(factor)),
-            );
+        for (number, &(density, _)) in self.maxwellians.iter().enumerate() {
+            self.add_part(scheme, block, number, density)?;
         }
         let (last, mut outcome) = (axes.len() - 1, Ok(()));
         if let Some(f) = self.f {

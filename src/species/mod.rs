@@ -14,7 +14,7 @@ mod work;
 use fearless_simd::Level;
 
 pub use self::distribution::{CellMeans, Distribution, Point};
-pub use self::initial::{BadValue, Initial};
+pub use self::initial::{BadValue, Initial, Shape};
 use crate::base::error::Result;
 use crate::kernels::velocity::Moments;
 use crate::model::{self, Boundary, CollisionModel, Collisions, Direction, Method, Model, Place};

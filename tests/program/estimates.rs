@@ -20,6 +20,7 @@ fn memory_and_disk_are_foretold() {
         ("bernstein", "grid.x.cells=2048 output.subcells=3"),
         ("oblique_landau", "grid.x.cells=32 grid.y.cells=24"),
         ("whistler", "grid.x.cells=64 output.subcells=3"),
+        ("cube", "checkpoint.at_end=true grid.z.boundary=wall grid.z.cells=3 fields.model=maxwell"),
     ] {
         let short =
             "time={end=2e-4,dt=1e-4} output.distribution_interval=1 output.views=[\"full\"]";
@@ -40,7 +41,7 @@ fn memory_and_disk_are_foretold() {
             names.map(|name| run.path("out").join(name).metadata().unwrap().len() as f64).sum()
         };
         for (label, found, most) in [
-            ("\n  disk", peak, 0.15),
+            ("\n  disk", peak, if deck == "cube" { 0.1 } else { 0.15 }),
             (" of output", written(false), 0.03),
             (" for each checkpoint", written(true), 0.03),
         ] {

@@ -157,7 +157,9 @@ fn a_branch_with_a_new_step_keeps_second_order() {
 /// Each folder was written by the first release with its format. Never write one again.
 #[test]
 fn a_checkpoint_of_every_format_resumes() {
-    ["tests/checkpoint_v1", "tests/checkpoint_v2"].into_iter().for_each(resumes);
+    ["tests/checkpoint_v1", "tests/checkpoint_v2", "tests/checkpoint_v3"]
+        .into_iter()
+        .for_each(resumes);
 }
 
 fn resumes(folder: &str) {
@@ -186,4 +188,20 @@ fn resumes(folder: &str) {
     for error in ["number_error", "gauss_error"] {
         assert!(results.summary()["conservation"][error].as_float().unwrap() < 1e-12);
     }
+}
+
+/// The light in `checkpoint_v1_light` is one oblique standing wave, with E along z.
+#[test]
+fn the_second_polarisation_of_an_earlier_format_goes_on_as_it_was() {
+    let kept = source("tests/checkpoint_v1_light");
+    let run = Run::new(&fs::read_to_string(kept.join("deck.toml")).unwrap()).output("out");
+    let read = |name: &str| (name.into(), fs::read(kept.join(name)).unwrap());
+    run.results().restore(
+        &["deck.toml", "history.csv", "checkpoints/checkpoint_000010.h5"].map(read).into(),
+    );
+    let results = run.set(&["time.end=2"]).ranks(2).resume().finish();
+    for (time, found) in results.column("time").into_iter().zip(results.column("Ez_1_1_im")) {
+        assert!((found + 0.5 * (2_f64.sqrt() * time).cos()).abs() < 3e-3, "{time}: {found}");
+    }
+    assert!(results.worst("energy_error") < 1e-13 && results.last("div_b_error") < 1e-13);
 }

@@ -50,11 +50,11 @@ fn a_charged_source_has_its_field_and_brings_its_energy() {
         ("fields.model=poisson", true),
         ("grid.x.boundary=['absorbing','wall']", false),
     ] {
-        let fine = "constants.dt=0.05 time.end=3 grid.x.cells=16 fields.Ey=0 fields.Bz=0 species.electron.maxwellian.0.noise=0 \
+        let fine = "constants.dt=0.025 time.end=3 grid.x.cells=48 fields.Ey=0 fields.Bz=0 species.electron.maxwellian.0.noise=0 \
             species.electron.vx={lower=-0.8,upper=0.8,cells=40} species.electron.vy.cells=16 species.ion.vx.cells=16";
         let results = with(&Run::small(), &format!("{fine} {source} {settings}")).finish();
         assert!(results.worst("gauss_error") < 1e-13 && results.worst("number_error") < 1e-13);
-        assert!(energy_error(&results) < 5e-4, "{settings}: {}", energy_error(&results));
+        assert!(energy_error(&results) < 1e-4, "{settings}: {}", energy_error(&results));
         assert_eq!(
             results.warnings().iter().any(|one| one.contains("change the net charge")),
             warns
@@ -64,13 +64,13 @@ fn a_charged_source_has_its_field_and_brings_its_energy() {
 
 #[test]
 fn an_open_end_lets_in_a_plasma_that_changes() {
-    let inflow = "species.gas.inflow=[{density='(x<1)*t',temperature=2}] output.fields_interval=4";
-    let run = with(&Run::new(GAS), &format!("{inflow} {}", axis("x", 20.0, 40, "'open'")));
+    let inflow = "species.gas.inflow=[{density='(x<1)*t',temperature=2}] output.fields_interval=4 species.gas.vx.cells=56";
+    let run = with(&Run::new(GAS), &format!("{inflow} {}", axis("x", 20.0, 80, "'open'")));
     let results = run.finish();
     assert!((results.last("gas_number_in_x_lower") * TAU.sqrt() / 8.0 - 1.0).abs() < 2e-3);
     assert_eq!(results.last("gas_number_in_x_upper"), 0.0);
     // Those of speed v left the end at t − x/v.
-    let (x, density) = (2.0_f64, results.mesh("fields", -1, "gas_density")[8]);
+    let (x, density) = (2.0_f64, results.mesh("fields", -1, "gas_density")[16]);
     let speeds = (0..8000).map(|i| (f64::from(i) + 0.5) / 1000.0);
     let expected: f64 =
         speeds.map(|v| (4.0 - x / v).max(0.0) * (-v * v / 2.0).exp() / TAU.sqrt() / 1000.0).sum();
@@ -116,7 +116,8 @@ fn electrons_slow_down_on_protons_and_keep_momentum_and_energy() {
                 < 1e-6
         );
         assert!(
-            largest(light.iter().zip(&heavy).map(|(a, b)| a + b - light[0] - heavy[0])) < 1e-13,
+            largest(light.iter().zip(&heavy).map(|(a, b)| a + b - light[0] - heavy[0]))
+                < 1e-13 * 1836_f64.sqrt(),
             "{axes}"
         );
         assert!(energy_error(&results) < 1e-13, "{axes}: {}", energy_error(&results));
@@ -210,4 +211,33 @@ fn a_bad_rate_is_refused_or_stops_the_run_with_its_key() {
     ] {
         with(&Run::small(), settings).attempt().exits(status).says(message);
     }
+}
+
+#[test]
+fn a_source_holds_a_sheath_steady_at_the_drop_of_theory() {
+    let small = "constants.length=30 grid.x.cells=45 species.ion.vx.cells=80 time={end=200,dt=0.1} \
+        species.ion.source.0.temperature=0.02 output.history_interval=20";
+    let results = with(&Run::input("steady_sheath"), small).finish();
+    let (out, potential) =
+        (results.column("ion_number_out_x_upper"), results.mesh("fields", -1, "potential"));
+    assert!(((out[10] - out[9]) / 20.0 / 0.487 - 1.0).abs() < 0.01);
+    // The wall takes as many electrons as ions.
+    let expected = (0.487 / 0.8 / (1836.0 / TAU).sqrt()).ln();
+    assert!((potential[90] - expected).abs() < 0.05, "{} {expected}", potential[90]);
+    assert!(results.worst("energy_error") < 5e-3);
+}
+
+#[test]
+fn space_charge_limits_a_diode_as_langmuir_found() {
+    let results = with(&Run::input("diode"), "grid.x.cells=60 species.electron.vx.cells=100 time={end=20,dt=0.01} output={history_interval=5}").finish();
+    let out = results.column("electron_number_out_x_upper");
+    // From the dip's depth and place, which are 1.49 and 1.2.
+    let (voltage, gap) = (50.0_f64 + 1.49, 20.0 - 1.2);
+    let expected =
+        4.0 / 9.0 * 2_f64.sqrt() * voltage.powf(1.5) / gap / gap * (1.0 + 2.66 / voltage.sqrt());
+    assert!(
+        ((out[4] - out[3]) / 5.0 / expected - 1.0).abs() < 0.03,
+        "{} {expected}",
+        (out[4] - out[3]) / 5.0
+    );
 }

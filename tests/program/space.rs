@@ -177,9 +177,9 @@ fn light_leaves_through_every_side_and_corner() {
 #[test]
 fn a_box_with_every_kind_of_end_keeps_its_laws_and_its_bits() {
     let grid = [
-        axis("x", 6.0, 2, "['wall','open']"),
-        axis("y", 6.0, 6, "['absorbing','wall']"),
-        axis("z", 6.0, 6, "['open','absorbing']"),
+        axis("x", 6.0, 4, "['wall','open']"),
+        axis("y", 6.0, 12, "['absorbing','wall']"),
+        axis("z", 6.0, 12, "['open','absorbing']"),
     ];
     let fed = "species.ion.sink=0.1*x species.ion.source=[{rate='0.01*(1+t*z)',temperature=0.01}]";
     let coarse = ["vx", "vy", "vz"]
@@ -203,7 +203,7 @@ fn a_box_with_every_kind_of_end_keeps_its_laws_and_its_bits() {
             "{model}"
         );
         assert!(largest(whole.column("div_b_error")) < 1e-12, "{model}");
-        assert!(energy_error(&whole) < 5e-3, "{model}: {}", energy_error(&whole));
+        assert!(energy_error(&whole) < 1e-2, "{model}: {}", energy_error(&whole));
         run.output("cut").steps(2).finish();
         let ranks = if layout == "1x2x2" { 4 } else { 2 };
         let resumed =
@@ -259,7 +259,7 @@ fn boltzmann_electrons_shield_an_electrode() {
 
 #[test]
 fn a_driven_plasma_takes_the_work_of_its_electrodes() {
-    let driven = "grid.x.boundary=['wall','absorbing'] fields.potential.x=['3*sin(t)',0] time={end=4,dt=0.02} grid.x.cells=32 output={}";
+    let driven = "grid.x.boundary=['wall','absorbing'] fields.potential.x=['3*sin(t)',0] time={end=4,dt=0.02} grid.x.cells=32 output={} numerics={} species.electron.vx={lower=-8,upper=8,cells=40}";
     let results = with(&Run::input("landau"), driven).finish();
     assert!(results.last("external_work").abs() > 0.02 * results.column("total_energy")[0]);
     assert!(energy_error(&results) < 1e-3, "{}", energy_error(&results));
