@@ -26,6 +26,7 @@ test:
 	@unshare --map-root-user --mount mount -t tmpfs tmpfs /tmp 2>/dev/null || { skip="--skip a_full_disk"; \
 		echo "Mounting is not allowed here, so the test of a full disk is left out."; }; \
 	$(CARGO) test --release --locked --no-fail-fast -- $${skip:-}
+	@VLAMMA="$$(cd "$(BUILT)/release" && pwd)/vlamma" scripts/python.sh -m pytest --quiet python/tests
 
 test-slurm: build
 	@scripts/setup.sh python slurm

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Lints all Python and shell, and checks the types of the Python outside tests/.
+# Lints all Python and shell, and checks the types of the Python outside the tests.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 scripts/python.sh -c pass
@@ -13,7 +13,7 @@ on_files() {
     git ls-files -z --cached --others --exclude-standard "${patterns[@]}" | xargs -0 -r "${@:2}"
 }
 
-on_files '*.py' -- ruff check
-on_files '*.py' -- ruff format --check
-on_files '*.py' ':!tests' -- mypy --ignore-missing-imports --disallow-untyped-defs
+on_files '*.py' '*.ipynb' -- ruff check
+on_files '*.py' '*.ipynb' -- ruff format --check
+on_files '*.py' ':!tests' ':!python/tests' -- mypy --ignore-missing-imports --disallow-untyped-defs
 on_files '*.sh' .ci/run -- shellcheck --external-sources

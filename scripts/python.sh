@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs Python with the packages of requirements.txt, which it keeps in target/venv.
+# Runs Python with the packages of requirements.txt, which it keeps in target/venv, and with the
+# package vlamma straight from its source.
 set -euo pipefail
 scripts=$(cd "$(dirname "$0")" && pwd)
 venv=$scripts/../target/venv
@@ -10,4 +11,5 @@ if ! cmp -s "$scripts/requirements.txt" "$venv/requirements.txt"; then
     "$venv/bin/python" -m pip install --quiet --requirement "$scripts/requirements.txt" >&2
     cp "$scripts/requirements.txt" "$venv/requirements.txt"
 fi
+export PYTHONPATH=$scripts/../python/src${PYTHONPATH:+:$PYTHONPATH}
 PATH=$venv/bin:$PATH exec "$venv/bin/python" "$@"

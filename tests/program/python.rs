@@ -53,17 +53,6 @@ fn the_schema_accepts_the_decks_and_refuses_a_misspelling() {
 }
 
 #[test]
-fn the_snippets_of_the_python_page_run() {
-    let run = Run::small();
-    let commands = format!("vlamma() {{ \"$0\" \"$@\"; }}\n{}", snippets("docs/python.md", "sh"));
-    Outcome::of(Command::new("bash").args(["-ec", &commands, BINARY]).current_dir(run.path("")))
-        .exits(0);
-    let outcome = python(&run, &["-c", &snippets("docs/python.md", "python")]);
-    outcome.exits(0).prints("finished").prints("damping rate -0.153").prints("density 1.0000");
-    assert!(run.path("phase_space.png").exists());
-}
-
-#[test]
 fn the_manuals_checksum_rule_is_the_real_one() {
     let run = Run::small().ranks(3).output("out");
     run.finish();

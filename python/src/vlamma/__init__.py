@@ -1,0 +1,10 @@
+"""Run the kinetic plasma simulator vlamma, and read its output with xarray."""
+
+from ._error import Error
+from ._fit import fit
+from ._folder import Run, open
+from ._integrate import integrate
+from ._launch import run, scan
+from ._spectrum import spectrum
+
+__all__ = ["Error", "Run", "fit", "integrate", "open", "run", "scan", "spectrum"]
