@@ -1,10 +1,12 @@
 """Runs the paper's experiments, or the examples, draws their figures in docs, and prints what was measured."""
 
 import argparse
-import shlex
+import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+
+import vlamma
 
 from . import (
     advection,
@@ -72,10 +74,11 @@ def main() -> None:
     names = [one for name in options.names or ["all"] for one in GROUPS.get(name, {name: None})]
     if unknown := set(names) - set(known):
         parser.error(f"no such experiment: {', '.join(sorted(unknown))}")
+    os.environ.setdefault("VLAMMA", str(ROOT / "target/release/vlamma"))
     for name in names:
-        bench = Bench(options.runs, shlex.split(options.launcher), options.draw_only)
+        bench = Bench(options.runs, options.launcher, options.draw_only)
         findings = list(known[name](bench))
-        folders = {run.folder: run for run in bench.used if (run.folder / "summary.toml").exists()}
+        folders = {run.folder: run for run in bench.used if run.summary}
         print(
             f"\n{name}: {len(folders)} ended runs, {sum(run.core_seconds() for run in folders.values()):.0f} core-seconds"
         )
@@ -83,4 +86,7 @@ def main() -> None:
             print(f"  {what:<60} {value}")
 
 
-main()
+try:
+    main()
+except vlamma.Error as error:
+    raise SystemExit(f"error: {error}") from None

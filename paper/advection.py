@@ -17,7 +17,7 @@ def carried(bench: Bench, scheme: str, h: float, square: bool = False) -> tuple[
     settings = [f"constants.h={h}", f"constants.square={int(square)}", f"time.end={end}"]
     name = f"advection_{'square' if square else 'gaussian'}_{scheme}_{h}"
     run = bench.run(name, "advection", f"numerics.velocity_scheme={scheme}", *settings)
-    series = run.series("distribution", "tracer_f")
+    series = run.series("tracer_f")
     return series.axes[0] - end, series.values[-1]
 
 

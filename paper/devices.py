@@ -31,7 +31,7 @@ def hot_diode(density: float, voltage: float, gap: float) -> tuple[float, Array,
 
 def devices(bench: Bench) -> Findings:
     with figure("devices", 2, 2, height=2.4, folder=FOLDER) as ((sheath, diode), (ohm, cube)):
-        potential = example(bench, "steady_sheath", long=True).series("fields", "potential")
+        potential = example(bench, "steady_sheath", long=True).series("potential")
         fall, drop = potential.values[-1] - potential.values[-1][0], 3.558
         sheath.plot(*potential.axes, fall)
         sheath.plot([40, 60], [-drop] * 2, **THEORY)
@@ -39,7 +39,7 @@ def devices(bench: Bench) -> Findings:
         yield "steady_sheath: drop in potential, and theory", f"{-fall[-1]:.3f}, {drop:.3f}"
 
         run, (current, x, expected) = example(bench, "diode", long=True), hot_diode(10, 50, 20)
-        potential, times = run.series("fields", "potential"), run.column("time")
+        potential, times = run.series("potential"), run.column("time")
         diode.plot(*potential.axes, potential.values[-1])
         diode.plot(x, expected, **THEORY)
         diode.set(xlabel="x", ylabel="potential", title="diode")
@@ -50,10 +50,10 @@ def devices(bench: Bench) -> Findings:
 
         run = example(bench, "resistivity")
         heat, flow = (
-            run.series("fields", "electron_pressure/xx"),
+            run.series("electron_pressure_xx"),
             -run.column("electron_momentum_x"),
         )
-        expected = 0.05 * heat.values[:, 0] ** 1.5
+        expected = 0.05 * heat.values**1.5
         ohm.plot(run.column("time"), flow)
         ohm.plot(heat.times, expected, **THEORY)
         ohm.set(xlabel="t", ylabel="current", title="resistivity")

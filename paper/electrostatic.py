@@ -53,7 +53,7 @@ def two_stream(bench: Bench) -> Findings:
 
     with figure("two_stream", 2, 2, height=2.6, x=True, y=True) as panels:
         for column, scheme in enumerate(("mma", "csl2")):
-            series = run(scheme, 128).series("distribution", "electron_f")
+            series = run(scheme, 128).series("electron_f")
             for row, time in enumerate((25, 50)):
                 panel = panels[row, column]
                 image = panel.pcolormesh(
@@ -65,7 +65,7 @@ def two_stream(bench: Bench) -> Findings:
 
     with figure("two_stream_cut", 1, 1) as panel:
         for scheme, cells, style in (("csl2", 64, "--"), ("csl2", 128, "-"), ("mma", 64, ".-")):
-            series = run(scheme, cells).series("distribution", "electron_f")
+            series = run(scheme, cells).series("electron_f")
             cut = series.at(50)[np.abs(series.axes[0] - 4).argmin()]
             panel.plot(
                 series.axes[1],

@@ -38,9 +38,7 @@ def draw_map(panel: Any, series: Series, time: float, labels: str, signed: bool 
 
 
 def amplitude(run: Run, *modes: str) -> Array:
-    found: Array = np.sqrt(
-        sum(run.column(f"{mode}_{part}") ** 2 for mode in modes for part in ("re", "im"))
-    )
+    found: Array = np.linalg.norm([run.history[mode] for mode in modes], axis=0)
     return found
 
 
@@ -60,19 +58,17 @@ def gallery(bench: Bench) -> Findings:
         panel.set(xlabel="t", ylabel="|Ex|", ylim=(1e-8, 3e-4), title="Landau damping")
         panel.legend(loc="lower left", fontsize=6)
 
-        for name, kind, mesh, time, labels in (
-            ("two_stream", "distribution", "electron_f", 45, "x vx f"),
-            ("filamentation", "fields", "B/z", 190, "x y Bz"),
+        for name, mesh, time, labels in (
+            ("two_stream", "electron_f", 45, "x vx f"),
+            ("filamentation", "Bz", 190, "x y Bz"),
         ):
             panel = next(panels)
-            draw_map(
-                panel, example(bench, name).series(kind, mesh), time, labels, signed=mesh == "B/z"
-            )
+            draw_map(panel, example(bench, name).series(mesh), time, labels, signed=mesh == "Bz")
             panel.set_title(name)
 
         panel, driven = (
             next(panels),
-            example(bench, "driven_wave").series("distribution", "electron_f"),
+            example(bench, "driven_wave").series("electron_f"),
         )
         near = np.abs(driven.axes[1] - 3.5) < 1.6
         trapped = Series(
@@ -104,7 +100,7 @@ def gallery(bench: Bench) -> Findings:
         panel.set(xlim=(0, 6), ylim=(1e-6, 2), xlabel="ω / ω_c", ylabel="|Ex|", title="bernstein")
 
         panel = next(panels)
-        waves = spectrum(example(bench, "parallel_waves").series("fields", "E/y"), np.inf, 2)
+        waves = spectrum(example(bench, "parallel_waves").fields.Ey, np.inf, 2)
         decades = np.log10(waves.amplitude.T / waves.amplitude.max()).clip(-3)
         levels = Series(np.zeros(1), [waves.k, waves.omega], decades[None])
         draw_map(panel, levels, 0, "k ω log₁₀|Ey|")
@@ -114,11 +110,9 @@ def gallery(bench: Bench) -> Findings:
 
 def sheath(bench: Bench, panel: Any) -> Findings:
     run = example(bench, "sheath")
-    field, density = run.series("fields", "E/x"), run.series("fields", "electron_density")
+    field, density = run.series("Ex"), run.series("electron_density")
     late, (x,) = field.times > 400, field.axes
-    temperature = (run.series("fields", "electron_pressure/xx").values / density.values)[
-        late, 0
-    ].mean()
+    temperature = (run.series("electron_pressure_xx").values / density.values)[late, 0].mean()
     mean = field.values[late].mean(0)
     potential = -np.cumsum(np.append(0, mean[1:] + mean[:-1])) * (x[1] - x[0]) / 2 / temperature
     theory = 1 + np.log(100 / (2 * np.pi)) / 2
@@ -130,7 +124,7 @@ def sheath(bench: Bench, panel: Any) -> Findings:
 
 def shear_layer(bench: Bench) -> Findings:
     run = example(bench, "shear_layer", long=True)
-    density, field = run.series("fields", "electron_density"), run.series("fields", "E/y")
+    density, field = run.series("electron_density"), run.series("Ey")
     first_mode = np.abs(np.fft.rfft(field.values, axis=2)[..., 1]) * 2 / len(field.axes[1])
     with figure("shear_layer", 1, 2, height=3.0, folder=FOLDER) as (picture, growth):
         draw_map(picture, density, 480, "x y n_e")
@@ -149,12 +143,12 @@ def shear_layer(bench: Bench) -> Findings:
 
 def reconnection(bench: Bench) -> Findings:
     run = example(bench, "reconnection", *REDUCED_SHEET, long=True)
-    across, along = run.series("fields", "B/x"), run.series("fields", "B/y")
+    across, along = run.series("Bx"), run.series("By")
     x, y = along.axes
     # By = ∂A/∂x, and A is uniform on the wall.
     flux = np.cumsum(along.values, axis=1) * (x[1] - x[0]) - along.values * (x[1] - x[0]) / 2
     reconnected = np.ptp(flux[:, len(x) // 2], axis=1) / 2 / 0.5
-    velocity = run.series("fields", "electron_velocity/z")
+    velocity = run.series("electron_velocity_z")
     with figure("reconnection", 1, 2, height=2.8, folder=FOLDER) as (picture, growth):
         turned = Series(velocity.times, [y, x], velocity.values.transpose(0, 2, 1))
         draw_map(picture, turned, velocity.times[-1], "y x u_ez", signed=True)
@@ -194,7 +188,7 @@ def shock(bench: Bench) -> Findings:
         for refine, limited in ((0.5, False), (0.75, False), (1, False), (0.5, True)):
             settings = [f"constants.refine={refine}", f"numerics.positivity={str(limited).lower()}"]
             run = bench.run(f"shock_{refine}{'_positive' * limited}", "../shock", *settings)
-            field = run.series("fields", "B/z")
+            field = run.series("Bz")
             compression = (
                 field.values[-1][field.axes[0] < 0.8 * speed * field.times[-1]].mean() / 0.1
             )
@@ -208,7 +202,7 @@ def shock(bench: Bench) -> Findings:
                 profile.plot(
                     field.axes[0], field.values[-1] / 0.1, lw=1, label=f"refine = {refine}"
                 )
-                ions = run.series("distribution", "ion_f_x_vx")
+                ions = run.series("ion_f_x_vx")
         profile.plot(
             [0, 300 * speed, 300 * speed, 36],
             [ratio, ratio, 1, 1],

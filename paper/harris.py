@@ -22,19 +22,18 @@ RUNS = {
 
 def electric_field(run: Run) -> tuple[Array, Array]:
     """x, and |E| / B0 by time and x."""
-    along, across = (run.series("fields", f"E/{axis}") for axis in "xy")
+    along, across = (run.series(f"E{axis}") for axis in "xy")
     return along.axes[0], np.hypot(along.values, across.values) / FIELD
 
 
 def sheet(bench: Bench, name: str) -> Findings:
     title, settings = RUNS[name]
     run = bench.run(name, "harris", *settings, long=True)
-    field = run.series("fields", "B/z")
+    field = run.series("Bz")
     (x,), turns = field.axes, field.times / GYRATION
-    densities = [run.series("fields", f"{species}_density").values for species in SPECIES]
+    densities = [run.series(f"{species}_density").values for species in SPECIES]
     pressures = {
-        species: run.series("fields", f"{species}_pressure/xx").values / PRESSURE
-        for species in SPECIES
+        species: run.series(f"{species}_pressure_xx").values / PRESSURE for species in SPECIES
     }
     plasma, magnetic = pressures["electron"] + pressures["proton"], field.values**2 / 2 / PRESSURE
     profiles = {"Bz / B0": field.values / FIELD, "n_e + n_p": densities[0] + densities[1]}

@@ -22,7 +22,7 @@ def hybrid(bench: Bench) -> Findings:
 
 
 def waves(bench: Bench, panel: Any) -> None:
-    found = spectrum(example(bench, "hybrid_waves", long=True).series("fields", "B/y"), np.inf, 2)
+    found = spectrum(example(bench, "hybrid_waves", long=True).fields.By, np.inf, 2)
     decades = np.log10(found.amplitude.T / found.amplitude.max()).clip(-3)
     draw_map(panel, Series(np.zeros(1), [found.k, found.omega], decades[None]), 0, "k ω log₁₀|By|")
     for sign, last in ((-1, 2), (1, 1.6)):
@@ -48,7 +48,7 @@ def firehose(bench: Bench, panel: Any) -> Findings:
 
 
 def expansion(bench: Bench, panel: Any) -> Findings:
-    density = example(bench, "expansion").series("fields", "ion_density")
+    density = example(bench, "expansion").series("ion_density")
     (x,) = density.axes
     for time in (20, 40):
         panel.semilogy(x, density.at(time), label=f"t = {time}")
@@ -71,7 +71,7 @@ def shock(bench: Bench, panels: Any) -> Findings:
 
     ratio, speed = fsolve(mismatch, [2.4, 1.8])
     run = example(bench, "hybrid_shock", long=True)
-    field, ions = run.series("fields", "B/z"), run.series("distribution", "ion_f_x_vx")
+    field, ions = run.series("Bz"), run.series("ion_f_x_vx")
     (x,), end = field.axes, field.times[-1]
     draw_map(panels[0], Series(np.zeros(1), [x, field.times], field.values.T[None]), 0, "x t Bz")
     panels[0].plot([0, speed * end], [0, end], **THEORY | {"color": "c"})
@@ -95,7 +95,7 @@ def shock(bench: Bench, panels: Any) -> Findings:
 
 def vortex(bench: Bench, panels: Any) -> Findings:
     run, k, b = example(bench, "orszag_tang", long=True), 2 * np.pi / 32, 0.5
-    field, density = run.series("fields", "B/z"), run.series("fields", "ion_density")
+    field, density = run.series("Bz"), run.series("ion_density")
     (x, y), early = field.axes, field.times <= 4
     draw_map(panels[0], density, field.times[-1], "x y n")
     draw_map(panels[1], field, field.times[-1], "x y Bz", signed=True)

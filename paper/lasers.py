@@ -23,11 +23,11 @@ def lasers(bench: Bench) -> Findings:
     with figure("lasers", 2, 3, height=2.4, folder=FOLDER) as (rates, pictures):
         run = example(bench, "relativistic_beams")
         yield from growth(rates[0], run, "Ex_1", (50, 70), beams(0.3, [1.5], 0.02, 0.15))
-        draw_map(pictures[0], run.series("distribution", "electron_f"), 100, "x ux f")
+        draw_map(pictures[0], run.series("electron_f"), 100, "x ux f")
         pictures[0].set_title("relativistic_beams")
         run = example(bench, "pair_filaments", long=True)
         yield from growth(rates[1], run, "Bz_1", (16, 24), beams(1, [0, 1], 0.1, 0.3))
-        draw_map(pictures[1], run.series("distribution", "electron_f_vx_vy"), 40, "ux uy f")
+        draw_map(pictures[1], run.series("electron_f_vx_vy"), 40, "ux uy f")
         pictures[1].set_title("pair_filaments")
 
         k, heat = 1.21, 0.0025
@@ -35,7 +35,7 @@ def lasers(bench: Bench) -> Findings:
         yield from growth(rates[2], example(bench, "raman", long=True), "Ex_3", (80, 160), rate)
 
         run, panel = example(bench, "wakefield", long=True), pictures[2]
-        wake, light = run.series("fields", "E/x"), run.series("fields", "E/y")
+        wake, light = run.series("Ex"), run.series("Ey")
         (x,), size = wake.axes, np.pi**0.5 / 4 * 0.25**2 * 1.5 * np.exp(-(1.5**2) / 4)
         behind = (x > 3) & (x < 19)
         panel.plot(x, light.values[-1] / 50, lw=0.5, color="0.6", label="Ey / 50")

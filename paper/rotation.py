@@ -27,7 +27,7 @@ def turned(
     settings += [f"time.dt=2*pi/{round(2 * scale / step)}", f"time.end={turns}*2*pi"]
     settings += ["numerics.ring_filter=false", "numerics.stop_on_growth=false"] * bare
     name = f"rotation_{shape}_{scheme}_{cells}_{turns}{'_bare' * bare}"
-    return bench.run(name, "rotation", *settings).series("distribution", "tracer_f")
+    return bench.run(name, "rotation", *settings).series("tracer_f")
 
 
 def mean_error(series: Series, turns: int) -> float:
@@ -72,7 +72,7 @@ def harris_electrons(bench: Bench) -> Findings:
                 settings += [f"species.tracer.{axis}.lower={-reach}"]
                 settings += [f"species.tracer.{axis}.upper={reach}"]
             run = bench.run(f"harris_electrons_{cells}", "rotation", *settings)
-            f, energy = run.series("distribution", "tracer_f"), run.column("tracer_energy")
+            f, energy = run.series("tracer_f"), run.column("tracer_energy")
             rise, look = energy / energy[0] - 1, {"color": COLOURS[scheme], "ls": style}
             cut.plot(f.axes[0] / 0.1, f.values[-1, :, cells // 2], **look)
             history.plot(run.column("time") / TURN, 100 * rise, label=label, **look)

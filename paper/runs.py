@@ -1,15 +1,17 @@
-"""Starting a deck of inputs/paper, and reading what it wrote."""
+"""The runs of the experiments, and their output as the plain arrays that the figures use."""
 
+import io
 import shutil
-import subprocess
-import tomllib
+import sys
+from contextlib import redirect_stderr
 from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
 
-import h5py
 import numpy as np
 from numpy.typing import NDArray
+
+import vlamma
 
 Array = NDArray[np.float64]
 
@@ -29,26 +31,14 @@ class Series:
         return frame
 
 
-@dataclass
-class Run:
-    folder: Path
-
+class Run(vlamma.Run):
     def column(self, name: str) -> Array:
-        history = np.genfromtxt(self.folder / "history.csv", delimiter=",", names=True)
-        return np.atleast_1d(history[name])
+        return np.array(self.history[name])
 
-    def series(self, kind: str, mesh: str) -> Series:
-        frames = {}
-        for path in (self.folder / kind).glob("*.h5"):
-            with h5py.File(path) as file:
-                (step,) = file["data"].values()
-                record, values = step["meshes"][mesh.split("/")[0]], step["meshes"][mesh]
-                frames[step.attrs["time"]] = values[...]
-                offsets, spacings = record.attrs["gridGlobalOffset"], record.attrs["gridSpacing"]
-                places = zip(offsets, spacings, values.attrs["position"], values.shape, strict=True)
-                axes = [low + width * (np.arange(n) + within) for low, width, within, n in places]
-        times = sorted(frames)
-        return Series(np.array(times), axes, np.array([frames[time] for time in times]))
+    def series(self, name: str) -> Series:
+        mesh = self.fields[name] if name in self.fields else self.distribution[name]
+        times, *axes = (mesh[axis].values for axis in mesh.dims)
+        return Series(times, axes, mesh.values)
 
     def energy_error(self) -> float:
         """With what left the velocity box counted in."""
@@ -57,7 +47,8 @@ class Run:
 
     def core_seconds(self) -> float:
         """The whole run's time steps, at the rate of its last sitting."""
-        summary = tomllib.loads((self.folder / "summary.toml").read_text())
+        summary = self.summary
+        assert summary
         work = summary["values"] * summary["steps"] * summary["ranks"] * summary["threads"]
         return float(work * summary["ns_per_value_step"] / 1e9)
 
@@ -65,25 +56,25 @@ class Run:
 class Bench:
     """Runs experiments in one folder. Each goes on from where it was stopped."""
 
-    def __init__(self, folder: Path, launcher: list[str], draw_only: bool) -> None:
+    def __init__(self, folder: Path, launcher: str, draw_only: bool) -> None:
         self.folder, self.launcher, self.draw_only = folder, launcher, draw_only
         self.used: list[Run] = []
 
     def run(self, name: str, deck: str, *settings: str, long: bool = False) -> Run:
-        run = Run(self.folder / name)
-        self.used.append(run)
-        if self.draw_only:
-            return run
-        program = [str(ROOT / "target/release/vlamma"), "run", "--resume"]
-        command = [*self.launcher, *program] if long else [*program, "--threads", "1"]
-        command += [str(ROOT / "inputs/paper" / f"{deck}.toml"), "--output", str(run.folder)]
-        command += [word for setting in settings for word in ("--set", setting)]
-        print(f"running {name}", flush=True)
-        done = subprocess.run(command, stderr=None if long else subprocess.PIPE, check=False)
-        summary = run.folder / "summary.toml"
-        if done.returncode or tomllib.loads(summary.read_text())["status"] != "finished":
-            raise SystemExit(f"{name} did not finish\n{(done.stderr or b'').decode()}")
-        return run
+        if not self.draw_only:
+            print(f"running {name}", flush=True)
+            # Many short runs are coarse on purpose, and their warnings would bury the findings.
+            with redirect_stderr(sys.stderr if long else io.StringIO()):
+                vlamma.run(
+                    ROOT / "inputs/paper" / f"{deck}.toml",
+                    self.folder / name,
+                    set=settings,
+                    resume=True,
+                    launcher=self.launcher if long else None,
+                    threads=None if long else 1,
+                )
+        self.used.append(Run(self.folder / name))
+        return self.used[-1]
 
     def timed(self, name: str, deck: str, *settings: str) -> tuple[Run, float]:
         """The shortest time from start to exit, of as many fresh runs as begin within 4 seconds."""

@@ -5,9 +5,12 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+import xarray as xr
+
+import vlamma
 
 from .drawing import Findings, figure
-from .runs import Array, Bench, Run, Series
+from .runs import Array, Bench, Run
 from .theory import Species, cold_frequencies, perpendicular_roots
 
 DECK = "perpendicular_waves"
@@ -28,18 +31,14 @@ class Spectrum:
     amplitude: Array
 
 
-def spectrum(series: Series, end: float, padding: int) -> Spectrum:
-    interval = series.times[1] - series.times[0]
-    on_schedule = np.isclose(series.times, interval * np.arange(len(series.times)))
-    values = series.values[on_schedule & (series.times <= end)]
-    window = np.hanning(len(values))[:, None]
-    # Noise in the density leaves a static field, which would hide the slowest waves.
-    values = (values - (values * window).sum(0) / window.sum()) * window
-    size = padding * len(values)
-    power = np.abs(np.fft.fft(np.fft.rfft(values, axis=1), size, axis=0)) ** 2
-    both = (power + np.roll(power[::-1], 1, axis=0))[: size // 2]
-    k = 2 * np.pi * np.fft.rfftfreq(values.shape[1], series.axes[0][1] - series.axes[0][0])
-    return Spectrum(k, 2 * np.pi * np.arange(size // 2) / (size * interval), np.sqrt(both))
+def spectrum(field: xr.DataArray, end: float, padding: int) -> Spectrum:
+    # A run that was stopped and resumed may also have a file at that step.
+    on_schedule = field.step % (field.step[1] - field.step[0]) == 0
+    found = vlamma.spectrum(field[on_schedule & (field.time <= end)], padding=padding)
+    still = found.sizes["kx"] // 2
+    modes = np.arange(still + 1)
+    ways = [found.values.take(still + sign * modes, axis=1, mode="wrap") for sign in (1, -1)]
+    return Spectrum(modes * found.kx.values[still + 1], found.omega.values, np.hypot(*ways))
 
 
 def trial_frequencies(low: float, high: float) -> Array:
@@ -116,8 +115,8 @@ def energy_error(run: Run) -> str:
 
 
 def ion_waves(run: Run) -> Findings:
-    field = run.series("fields", "E/x")
-    end = field.times[-1]
+    field = run.fields.Ex
+    end = float(field.time[-1])
     with figure("ion_waves", 1, 2, height=4.0) as (slow, long):
         waves = spectrum(field, end, padding=2)
         show(slow, waves, PROTONS, (8, 7))
@@ -144,9 +143,9 @@ def draw(bench: Bench) -> Findings:
     }
     with figure("perpendicular_waves", 1, 2, height=4.0) as panels:
         for panel, (name, run) in zip(panels, runs.items(), strict=True):
-            field = run.series("fields", "E/x")
+            field = run.fields.Ex
             show(panel, spectrum(field, HALF_WAY, padding=2), ELECTRONS, (5, 5))
-            panel.set_title(f"{name}, to t = {min(field.times[-1], HALF_WAY):.0f}")
+            panel.set_title(f"{name}, to t = {min(float(field.time[-1]), HALF_WAY):.0f}")
             waves = spectrum(field, HALF_WAY, padding=8)
             yield f"{name}: electron Bernstein", bernstein_error(waves, ELECTRONS, range(16, 76, 6))
             yield f"{name}: background between the lines", f"{background(waves):.1e}"
