@@ -84,6 +84,26 @@ def test_a_launcher_that_fails_is_reported():
         vlamma.run(WALLS, launcher="sh -c 'echo no nodes; exit 3'")
 
 
+def start(**arguments):
+    """A Python that calls `run`, in a process group of its own as in a terminal."""
+    # A job in the background inherits an ignored SIGINT.
+    code = "import signal, vlamma; signal.signal(signal.SIGINT, signal.default_int_handler);"
+    code += f"vlamma.run({str(WALLS)!r}, **{arguments})"
+    command = [sys.executable, "-c", code]
+    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
+
+
+def test_a_second_interrupt_ends_a_job_that_will_not_stop():
+    with start(launcher="sh -c 'echo $$; exec tail -f /dev/null'") as python:
+        job = int(python.stderr.readline())
+        python.send_signal(signal.SIGINT)
+        assert "interrupt again" in python.stderr.readline()
+        python.send_signal(signal.SIGINT)
+        assert python.stderr.read().endswith("KeyboardInterrupt\n")
+    with pytest.raises(ProcessLookupError):
+        os.kill(job, 0)
+
+
 @pytest.mark.parametrize(
     "layout, stop, raised",
     [
@@ -94,13 +114,7 @@ def test_a_launcher_that_fails_is_reported():
     ids=["ctrl-c", "ctrl-c with ranks", "stop file"],
 )
 def test_a_stopped_run_has_a_checkpoint_and_raises(layout, stop, raised):
-    settings = [*ENDLESS, "grid.x.cells=8"]
-    # A job in the background inherits an ignored SIGINT.
-    code = "import signal, vlamma; signal.signal(signal.SIGINT, signal.default_int_handler);"
-    code += f"vlamma.run({str(WALLS)!r}, set={settings}, **{layout})"
-    with subprocess.Popen(
-        [sys.executable, "-c", code], stderr=subprocess.PIPE, text=True, start_new_session=True
-    ) as python:
+    with start(set=[*ENDLESS, "grid.x.cells=8"], **layout) as python:
         try:
             # The log comes while the run goes, and so does output that can be read.
             assert any("steps of dt" in line for line in python.stderr)
