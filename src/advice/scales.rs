@@ -8,7 +8,7 @@ use super::shapes::{self, Profile, Shape};
 use super::species_scales::SpeciesScales;
 use crate::base::wording::brief;
 use crate::model::Method;
-use crate::model::{FieldModel, Model};
+use crate::model::{Dimension, FieldModel, Model, Units};
 
 /// Measured on the initial state. `Display` gives the table that `vlamma check` prints.
 #[derive(Clone, Debug)]
@@ -20,6 +20,7 @@ pub struct Scales {
     pub processes: Vec<Process>,
     /// Where there are fluid electrons.
     pub fluid: Option<FluidScales>,
+    units: Units,
     is_hybrid: bool,
     pub(super) shapes: Vec<Shape>,
     potential: Option<String>,
@@ -39,6 +40,7 @@ impl Scales {
         Self {
             processes: Process::all_of(model, &species, fluid.as_ref(), &shapes),
             fluid,
+            units: model.units,
             is_hybrid: model.fields.equations == FieldModel::Hybrid,
             shapes,
             potential: model.potential_at_ends(),
@@ -65,61 +67,82 @@ impl fmt::Display for Scales {
             let debye_length = species.thermal_speed[0] / species.plasma_frequency;
             writeln!(out, "species {}", species.name)?;
             if let Some(gamma) = species.lorentz_factor {
-                row(out, "Lorentz factor", &[gamma])?;
-                row(out, "momentum spread σ", &species.thermal_speed)?;
+                self.row(out, "Lorentz factor", Dimension::NONE, &[gamma])?;
+                self.row(out, "momentum spread σ", Dimension::SPEED, &species.thermal_speed)?;
             } else {
-                row(out, "thermal speed σ", &species.thermal_speed)?;
+                self.row(out, "thermal speed σ", Dimension::SPEED, &species.thermal_speed)?;
             }
             if self.is_hybrid {
-                row(out, "gyroradius", &[species.thermal_speed[0] / species.gyration_frequency])?;
+                self.row(
+                    out,
+                    "gyroradius",
+                    Dimension::LENGTH,
+                    &[species.thermal_speed[0] / species.gyration_frequency],
+                )?;
             } else {
-                row(out, "Debye length", &[debye_length])?;
-                row(out, "plasma frequency", &[species.plasma_frequency])?;
+                self.row(out, "Debye length", Dimension::LENGTH, &[debye_length])?;
+                self.row(out, "plasma frequency", Dimension::RATE, &[species.plasma_frequency])?;
             }
-            row(out, "gyration frequency", &[species.gyration_frequency])?;
+            self.row(out, "gyration frequency", Dimension::RATE, &[species.gyration_frequency])?;
             if let Some(frequency) = species.collision_frequency {
-                row(out, "collision frequency", &[frequency])?;
-                row(out, "mean free path", &[species.thermal_speed[0] / frequency])?;
+                self.row(out, "collision frequency", Dimension::RATE, &[frequency])?;
+                self.row(
+                    out,
+                    "mean free path",
+                    Dimension::LENGTH,
+                    &[species.thermal_speed[0] / frequency],
+                )?;
             }
-            row(out, "cells per σ", &species.cells_per_sigma)?;
-            row(out, "box reach in σ", &species.reach)?;
+            self.row(out, "cells per σ", Dimension::NONE, &species.cells_per_sigma)?;
+            self.row(out, "box reach in σ", Dimension::NONE, &species.reach)?;
         }
         if let Some(fluid) = &self.fluid {
             writeln!(out, "with fluid electrons")?;
-            row(out, "sound speed", &[fluid.sound_speed])?;
+            self.row(out, "sound speed", Dimension::SPEED, &[fluid.sound_speed])?;
             if self.is_hybrid {
-                row(out, "Alfvén speed", &[fluid.alfven_speed])?;
-                row(out, "ion inertial length", &[fluid.inertial_length])?;
-                row(out, "β of ions, electrons", &fluid.beta)?;
-                row(out, "density floor", &[fluid.floor])?;
-                row(out, "whistler sub-steps", &[fluid.sub_steps])?;
+                self.row(out, "Alfvén speed", Dimension::SPEED, &[fluid.alfven_speed])?;
+                self.row(out, "ion inertial length", Dimension::LENGTH, &[fluid.inertial_length])?;
+                self.row(out, "β of ions, electrons", Dimension::NONE, &fluid.beta)?;
+                self.row(
+                    out,
+                    "density floor",
+                    Dimension::DENSITY,
+                    &[fluid.floor / self.units.electron_charge()],
+                )?;
+                self.row(out, "whistler sub-steps", Dimension::NONE, &[fluid.sub_steps])?;
             } else {
-                row(out, "their Debye length", &[fluid.debye_length])?;
+                self.row(out, "their Debye length", Dimension::LENGTH, &[fluid.debye_length])?;
             }
         }
         if !self.processes.is_empty() {
-            writeln!(out, "{:<32}{:<12}{:<12}error", "process", "rate", "rate × dt")?;
+            writeln!(out, "{:<32}{:<14}{:<12}error", "process", "rate", "rate × dt")?;
         }
         for process in &self.processes {
-            let [rate, phase] = [process.rate, process.rate * self.dt].map(brief);
+            let (rate, phase) =
+                (self.units.show(process.rate, Dimension::RATE), brief(process.rate * self.dt));
             let error = match process.error(self.dt) {
                 0.0 => "none".to_owned(),
                 error => format!("{error:.1e} in the {}", process.result),
             };
-            writeln!(out, "  {:<29} {rate:<11} {phase:<11} {error}", process.name)?;
+            writeln!(out, "  {:<29} {rate:<13} {phase:<11} {error}", process.name)?;
         }
         let chosen = if self.dt_is_default { " (default)" } else { "" };
         let sub_steps = self.species.iter().map(|one| one.sub_steps).max();
         let recurrences = self.species.iter().flat_map(|one| one.recurrence_time);
         writeln!(out, "run")?;
         line(out, "steps", &self.steps.to_string())?;
-        line(out, "dt", &format!("{}{chosen}", brief(self.dt)))?;
-        row(out, "Courant number", &[self.courant])?;
+        line(out, "dt", &format!("{}{chosen}", self.units.show(self.dt, Dimension::TIME)))?;
+        self.row(out, "Courant number", Dimension::NONE, &[self.courant])?;
         if self.has_sub_steps {
             line(out, "rotation sub-steps", &sub_steps.unwrap_or(0).to_string())?;
         }
         self.potential.iter().try_for_each(|anchor| line(out, "potential", anchor))?;
-        row(out, "recurrence time", &[recurrences.fold(f64::INFINITY, f64::min)])
+        self.row(
+            out,
+            "recurrence time",
+            Dimension::TIME,
+            &[recurrences.fold(f64::INFINITY, f64::min)],
+        )
     }
 }
 
@@ -127,11 +150,18 @@ fn line(out: &mut fmt::Formatter<'_>, label: &str, text: &str) -> fmt::Result {
     writeln!(out, "  {label:<22}{text}")
 }
 
-/// A scale that does not exist, such as the Debye length of a neutral gas, is shown as a dash.
-fn row(out: &mut fmt::Formatter<'_>, label: &str, values: &[f64]) -> fmt::Result {
-    let shown = |value: &f64| {
-        if value.is_finite() { brief(*value) } else { "-".to_owned() }
-    };
-    let values: Vec<String> = values.iter().map(shown).collect();
-    line(out, label, &values.join(", "))
+impl Scales {
+    /// A scale that does not exist, such as the Debye length of a neutral gas, is shown as a dash.
+    fn row(
+        &self,
+        out: &mut fmt::Formatter<'_>,
+        label: &str,
+        dimension: Dimension,
+        values: &[f64],
+    ) -> fmt::Result {
+        let shown = |value: &f64| {
+            if value.is_finite() { self.units.show(*value, dimension) } else { "-".to_owned() }
+        };
+        line(out, label, &Vec::from_iter(values.iter().map(shown)).join(", "))
+    }
 }

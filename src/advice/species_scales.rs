@@ -19,7 +19,7 @@ pub struct SpeciesScales {
     /// Of a relativistic species. Its two frequencies are for this.
     pub(super) lorentz_factor: Option<f64>,
     /// Its peak, and the mean over the particles.
-    pub(super) density: f64,
+    pub density: f64,
     pub(super) temperature: f64,
     /// At the peak density.
     pub plasma_frequency: f64,
@@ -28,7 +28,7 @@ pub struct SpeciesScales {
     /// σ along each velocity axis, averaged over the particles.
     pub thermal_speed: Vec<f64>,
     /// The same with the drift, as a root mean square, along vx, vy and vz.
-    pub(super) typical_speed: [f64; 3],
+    pub typical_speed: [f64; 3],
     /// For the narrowest population.
     pub cells_per_sigma: Vec<f64>,
     /// For the population nearest an edge.

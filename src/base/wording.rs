@@ -28,6 +28,14 @@ pub fn brief(value: f64) -> String {
     exact(format!("{value:.3e}").parse().unwrap_or(value))
 }
 
+/// With this many decimals, and with an exponent where they would hide its size.
+pub fn fixed(value: f64, decimals: usize) -> String {
+    match value.abs() {
+        0.0 | 1e-2..1e7 => format!("{value:.decimals$}"),
+        _ => format!("{value:.decimals$e}"),
+    }
+}
+
 /// The shortest text that reads back as the same number.
 pub fn exact(value: f64) -> String {
     if value == 0.0 {

@@ -11,7 +11,7 @@ use crate::run;
 
 pub fn check(arguments: &CheckArguments) -> Result<()> {
     let (world, ranks, given) = (World::alone(), arguments.ranks.get(), &arguments.deck);
-    let deck = run::read_deck(&world, &given.path, &given.settings)?;
+    let deck = run::read_deck(&world, &given.path, &given.settings, &[])?;
     let grid = crate::advice::layout::choose(&deck.model, ranks, given.process_grid.as_deref());
     let (grid, model) = (grid.map_err(|unfit| deck.refuse(unfit))?, &deck.model);
     let scales = Scales::of(model);

@@ -37,7 +37,8 @@ const DECKS: &[(&str, &str)] = &decks![
     "steady_sheath",
     "diode",
     "resistivity",
-    "cube"
+    "cube",
+    "probe_si"
 ];
 
 /// The named deck, or a list of all with the first line of each.

@@ -33,8 +33,9 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => {
             let (given, patience) = (arguments.deck.clone(), arguments.stall_time);
             let options = arguments.options(started);
+            let resumed = options.resume.then(|| options.output.clone());
             return on_all_ranks(
-                &given,
+                (&given, &Vec::from_iter(resumed.into_iter().chain(options.from.clone()))),
                 Watchdog { patience, deadline: options.deadline },
                 |session, deck| session.run(deck, &options, started).map(|_| ExitCode::SUCCESS),
             );
@@ -42,7 +43,7 @@ pub fn main() -> ExitCode {
         Command::Converge(arguments) => {
             let patience = deck::parse_wall_time(arguments::STALL_TIME).unwrap_or_default();
             return on_all_ranks(
-                &arguments.deck,
+                (&arguments.deck, &[]),
                 Watchdog { patience, deadline: None },
                 |session, deck| converge(session, &deck, &arguments),
             );
@@ -58,7 +59,7 @@ pub fn main() -> ExitCode {
 }
 
 fn on_all_ranks(
-    arguments: &DeckArguments,
+    (arguments, earlier): (&DeckArguments, &[PathBuf]),
     watchdog: Watchdog,
     command: impl FnOnce(&Session, Deck) -> Result<ExitCode>,
 ) -> ExitCode {
@@ -77,7 +78,7 @@ fn on_all_ranks(
         logging::keep_to_errors();
     }
     let outcome = world.check_launcher().and_then(|()| {
-        let deck = run::read_deck(&world, &arguments.path, &arguments.settings)?;
+        let deck = run::read_deck(&world, &arguments.path, &arguments.settings, earlier)?;
         command(&Session::start(&world, arguments.threads, signals)?, deck)
     });
     exit_code(outcome, world.is_root())

@@ -1,6 +1,7 @@
 //! The things that can be refined, and the settings that refine them.
 
 use crate::advice::round_down;
+use crate::base::wording::exact;
 use crate::model::TimeOrder;
 use crate::model::{Method, Model, SpaceScheme, Variable};
 
@@ -94,7 +95,7 @@ pub fn settings(model: &Model, factors: &[(Aspect, f64)]) -> Vec<String> {
     let times = |count: usize, factor: f64| (count as f64 * factor).ceil();
     let mut pairs = Vec::from_iter(factor(Aspect::Step).map(|factor| {
         let dt = model.time.dt / factor;
-        format!("time.dt={}", if factor.fract() == 0.0 { dt } else { round_down(dt) })
+        format!("time.dt={}", exact(if factor.fract() == 0.0 { dt } else { round_down(dt) }))
     }));
     for (index, (axis, along)) in model.grid.iter().zip(Variable::SPACE).enumerate() {
         let cells = factor(Aspect::Space(index)).map(|factor| times(axis.cells, factor));

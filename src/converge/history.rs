@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use crate::base::error::{Error, FileContext, Result};
-use crate::model::{Model, Variable};
+use crate::model::{Dimension, Model, Variable};
 
 /// A field weaker than this, beside one that held all of the energy, is judged as if it were
 /// this strong. That leaves out round-off, and keeps a wave of amplitude 1e-6.
@@ -63,8 +63,13 @@ impl History {
         add("electron_fluid_energy".into(), &[""], faint_energy);
         let volume: f64 = model.grid.iter().map(|axis| axis.length()).product();
         for mode in self.names.iter().filter_map(|name| name.strip_suffix("_re")) {
-            let unit = if mode.starts_with('B') { model.fields.light_speed } else { 1.0 };
-            add(mode.into(), &["_re", "_im"], (2.0 * faint_energy / volume).sqrt() / unit);
+            let field = (2.0 * faint_energy / volume).sqrt() * model.units.of(Dimension::ELECTRIC);
+            let floor = match mode.rsplit_once("_density_") {
+                Some((species, _)) => FAINTEST_FIELD * peak(&format!("{species}_number")) / volume,
+                None if mode.starts_with('B') => field / model.fields.light_speed,
+                None => field,
+            };
+            add(mode.into(), &["_re", "_im"], floor);
         }
         for species in &model.species {
             let own = |what: &str| format!("{}_{what}", species.name);

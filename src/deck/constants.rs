@@ -6,16 +6,15 @@ use super::error::Mistakes;
 use super::keys::Bounds;
 use super::lexer::{is_name, names_in};
 use super::limits;
-use super::parser::{Constants, RESERVED_NAMES};
+use super::parser::{Names, RESERVED_NAMES};
 use super::tree::{Entry, Node, Value};
 use super::values::Checker;
 use super::wording::{nearest, shortened};
 
-pub fn evaluate(root: &Node, mistakes: &mut Mistakes) -> Constants {
-    let mut tables = root.entries().iter();
-    let table = tables.find(|entry| entry.name.eq_ignore_ascii_case("constants"));
-    let mut entries = table.map_or(&[][..], |table| table.node.entries());
-    let mut values: Constants = entries.iter().map(|e| (e.name.clone(), None)).collect();
+/// Adds them to `names`, in the place of any built-in ones.
+pub fn evaluate(root: &Node, names: &mut Names, mistakes: &mut Mistakes) {
+    let mut entries = root.get_in_any_case("constants").map_or(&[][..], Node::entries);
+    names.constants.extend(entries.iter().map(|entry| (entry.name.clone(), None)));
     if let Some(extra) = entries.get(limits::CONSTANTS) {
         let problem = format!("a deck may have at most {} constants", limits::CONSTANTS);
         mistakes.add(&extra.name_origin, "constants", &problem, "remove some");
@@ -23,7 +22,7 @@ pub fn evaluate(root: &Node, mistakes: &mut Mistakes) -> Constants {
     }
     let mut waiting = BTreeMap::new();
     for entry in entries {
-        if check_name(entry, mistakes) {
+        if check_name("constants", entry, mistakes) {
             waiting.insert(entry.name.as_str(), entry);
         }
     }
@@ -34,8 +33,8 @@ pub fn evaluate(root: &Node, mistakes: &mut Mistakes) -> Constants {
             let entry = *entry;
             let key = format!("constants.{}", entry.name);
             let Some(needed) = pending.pop() else {
-                let value = Checker::new(&values, mistakes).number(&entry.node, &key, Bounds::Any);
-                values.insert(entry.name.clone(), value);
+                let value = Checker::new(names, mistakes).number(&entry.node, &key, Bounds::Any);
+                names.constants.insert(entry.name.clone(), value);
                 chain.pop();
                 continue;
             };
@@ -51,7 +50,6 @@ pub fn evaluate(root: &Node, mistakes: &mut Mistakes) -> Constants {
             }
         }
     }
-    values
 }
 
 fn needs(entry: &Entry) -> Vec<&str> {
@@ -64,11 +62,11 @@ fn needs(entry: &Entry) -> Vec<&str> {
     names
 }
 
-fn check_name(entry: &Entry, mistakes: &mut Mistakes) -> bool {
+pub fn check_name(table: &str, entry: &Entry, mistakes: &mut Mistakes) -> bool {
     let name = entry.name.as_str();
     let (problem, cure) = if RESERVED_NAMES.contains(&name) {
-        let cure = "remove the constant or give it another name";
-        ("this name is built in", cure.to_owned())
+        let cure = format!("remove the {} or give it another name", table.trim_end_matches('s'));
+        ("this name is built in", cure)
     } else if !is_name(name) || name.chars().count() > limits::NAME_LENGTH {
         let length = limits::NAME_LENGTH;
         let cure =
@@ -77,7 +75,7 @@ fn check_name(entry: &Entry, mistakes: &mut Mistakes) -> bool {
     } else {
         return true;
     };
-    let key = format!("constants.{name}");
+    let key = format!("{table}.{name}");
     mistakes.add(&entry.name_origin, &key, problem, &cure);
     false
 }

@@ -20,6 +20,8 @@ pub fn record(root: &mut Node, model: &Model) {
     ] {
         root.fill(&path, Value::Float(value));
     }
+    let light_speed = model.fields.light_speed;
+    root.fill(&["fields", "c"], Value::Integer(light_speed as i64));
     for species in &model.species {
         let zero = Node::new(Value::Integer(0), &root.origin);
         let at_rest = Value::List(vec![zero; species.velocity.len()]);

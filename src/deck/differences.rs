@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::keys::DEFINITIONS;
 use super::tree::{Meaning, Node, Value, child_key, item_key};
 use crate::base::wording::exact;
 
@@ -38,7 +39,8 @@ pub fn between(this: &Node, other: &Node) -> Vec<Difference> {
 fn collect(node: &Node, key: &str, values: &mut Values) {
     match &node.value {
         Value::Table(entries) => {
-            for entry in entries.iter().filter(|entry| entry.name != "constants") {
+            for entry in entries.iter().filter(|entry| !DEFINITIONS.contains(&entry.name.as_str()))
+            {
                 collect(&entry.node, &child_key(key, &entry.name), values);
             }
         }

@@ -3,7 +3,8 @@
 use super::limits;
 use crate::model::Variable::{self, X, Y, Z};
 use crate::model::{
-    Boundary, Closure, CollisionModel, FieldModel, MOMENTS, Method, Quantity, SpaceScheme, Word,
+    Boundary, Closure, CollisionModel, FieldModel, MOMENTS, Method, Quantity, SpaceScheme, Units,
+    Word,
 };
 
 pub struct Key {
@@ -42,6 +43,9 @@ pub enum Kind {
     /// At most this many tables, each under a `[[header]]`.
     Tables(&'static [Key], usize),
     Constants,
+    /// Tables under names of the user's choice.
+    Named(&'static [Key]),
+    Text,
 }
 
 /// The numbers that a key takes. All are finite.
@@ -88,9 +92,14 @@ const SPACE_AND_TIME: &[Variable] = &[X, Y, Z, Variable::T];
 const PHASE_SPACE: &[Variable] = &[X, Y, Z, Variable::Vx, Variable::Vy, Variable::Vz];
 const LOCAL_PLASMA: &[Variable] = &[X, Y, Z, Variable::Density, Variable::Temperature];
 
+/// The tables that define names for expressions.
+pub const DEFINITIONS: [&str; 2] = ["constants", "tables"];
+
 #[rustfmt::skip]
 pub const DECK: &[Key] = &[
+    key("units", Choice(Units::WORDS), Default("\"normalised\""), "SI, or any units in which epsilon_0 is 1"),
     key("constants", Kind::Constants, Optional, "Named numbers for use in expressions"),
+    key("tables", Kind::Named(TABLE), Optional, "Named functions from files, for use in expressions"),
     key("grid", Table(GRID), Optional, "The spatial grid; without it the run is a single point"),
     key("time", Table(TIME), Required("{ end = 10 }"), "The length of the run and of a step"),
     key("fields", Table(FIELDS), Required("{ model = \"poisson\" }"), "The field model and the initial fields"),
@@ -99,6 +108,13 @@ pub const DECK: &[Key] = &[
     key("numerics", Table(NUMERICS), Default("{}"), "The numerical schemes"),
     key("output", Table(OUTPUT), Default("{}"), "What is written, and how often"),
     key("checkpoint", Table(CHECKPOINT), Default("{}"), "When the whole state is saved"),
+];
+
+#[rustfmt::skip]
+pub const TABLE: &[Key] = &[
+    key("file", Kind::Text, Required("\"profile.csv\""), "A CSV or HDF5 file, by its path from the deck"),
+    key("x", List(&Kind::Text, 3), Optional, "The column or dataset of each argument; an openPMD mesh has its own"),
+    key("value", Kind::Text, Required("\"density\""), "The column or dataset of the values"),
 ];
 
 #[rustfmt::skip]
@@ -127,7 +143,7 @@ const TIME: &[Key] = &[
 #[rustfmt::skip]
 const FIELDS: &[Key] = &[
     key("model", Choice(FieldModel::WORDS), Required("\"poisson\""), "How the fields evolve"),
-    key("c", Number(Positive), Default("1"), "The speed of light"),
+    key("c", Number(Positive), Optional, "The speed of light; by default 1, or its value in SI units"),
     key("Ex", Profile(Any, SPACE), Default("0"), "The initial Ex, besides the field of the initial charge"),
     key("Ey", Profile(Any, SPACE), Default("0"), "The initial Ey"),
     key("Ez", Profile(Any, SPACE), Default("0"), "The initial Ez"),
@@ -279,8 +295,9 @@ const OUTPUT: &[Key] = &[
     key("history_interval", Number(NotNegative), Optional, "Simulated time between history rows; by default about 1000 rows, and 0 for none"),
     key("fields_interval", Number(NotNegative), Optional, "Simulated time between field files; by default about 100 files, and 0 for none"),
     key("distribution_interval", Number(NotNegative), Default("0"), "Simulated time between distribution files; 0 for none"),
-    key("modes", List(&MODE, limits::MODES), Default("[]"), "Fourier modes of the fields to record in the history; each has a number for each axis"),
+    key("modes", List(&MODE, limits::MODES), Default("[]"), "Fourier modes of the fields and densities to record in the history; each has a number for each axis"),
     key("quantities", List(&Choice(Quantity::WORDS), Quantity::WORDS.len()), Default("[]"), "More meshes for field files"),
+    key("fields_average", Number(NotNegative), Default("0"), "Field files hold the mean over this much time before them"),
     key("species", List(&Kind::SpeciesName, limits::SPECIES), Optional, "The species in distribution files; by default all"),
     key("window", Table(WINDOW), Optional, "The part of the grid in distribution files; by default all"),
     key("stride", List(&Whole(1, limits::SPACE_CELLS), 3), Default("1"), "Distribution files take every nth point; one value, or one for each spatial axis"),
@@ -324,6 +341,8 @@ pub fn flattened(table: &str, keys: &'static [Key]) -> Vec<(String, &'static Key
         all.push((path.clone(), key));
         if let Table(inner) | Tables(inner, _) = key.kind {
             all.extend(flattened(&path, inner));
+        } else if let Kind::Named(inner) = key.kind {
+            all.extend(flattened(&format!("{path}.NAME"), inner));
         }
     }
     all

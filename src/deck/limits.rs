@@ -5,6 +5,10 @@ pub const EXPRESSION_BYTES: usize = 50_000;
 pub const EXPRESSION_DEPTH: usize = 100;
 pub const NAME_LENGTH: usize = 64;
 pub const CONSTANTS: usize = 1000;
+pub const TABLES: usize = 64;
+pub const TABLE_VALUES: usize = 1_000_000;
+/// Of a file of text. A run's own copy of the largest table fits.
+pub const TABLE_BYTES: usize = 110_000_000;
 pub const SPECIES: usize = 64;
 pub const MAXWELLIANS: usize = 64;
 pub const PAIRS: usize = 256;

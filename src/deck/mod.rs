@@ -21,6 +21,7 @@ mod schema;
 mod settings;
 mod source;
 mod syntax;
+pub mod tables;
 #[cfg(test)]
 mod tests;
 mod text;

@@ -3,16 +3,23 @@
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::lexer::{Flaw, Token, Tokens, split};
 use super::limits;
 use super::wording::{listed, nearest, quoted, suggestion};
 use crate::model::expression::Step;
 use crate::model::expression::operation::{Binary, FUNCTIONS, Operation, Unary};
-use crate::model::{Expression, Variable};
+use crate::model::{Expression, Table, Variable, units};
 
-/// The deck's constants. One with a mistake of its own has no value.
-pub type Constants = BTreeMap<String, Option<f64>>;
+/// What a deck defines. One with a mistake of its own has no value.
+#[derive(Default)]
+pub struct Names {
+    pub constants: BTreeMap<String, Option<f64>>,
+    pub tables: BTreeMap<String, Option<Arc<Table>>>,
+}
+
+pub const OUTSIDE_CURE: &str = "extend the table, or say what holds beyond it with min, max or if";
 
 /// Names that a constant may not take.
 pub const RESERVED_NAMES: [&str; 7] = ["pi", "π", "x", "y", "vx", "vy", "vz"];
@@ -35,14 +42,14 @@ fn precedence(binary: Binary) -> Precedence {
     }
 }
 
-pub fn parse(text: &str, constants: &Constants, allowed: &[Variable]) -> Result<Expression, Flaw> {
+pub fn parse(text: &str, names: &Names, allowed: &[Variable]) -> Result<Expression, Flaw> {
     if text.len() > limits::EXPRESSION_BYTES {
         let limit = limits::EXPRESSION_BYTES;
         let problem = format!("the expression is longer than the limit of {limit} bytes");
         return Err(Flaw::at(&(0..0), problem, "shorten it"));
     }
     let mut parser =
-        Parser { text, tokens: split(text)?, next: 0, constants, allowed, steps: Vec::new() };
+        Parser { text, tokens: split(text)?, next: 0, names, allowed, steps: Vec::new() };
     parser.expression(Precedence::Lowest, 0)?;
     match parser.peek() {
         Token::End => Ok(Expression::from_postfix(parser.steps)),
@@ -54,7 +61,7 @@ struct Parser<'a> {
     text: &'a str,
     tokens: Tokens<'a>,
     next: usize,
-    constants: &'a Constants,
+    names: &'a Names,
     allowed: &'a [Variable],
     steps: Vec<Step>,
 }
@@ -153,13 +160,15 @@ impl<'a> Parser<'a> {
     }
 
     fn call(&mut self, name: &str, span: &Range<usize>, depth: usize) -> Result<(), Flaw> {
-        let Some(operation) = function(name) else {
+        let table = self.names.tables.get(name).map(|table| table.clone().ok_or(Flaw::Inherited));
+        let Some(operation) = table.transpose()?.map(Operation::Table).or(function(name)) else {
+            let tables = self.names.tables.keys().map(String::as_str);
             let cure = if self.resolve(name, span).is_ok() {
                 format!("to multiply, write {name} * (...)")
             } else if name == "ln" {
                 "the natural logarithm is `log`".to_owned()
             } else {
-                suggestion(name, &FUNCTIONS.map(|(known, _)| known))
+                suggestion(name, &Vec::from_iter(tables.chain(FUNCTIONS.map(|(known, _)| known))))
             };
             let problem = format!("unknown function {}", quoted(name));
             return Err(Flaw::at(span, problem, cure));
@@ -174,7 +183,10 @@ impl<'a> Parser<'a> {
         self.close(&opening)?;
         let wanted = operation.arguments();
         if given != wanted {
-            let form = ["a", "a, b", "condition, then, otherwise"][wanted - 1];
+            let form = match operation {
+                Operation::If => "condition, then, otherwise",
+                _ => ["a", "a, b", "a, b, c"][wanted - 1],
+            };
             let mut cure = format!("write {name}({form})");
             if given > wanted {
                 cure += ", with points rather than decimal commas in numbers";
@@ -182,6 +194,11 @@ impl<'a> Parser<'a> {
             let plural = if wanted == 1 { "" } else { "s" };
             let problem = format!("`{name}` takes {wanted} argument{plural}, not {given}");
             return Err(Flaw::at(span, problem, cure));
+        }
+        if let (Operation::Table(table), Some(place)) = (&operation, self.last_numbers(wanted))
+            && let Some(problem) = table.misses(&place)
+        {
+            return Err(Flaw::at(span, problem, OUTSIDE_CURE));
         }
         self.emit(operation);
         Ok(())
@@ -192,7 +209,7 @@ impl<'a> Parser<'a> {
         if name == "t" && self.allowed.contains(&Variable::T) {
             return Ok(Step::Variable(Variable::T));
         }
-        if let Some(value) = self.constants.get(name) {
+        if let Some(value) = self.names.constants.get(name) {
             return value.map(Step::Number).ok_or(Flaw::Inherited);
         }
         if name.eq_ignore_ascii_case("pi") || name == "π" {
@@ -222,10 +239,15 @@ impl<'a> Parser<'a> {
     }
 
     fn unknown_name(&self, name: &str, span: &Range<usize>) -> Flaw {
-        let constants = self.constants.keys().map(String::as_str);
+        let constants = self.names.constants.keys().map(String::as_str);
         let variables = self.allowed.iter().map(|variable| variable.name());
-        let cure = if function(name).is_some() {
+        let cure = if function(name).is_some() || self.names.tables.contains_key(name) {
             format!("it is a function: write {name}(...)")
+        } else if name == "SI"
+            || units::CONSTANTS.iter().any(|known| known.0 == name && name != "c")
+        {
+            "write units = \"SI\" above the deck's first [table], or define it under [constants]"
+                .to_owned()
         } else if name == "e" {
             "write exp(...), or define it under [constants]".to_owned()
         } else if let Some(near) = nearest(name, constants.chain(variables).chain(["pi"])) {
@@ -277,16 +299,20 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Appends an operation, or its result if all its arguments are numbers.
-    fn emit(&mut self, operation: Operation) {
-        let first = self.steps.len() - operation.arguments();
-        let numbers = self.steps[first..].iter().map(|step| match step {
+    /// The last `count` values, if all are numbers.
+    fn last_numbers(&self, count: usize) -> Option<Vec<f64>> {
+        let number = |step: &Step| match step {
             Step::Number(value) => Some(*value),
             _ => None,
-        });
-        match numbers.collect::<Option<Vec<f64>>>() {
+        };
+        self.steps[self.steps.len() - count..].iter().map(number).collect()
+    }
+
+    /// Appends an operation, or its result if all its arguments are numbers.
+    fn emit(&mut self, operation: Operation) {
+        match self.last_numbers(operation.arguments()) {
             Some(numbers) => {
-                self.steps.truncate(first);
+                self.steps.truncate(self.steps.len() - numbers.len());
                 self.steps.push(Step::Number(operation.apply(&numbers)));
             }
             None => self.steps.push(Step::Apply(operation)),
@@ -294,7 +320,7 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn function(name: &str) -> Option<Operation> {
+pub fn function(name: &str) -> Option<Operation> {
     let mut functions = FUNCTIONS.into_iter();
     let found = functions.find(|(known, _)| known.eq_ignore_ascii_case(name));
     found.map(|(_, operation)| operation)

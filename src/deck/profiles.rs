@@ -1,6 +1,7 @@
 //! Looks for a place where a profile has a value that its key forbids.
 
 use super::keys::Bounds;
+use super::parser::OUTSIDE_CURE;
 use super::values::NOT_FINITE_CURE;
 use crate::base::wording::brief;
 use crate::model::sampling::{self, PhaseSpace};
@@ -45,6 +46,9 @@ pub fn fault(
             bounded(domain.boundaries).filter(|&axis| profile.uses(Variable::SPACE[axis]));
         axes.find_map(|axis| search(&upper_end(grid, axis)))
     })?;
+    if let Some(problem) = profile.missing_from_table(&place) {
+        return Some((problem, OUTSIDE_CURE.into()));
+    }
     let coordinates: Vec<String> = (Variable::ALL.into_iter())
         .filter(|variable| profile.uses(*variable))
         .map(|variable| format!("{} = {}", variable.name(), brief(place.get(variable))))

@@ -67,6 +67,8 @@ fn of_kind(kind: &Kind) -> Value {
         Kind::Tables(keys, most) => {
             json!({ "type": "array", "items": table(keys), "maxItems": most })
         }
+        Kind::Named(keys) => json!({ "type": "object", "additionalProperties": table(keys) }),
+        Kind::Text => json!({ "type": "string" }),
         Kind::Constants => json!({ "type": "object", "additionalProperties": number(Bounds::Any) }),
     }
 }

@@ -3,7 +3,7 @@
 use toml::de::DeValue;
 
 use super::error::{Mistakes, Origin};
-use super::keys::list_of_tables;
+use super::keys::{DEFINITIONS, list_of_tables};
 use super::tree::{Entry, Node, Value, position};
 use super::wording::{quoted, suggestion};
 
@@ -30,8 +30,8 @@ pub fn apply(root: &mut Node, document: usize, text: &str, mistakes: &mut Mistak
     }
     let mut node = root;
     for (index, (part, origin)) in parts.iter().enumerate() {
-        // Constants are the only keys whose letter case matters.
-        let exact = index == 1 && parts[0].0.eq_ignore_ascii_case("constants");
+        // Letter case matters only in the names that a deck defines.
+        let exact = index == 1 && DEFINITIONS.contains(&parts[0].0.to_ascii_lowercase().as_str());
         let starts_list = index > 0
             && list_of_tables(parts[index - 1].0)
                 .is_some_and(|path| index == 1 + 2 * path.matches('.').count());

@@ -2,23 +2,28 @@
 
 use std::fs::File;
 use std::io::{ErrorKind, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::differences::{self, Difference};
 use super::error::{Document, Mistakes, Origin};
 use super::keys::{self, Kind};
+use super::parser::Names;
+use super::tables::{self, Fetch, Shelf};
 use super::tree::Node;
 use super::values::Checker;
 use super::{build, constants, defaults, limits, settings, syntax, text, write};
 use crate::advice::layout::Unfit;
 use crate::base::error::{Error, Result};
-use crate::model::Model;
+use crate::model::{Model, Units};
 
 /// A deck's text and the settings to apply to it.
 pub struct Source {
     /// The deck, then each setting.
     documents: Vec<Document>,
     is_too_long: bool,
+    /// Where the paths of tables start.
+    folder: PathBuf,
+    shelf: Shelf,
 }
 
 impl Source {
@@ -37,7 +42,7 @@ impl Source {
         Err(super::error::report(&format!("cannot read {}: {problem}", path.display())))
     }
 
-    /// `name` is shown in messages, and `settings` are the `KEY=VALUE` of each `--set`.
+    /// `name` is its path, or other words for it in messages, and `settings` are the `KEY=VALUE` of each `--set`.
     pub fn new(name: &str, bytes: &[u8], settings: &[String]) -> Self {
         let is_too_long = bytes.len() > limits::DECK_BYTES;
         let mut documents = vec![Document {
@@ -49,20 +54,27 @@ impl Source {
                 .iter()
                 .map(|setting| Document { name: "--set".to_owned(), text: text::tidy(setting) }),
         );
-        Self { documents, is_too_long }
+        let folder = Path::new(name).parent().map(Into::into).unwrap_or_default();
+        Self { documents, is_too_long, folder, shelf: Shelf::new() }
     }
 
     pub fn parse(self) -> Result<Deck> {
-        let mut mistakes = Mistakes::new(&self.documents);
-        match self.check(&mut mistakes) {
+        let folder = self.folder.clone();
+        self.parse_with(&|request| request.read(&folder))
+    }
+
+    pub fn parse_with(mut self, fetch: Fetch) -> Result<Deck> {
+        let (mut shelf, mut mistakes) =
+            (std::mem::take(&mut self.shelf), Mistakes::new(&self.documents));
+        match self.check((&mut shelf, fetch), &mut mistakes) {
             Some((model, tree)) if mistakes.count() == 0 => {
-                Ok(Deck { model, tree, documents: self.documents })
+                Ok(Deck { model, tree, documents: self.documents, folder: self.folder, shelf })
             }
             _ => Err(mistakes.into_error()),
         }
     }
 
-    fn check(&self, mistakes: &mut Mistakes) -> Option<(Model, Node)> {
+    fn check(&self, tables: (&mut Shelf, Fetch), mistakes: &mut Mistakes) -> Option<(Model, Node)> {
         if self.is_too_long {
             mistakes.add(&Origin::default(), "", &too_long(), "");
             return None;
@@ -71,13 +83,25 @@ impl Source {
         for (index, setting) in self.documents.iter().enumerate().skip(1) {
             settings::apply(&mut tree, index, &setting.text, mistakes);
         }
-        let constants = constants::evaluate(&tree, mistakes);
-        Checker::new(&constants, mistakes).check(&mut tree, "", &Kind::Table(keys::DECK));
-        let model = build::build(&tree, mistakes).filter(|_| mistakes.count() == 0)?;
+        let word = tree.get_in_any_case("units").and_then(Node::text);
+        let is_si = word.is_some_and(|word| word.trim().eq_ignore_ascii_case("SI"));
+        let units = if is_si { Units::Si } else { Units::Normalised };
+        let mut names = Names {
+            constants: units
+                .constants()
+                .iter()
+                .map(|&(name, value)| (name.into(), Some(value)))
+                .collect(),
+            tables: tables::load(&mut tree, units, tables, mistakes),
+        };
+        constants::evaluate(&tree, &mut names, mistakes);
+        Checker::new(&names, mistakes).check(&mut tree, "", &Kind::Table(keys::DECK));
+        let model =
+            build::build(&tree, units, &names, mistakes).filter(|_| mistakes.count() == 0)?;
         constants::refuse_unused_additions(&tree, mistakes);
         // The second check gives the added defaults their meaning and their place in the order.
         defaults::record(&mut tree, &model);
-        Checker::new(&constants, mistakes).check(&mut tree, "", &Kind::Table(keys::DECK));
+        Checker::new(&names, mistakes).check(&mut tree, "", &Kind::Table(keys::DECK));
         Some((model, tree))
     }
 }
@@ -100,6 +124,8 @@ pub struct Deck {
     pub(crate) model: Model,
     tree: Node,
     documents: Vec<Document>,
+    folder: PathBuf,
+    shelf: Shelf,
 }
 
 impl Deck {
@@ -109,7 +135,7 @@ impl Deck {
         Source::new(&path.to_string_lossy(), &Source::read(path)?, &[]).parse()
     }
 
-    /// Reads the text of a deck.
+    /// Reads the text of a deck. The paths of its tables start at the current folder.
     pub fn parse(text: &str) -> Result<Self> {
         Source::new("deck", text.as_bytes(), &[]).parse()
     }
@@ -119,7 +145,7 @@ impl Deck {
         let settings = Vec::from_iter(settings.iter().map(|setting| setting.as_ref().to_owned()));
         let mut source = Source::new("", &[], &settings);
         source.documents.splice(..1, self.documents.iter().cloned());
-        source.parse()
+        Source { folder: self.folder.clone(), shelf: self.shelf.clone(), ..source }.parse()
     }
 
     /// The deck as run, with settings and defaults filled in. It parses to the same numbers.

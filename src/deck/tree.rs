@@ -92,14 +92,22 @@ impl Node {
         entry.map(|entry| &entry.node)
     }
 
-    /// The `name` of a species, however its key is capitalised.
-    pub fn own_name(&self) -> Option<&str> {
-        let mut entries = self.entries().iter();
-        let entry = entries.find(|entry| entry.name.eq_ignore_ascii_case("name"))?;
-        match &entry.node.value {
-            Value::Text(name) => Some(name.trim()),
+    /// The value under a key that has not been respelt yet.
+    pub fn get_in_any_case(&self, name: &str) -> Option<&Node> {
+        let entry = self.entries().iter().find(|entry| entry.name.eq_ignore_ascii_case(name));
+        entry.map(|entry| &entry.node)
+    }
+
+    pub fn text(&self) -> Option<&str> {
+        match &self.value {
+            Value::Text(text) => Some(text),
             _ => None,
         }
+    }
+
+    /// The `name` of a species, however its key is capitalised.
+    pub fn own_name(&self) -> Option<&str> {
+        self.get_in_any_case("name")?.text().map(str::trim)
     }
 
     /// Where the dotted `key` was written, or else the nearest table around it.

@@ -5,7 +5,7 @@ use toml::de::DeValue;
 use super::error::{Mistakes, Origin};
 use super::keys::{self, Bounds, Key, Kind, Presence};
 use super::lexer::Flaw;
-use super::parser::Constants;
+use super::parser::Names;
 use super::tree::{Entry, Meaning, Node, Value, child_key, item_key};
 use super::wall_time::parse_wall_time;
 use super::wording::{listed, nearest, quoted, suggestion};
@@ -15,13 +15,13 @@ use crate::base::wording::{brief, exact};
 use crate::model::{Expression, Variable};
 
 pub struct Checker<'a, 'b> {
-    constants: &'a Constants,
+    names: &'a Names,
     mistakes: &'a mut Mistakes<'b>,
 }
 
 impl<'a, 'b> Checker<'a, 'b> {
-    pub fn new(constants: &'a Constants, mistakes: &'a mut Mistakes<'b>) -> Self {
-        Self { constants, mistakes }
+    pub fn new(names: &'a Names, mistakes: &'a mut Mistakes<'b>) -> Self {
+        Self { names, mistakes }
     }
 
     /// Also respells keys as the table has them, puts them in its order and adds fixed defaults.
@@ -35,7 +35,8 @@ impl<'a, 'b> Checker<'a, 'b> {
                     entries.iter().any(|entry| key_index(keys, entry).is_none());
                 self.table(entries, &node.origin, key, keys);
             }
-            (Kind::Constants, Value::Table(_)) => {}
+            // These are checked first, since expressions need them.
+            (Kind::Constants | Kind::Named(_), Value::Table(_)) | (Kind::Text, Value::Text(_)) => {}
             (Kind::List(_, most) | Kind::Tables(_, most), Value::List(items))
                 if items.len() > *most =>
             {
@@ -158,14 +159,14 @@ impl<'a, 'b> Checker<'a, 'b> {
     }
 
     fn is_stray_word(&self, text: &str) -> bool {
-        let parsed = parser::parse(text, self.constants, &Variable::SPACE);
+        let parsed = parser::parse(text, self.names, &Variable::SPACE);
         lexer::is_name(text.trim()) && matches!(parsed, Err(Flaw::At { .. }))
     }
 
     fn choice(&mut self, node: &Node, key: &str, text: &str, choices: &[&str]) -> Option<Meaning> {
-        let word = text.to_ascii_lowercase();
-        if choices.contains(&word.as_str()) {
-            Some(Meaning::Word(word))
+        let word = text.to_ascii_lowercase().replace("ized", "ised");
+        if let Some(choice) = choices.iter().find(|choice| choice.eq_ignore_ascii_case(&word)) {
+            Some(Meaning::Word((*choice).to_owned()))
         } else {
             let problem = format!("unknown choice {}", quoted(text));
             self.refuse(node, key, &problem, &suggestion(text, choices))
@@ -209,7 +210,7 @@ impl<'a, 'b> Checker<'a, 'b> {
             _ if self.mistakes.is_full() => return None,
             Value::Integer(whole) => Expression::constant(*whole as f64),
             Value::Float(value) => Expression::constant(*value),
-            Value::Text(text) => match parser::parse(text, self.constants, variables) {
+            Value::Text(text) => match parser::parse(text, self.names, variables) {
                 Ok(expression) => expression,
                 Err(Flaw::Inherited) => return None,
                 Err(Flaw::At { span, problem, cure }) => {
@@ -242,7 +243,8 @@ impl<'a, 'b> Checker<'a, 'b> {
             Kind::SpeciesName => ("a string", "write a name such as \"electron\"".to_owned()),
             Kind::View => ("a string", views::CURE.to_owned()),
             Kind::WallTime => ("a string", "write \"HH:MM:SS\"".to_owned()),
-            Kind::Constants => ("a table", "write [constants]".to_owned()),
+            Kind::Constants | Kind::Named(_) => ("a table", format!("write [{key}]")),
+            Kind::Text => ("a string", "write a name in quotes".to_owned()),
             Kind::Table(keys) => {
                 let names = listed(keys.iter().map(|key| key.name));
                 ("a table", format!("its keys are {names}"))

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 
 use super::Totals;
-use crate::base::wording::brief;
+use crate::base::wording::{brief, exact, fixed};
 use crate::model::sampling::events;
 use crate::model::{Axis, Maxwellian, Model, Species, Variable};
 use crate::state::State;
@@ -96,7 +96,7 @@ impl Health {
         Self {
             inflow_peaks: model.species.iter().map(inflow_peak).collect(),
             baseline,
-            shorter_step: format!(" time.dt={}", model.time.dt / 2.0),
+            shorter_step: format!(" time.dt={}", exact(model.time.dt / 2.0)),
             finer_grid: doubled("grid", &Variable::SPACE, &model.grid),
             finer_velocities: velocities.collect(),
             warned: HashSet::new(),
@@ -106,7 +106,7 @@ impl Health {
     /// Takes in a row of the history, and returns the warnings that it is the first to call for.
     pub fn examine(&mut self, totals: &Totals) -> Vec<String> {
         let Baseline { energy, numbers, peaks, worst, .. } = &mut self.baseline;
-        let (time, mut warnings) = (totals.time, Vec::new());
+        let (time, mut warnings) = (fixed(totals.time, 4), Vec::new());
         let scale = *energy + totals.supplied_energy;
         let drift = share(totals.accounted_energy() - *energy, scale).abs();
         let lost_energy: f64 = totals.species.iter().map(|species| species.lost_energy).sum();
@@ -115,7 +115,7 @@ impl Health {
         worst.gauss_error = worst.gauss_error.max(totals.gauss_error);
         if drift > ENERGY_DRIFT && self.warned.insert(("energy", 0)) {
             warnings.push(format!(
-                "the energy has drifted by {drift:.1e} of its first value at t = {time:.4} \
+                "the energy has drifted by {drift:.1e} of its first value at t = {time} \
                  (threshold {ENERGY_DRIFT:e}), beside {:.1e} that has left the velocity boxes; \
                  set{}{}",
                 worst.lost_energy_share, self.finer_grid, self.shorter_step
@@ -128,7 +128,7 @@ impl Health {
             let bounds: String =
                 Variable::SPACE.into_iter().zip(&totals.floored.1).map(along).collect();
             warnings.push(format!(
-                "the density floor acts at t = {time:.4} in {:.1e} of the box{bounds}, where the fields are \
+                "the density floor acts at t = {time} in {:.1e} of the box{bounds}, where the fields are \
                  not those of a true plasma; floored_share in the history follows it. The floor is \
                  fields.electrons.density_floor, or more where Alfvén waves would outrun the step: to \
                  lower that, set{}",
@@ -148,7 +148,7 @@ impl Health {
             worst.lost_share = worst.lost_share.max(lost.abs());
             if lost.abs() > LOST_SHARE && self.warned.insert(("lost", index)) {
                 warnings.push(format!(
-                    "{lost:.1e} of {name} has left its velocity box by t = {time:.4} (threshold \
+                    "{lost:.1e} of {name} has left its velocity box by t = {time} (threshold \
                      {LOST_SHARE:e}); widen the velocity bounds of species.{name}, or refine them \
                      if f is rough"
                 ));
@@ -160,7 +160,7 @@ impl Health {
                 share(-species.min_f, peaks[index].max(fed_peak).max(self.inflow_peaks[index]));
             if depth > NEGATIVE_SHARE && self.warned.insert(("negative", index)) {
                 warnings.push(format!(
-                    "f of {name} has fallen to -{depth:.2} of its first peak at t = {time:.4} \
+                    "f of {name} has fallen to -{depth:.2} of its first peak at t = {time} \
                      (threshold {NEGATIVE_SHARE}); it has structure finer than the grid, so \
                      set{}{}",
                     self.finer_velocities[index], self.finer_grid

@@ -2,6 +2,7 @@
 
 use super::Baseline;
 use crate::base::error::{Error, Result};
+use crate::base::wording::fixed;
 use crate::model::Boundary;
 use crate::model::Method;
 use crate::state::State;
@@ -35,11 +36,11 @@ pub fn check_growth(state: &State, baseline: &Baseline) -> Result<()> {
             && state.model.pairs_of(index).next().is_none();
         if is_bounded && explained > 0.0 && totals[0] > MOST_GROWTH * explained {
             return Err(Error::Failure(format!(
-                "the run has blown up: by step {} (t = {:.6}), ∫f² of {} has grown to {:.1e} times \
+                "the run has blown up: by step {} (t = {}), ∫f² of {} has grown to {:.1e} times \
                  what its start and its inflow explain. Heed the warnings of `vlamma check`, and \
                  try a shorter time.dt or finer grids. numerics.stop_on_growth=false lets it run on",
                 clock.step,
-                clock.time(),
+                fixed(clock.time(), 6),
                 species.model.name,
                 totals[0] / explained,
             )));

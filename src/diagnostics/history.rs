@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::{passage, synchronised};
-use crate::model::{Direction, FieldModel};
+use crate::model::{Dimension, Direction, FieldModel};
 use crate::parallel::{ExactSum, Line};
 use crate::species::Point;
 use crate::state::State;
@@ -44,7 +44,7 @@ pub struct Totals {
     /// Those of [`OPTIONAL`] that have a column.
     optional: Vec<f64>,
     pub species: Vec<SpeciesTotals>,
-    /// The real and imaginary part for each mode and field component, and then what has passed the ends.
+    /// The real and imaginary part for each mode of each field and density, and then what has passed the ends.
     rest: Vec<f64>,
     /// The energy that has come from outside, which a run may hold much more of than it began with.
     pub supplied_energy: f64,
@@ -126,7 +126,10 @@ impl Recorder {
         let mut waves = Vec::new();
         for mode in modes {
             let name = Vec::from_iter(mode.iter().map(i64::to_string)).join("_");
-            for field in state.fields.components.iter().map(|one| one.name()) {
+            let fields = state.fields.components.iter().map(|one| one.name().to_owned());
+            for field in
+                fields.chain(state.model.species.iter().map(|one| format!("{}_density", one.name)))
+            {
                 columns.extend(["re", "im"].map(|part| format!("{field}_{name}_{part}")));
             }
             let turns = |point: usize| -> f64 {
@@ -163,12 +166,16 @@ impl Recorder {
         sums.push(
             audit.floored.iter().map(|&point| space.weights[point] / space.volume()).collect(),
         );
-        let mut extremes = audit.divergence_errors.to_vec();
+        let (units, dimensions) =
+            (state.model.units, [Dimension::CHARGE_DENSITY, Dimension::MAGNETIC]);
+        let errors = audit.divergence_errors.into_iter().zip(dimensions);
+        let mut extremes =
+            Vec::from_iter(errors.map(|(error, dimension)| error * units.of(dimension)));
         for (axis, sign) in space.directions().flat_map(|axis| [(axis, -1.0), (axis, 1.0)]) {
             let places = audit.floored.iter().map(|&point| sign * space.place(point).r[axis]);
             extremes.push(places.fold(f64::MIN, f64::max));
         }
-        let force = state.synchronising_force();
+        let (force, mut densities) = (state.synchronising_force(), Vec::new());
         for species in &state.species {
             let points = || species.points.iter();
             let statistics = species.distribution.statistics();
@@ -196,6 +203,7 @@ impl Recorder {
                 space.integral(points().map(|point| point.escaped_energy)),
                 space.integral(statistics.iter().map(|point| point.l2)),
             ]);
+            densities.push(Vec::from_iter(fluids.iter().map(|fluid| fluid.moments.density)));
             let axes = || 0..species.model.velocity.len();
             sums.extend(axes().map(|i| space.integral(fluids.iter().map(|m| m.momentum[i]))));
             sums.extend(
@@ -204,11 +212,17 @@ impl Recorder {
             extremes.push(statistics.iter().map(|point| -point.min_f).fold(f64::MIN, f64::max));
         }
         for wave in &self.waves {
-            for field in fields.components.iter().map(|&one| &fields.at_points[one]) {
-                let product =
-                    |part: &Vec<f64>| space.integral(field.iter().zip(part).map(|(f, w)| f * w));
+            let mut add = |value: &dyn Fn(usize) -> f64| {
+                let product = |part: &Vec<f64>| {
+                    space.integral(part.iter().enumerate().map(|(i, w)| value(i) * w))
+                };
                 sums.extend(wave.iter().map(product));
+            };
+            for &one in &fields.components {
+                let unit = units.of(one.dimension());
+                add(&|point| unit * fields.at_points[one][point]);
             }
+            densities.iter().for_each(|density| add(&|point| density[point]));
         }
 
         sums.extend(passage::tallies(state).into_iter().map(|(_, sum)| sum));

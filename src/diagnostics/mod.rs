@@ -1,7 +1,9 @@
 //! Numbers from a state, at whole steps. Taking them never changes the run.
 
+pub mod averages;
 mod balance;
 mod growth;
+mod heat_flux;
 mod history;
 mod passage;
 mod profiles;
@@ -11,4 +13,4 @@ pub mod views;
 pub use balance::{Baseline, ENERGY_DRIFT, Errors, Health, LOST_SHARE};
 pub use growth::check_growth;
 pub use history::{Recorder, Totals};
-pub use profiles::{Mesh, meshes};
+pub use profiles::Mesh;

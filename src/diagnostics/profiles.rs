@@ -1,12 +1,10 @@
 //! Fields and fluid moments at each of this rank's points.
 
-use super::synchronised;
+use super::{heat_flux, synchronised};
 use crate::kernels::velocity::{Fluid, Velocity};
-use crate::model::{Axis, Direction, Quantity};
+use crate::model::{Axis, Component, Dimension, Direction, Place, Quantity};
+use crate::species::Species;
 use crate::state::State;
-
-/// Powers of length, mass, time and current.
-type Dimension = [f64; 4];
 
 pub struct Mesh {
     pub name: String,
@@ -15,53 +13,139 @@ pub struct Mesh {
     pub components: Vec<(String, Vec<f64>)>,
 }
 
+impl Mesh {
+    fn scalar(name: String, dimension: Dimension, values: Vec<f64>) -> Self {
+        Self { name, dimension, components: vec![(String::new(), values)] }
+    }
+
+    fn vector(
+        name: String,
+        dimension: Dimension,
+        parts: impl IntoIterator<Item = (Direction, Vec<f64>)>,
+    ) -> Self {
+        let components = parts.into_iter().map(|(axis, values)| (axis.name().into(), values));
+        Self { name, dimension, components: components.collect() }
+    }
+}
+
+/// In the deck's units. All ranks must ask together.
 pub fn meshes(state: &State) -> Vec<Mesh> {
-    let fields = &state.fields;
-    let mesh = |name: String, dimension, components| Mesh { name, dimension, components };
-    let vector = |name: &str, dimension| {
-        let components = fields.components.iter().filter_map(|&one| {
-            Some((one.name().strip_prefix(name)?.into(), fields.at_points[one].clone()))
-        });
-        mesh(name.into(), dimension, components.collect())
-    };
-    let mut meshes = vec![vector("E", [1.0, 1.0, -3.0, -1.0]), vector("B", [0.0, 1.0, -2.0, -1.0])];
-    if state.model.output.quantities.contains(&Quantity::Potential) {
-        let potential =
-            state.solver.potential((&state.world, &state.space), fields, state.clock.time());
-        meshes.extend(potential.map(|values| {
-            mesh("potential".into(), [2.0, 1.0, -3.0, -1.0], vec![(String::new(), values)])
+    let State { model, space, fields, .. } = state;
+    let wants = |quantity| model.output.quantities.contains(&quantity);
+    let mut meshes =
+        Vec::from(field_meshes("", &fields.components, |one| fields.at_points[one].clone()));
+    if wants(Quantity::Potential) {
+        let potential = state.solver.potential((&state.world, space), fields, state.clock.time());
+        meshes.extend(
+            potential.map(|values| Mesh::scalar("potential".into(), Dimension::POTENTIAL, values)),
+        );
+    }
+    if wants(Quantity::External) {
+        meshes.extend(field_meshes("external_", &fields.components, |one| {
+            let at = |point| {
+                let place = Place { t: state.clock.time(), ..space.place(point) };
+                model.fields.external.as_ref().map_or(0.0, |all| all[one].eval(&place))
+            };
+            (0..space.len()).map(at).collect()
         }));
     }
 
     let force = state.synchronising_force();
+    let axes = model.species.iter().map(|species| species.velocity.len()).max();
+    let mut current = vec![vec![0.0; space.len()]; axes.unwrap_or(1)];
     for species in &state.species {
-        let (name, mass, axes) =
-            (&species.model.name, species.model.mass, species.model.velocity.len());
         let fluids =
             synchronised::fluids(species, &species.distribution.statistics(), force.as_ref());
-        let profile = |value: &dyn Fn(&Fluid) -> f64| fluids.iter().map(value).collect();
-        let density = vec![(String::new(), profile(&|fluid| fluid.moments.density))];
-        let bulk = |fluid: &Fluid| bulk_velocity(fluid, &species.model.velocity);
-        let velocity =
-            (0..axes).map(|i| (Direction::ALL[i].name().into(), profile(&|m| bulk(m)[i])));
-        let pairs = (0..axes).flat_map(|i| (i..axes).map(move |j| (i, j)));
-        let pressure = pairs.map(|(i, j)| {
-            let about_bulk = |m: &Fluid| mass * (m.stress[i][j] - m.momentum[i] * bulk(m)[j]);
-            ([Direction::ALL[i].name(), Direction::ALL[j].name()].concat(), profile(&about_bulk))
-        });
-        meshes.extend([
-            mesh(format!("{name}_density"), [-3.0, 0.0, 0.0, 0.0], density),
-            mesh(format!("{name}_velocity"), [1.0, 0.0, -1.0, 0.0], velocity.collect()),
-            mesh(format!("{name}_pressure"), [-1.0, 1.0, -2.0, 0.0], pressure.collect()),
-        ]);
+        for (axis, current) in current.iter_mut().enumerate().take(species.model.velocity.len()) {
+            for (sum, fluid) in current.iter_mut().zip(&fluids) {
+                *sum += species.model.charge * fluid.moments.first[axis];
+            }
+        }
+        meshes.extend(species_meshes(state, species, &fluids));
+    }
+    if wants(Quantity::Current) {
+        meshes.push(Mesh::vector(
+            "J".into(),
+            Dimension::CURRENT_DENSITY,
+            Direction::ALL.into_iter().zip(current),
+        ));
+    }
+    for Mesh { dimension, components, .. } in &mut meshes {
+        let unit = model.units.of(*dimension);
+        components.iter_mut().flat_map(|(_, values)| values).for_each(|value| *value *= unit);
+    }
+    meshes
+}
+
+fn field_meshes(
+    prefix: &str,
+    components: &[Component],
+    values: impl Fn(Component) -> Vec<f64>,
+) -> [Mesh; 2] {
+    [("E", Dimension::ELECTRIC), ("B", Dimension::MAGNETIC)].map(|(letter, dimension)| {
+        let parts = components.iter().filter(|one| one.dimension() == dimension);
+        Mesh::vector(
+            format!("{prefix}{letter}"),
+            dimension,
+            parts.map(|&one| (one.direction(), values(one))),
+        )
+    })
+}
+
+fn species_meshes(state: &State, species: &Species, fluids: &[Fluid]) -> Vec<Mesh> {
+    let (given, quantities) = (&species.model, &state.model.output.quantities);
+    let (named, axes) = (|what: &str| format!("{}_{what}", given.name), given.velocity.len());
+    let profile = |value: &dyn Fn(&Fluid) -> f64| Vec::from_iter(fluids.iter().map(value));
+    let bulk = |fluid: &Fluid| bulk_velocity(fluid, &given.velocity);
+    let pressure = |fluid: &Fluid, i: usize, j: usize| {
+        given.mass * (fluid.stress[i][j] - fluid.momentum[i] * bulk(fluid).unwrap_or_default()[j])
+    };
+    let velocity =
+        Direction::first(axes).map(|i| (i, profile(&|fluid| bulk(fluid).unwrap_or_default()[i])));
+    let pairs = (0..axes).flat_map(|i| (i..axes).map(move |j| (i, j)));
+    let tensor = pairs.map(|(i, j)| {
+        (
+            [i, j].map(|axis| Direction::ALL[axis].name()).concat(),
+            profile(&|fluid| pressure(fluid, i, j)),
+        )
+    });
+    let mut meshes = vec![
+        Mesh::scalar(named("density"), Dimension::DENSITY, profile(&|fluid| fluid.moments.density)),
+        Mesh::vector(named("velocity"), Dimension::SPEED, velocity),
+        Mesh {
+            name: named("pressure"),
+            dimension: Dimension::PRESSURE,
+            components: tensor.collect(),
+        },
+    ];
+    if quantities.contains(&Quantity::Temperature) {
+        let temperature = |fluid: &Fluid| {
+            let mean = (0..axes).map(|i| pressure(fluid, i, i)).sum::<f64>() / axes as f64;
+            bulk(fluid).map_or(0.0, |_| mean / fluid.moments.density)
+        };
+        meshes.push(Mesh::scalar(named("temperature"), Dimension::ENERGY, profile(&temperature)));
+    }
+    if quantities.contains(&Quantity::HeatFlux) {
+        let fluxes = heat_flux::at_points(state, species);
+        let along = |i: Direction| {
+            let known =
+                fluxes.iter().zip(fluids).map(|(flux, fluid)| bulk(fluid).map_or(0.0, |_| flux[i]));
+            (i, known.collect())
+        };
+        meshes.push(Mesh::vector(
+            named("heat_flux"),
+            Dimension::HEAT_FLUX,
+            Direction::first(axes).map(along),
+        ));
     }
     meshes
 }
 
 /// No f ≥ 0 has its mean outside its box, so where that happens there is only ripple, and no flow.
-fn bulk_velocity(Fluid { moments, momentum, .. }: &Fluid, axes: &[Axis]) -> Velocity {
+fn bulk_velocity(Fluid { moments, momentum, .. }: &Fluid, axes: &[Axis]) -> Option<Velocity> {
     let is_inside = |(axis, total): (&Axis, &f64)| {
         (axis.lower..=axis.upper).contains(&(total / moments.density))
     };
-    if axes.iter().zip(momentum).all(is_inside) { moments.bulk_velocity() } else { [0.0; 3] }
+    (moments.density > 0.0 && axes.iter().zip(momentum).all(is_inside))
+        .then(|| moments.bulk_velocity())
 }

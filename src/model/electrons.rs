@@ -1,4 +1,4 @@
-//! Electrons as a massless fluid of charge −1.
+//! Electrons as a massless fluid of charge −1. Their numbers are thus for each unit of charge.
 
 #[derive(Clone, Copy, Debug)]
 pub struct Electrons {

@@ -5,6 +5,7 @@ use std::ops::{Index, IndexMut};
 use super::electrons::Electrons;
 use super::expression::Expression;
 use super::grid::Direction;
+use super::units::Dimension;
 use super::words::words;
 
 /// A component of the electric or the magnetic field.
@@ -36,6 +37,10 @@ impl Component {
 
     pub(crate) fn magnetic(direction: Direction) -> Self {
         Self::ALL[3..][direction]
+    }
+
+    pub(crate) fn dimension(self) -> Dimension {
+        if self.is_electric() { Dimension::ELECTRIC } else { Dimension::MAGNETIC }
     }
 
     pub(crate) fn is_electric(self) -> bool {

@@ -9,7 +9,11 @@ mod numerics;
 mod output;
 pub mod sampling;
 mod species;
+mod table;
+pub mod units;
 mod words;
+
+use std::sync::Arc;
 
 pub use electrons::Electrons;
 pub use expression::{Expression, Place, Variable};
@@ -18,10 +22,17 @@ pub use grid::*;
 pub use numerics::*;
 pub use output::*;
 pub use species::*;
+pub use table::Table;
+pub use units::{Dimension, Units};
 pub use words::Word;
 
 #[derive(Clone, Debug)]
 pub struct Model {
+    /// Those of the deck and the output. Within the model, ε₀ is 1 whatever they are.
+    pub units: Units,
+    /// Physical constants to which the deck gives other values than the equations have.
+    pub unheeded_constants: Vec<&'static str>,
+    pub tables: Vec<Arc<Table>>,
     /// From x on. None means a single point of volume 1.
     pub grid: Vec<Axis>,
     /// The lower and upper end of each spatial axis.
@@ -36,6 +47,14 @@ pub struct Model {
 }
 
 impl Model {
+    /// A sentence to follow a complaint that a value is not a number, or nothing.
+    pub fn note_on_tables(&self) -> String {
+        match Vec::from_iter(self.tables.iter().map(ToString::to_string)).join(", ") {
+            ranges if ranges.is_empty() => ranges,
+            ranges => format!(". A table has no value outside its range: {ranges}"),
+        }
+    }
+
     /// Whether Ez, Bx and By can be anything but zero.
     pub fn has_all_six_fields(&self) -> bool {
         let ([.., ez], [bx, by, _]) = (&self.fields.given.electric, &self.fields.given.magnetic);

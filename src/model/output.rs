@@ -11,6 +11,8 @@ pub struct Output {
     pub history_interval: f64,
     pub fields_interval: f64,
     pub distribution_interval: f64,
+    /// Field files hold the mean over this much time before them.
+    pub fields_average: f64,
     /// Mode numbers, one for each spatial axis.
     pub modes: Vec<Vec<i64>>,
     /// The species in distribution files, as ascending indices.
@@ -23,7 +25,13 @@ pub struct Output {
 }
 
 words! {
-    Quantity { Potential = "potential" }
+    Quantity {
+        Potential = "potential",
+        Current = "current",
+        External = "external",
+        Temperature = "temperature",
+        HeatFlux = "heat_flux",
+    }
 }
 
 /// The points `first + i * stride` for `i` in `0..count`. Point p lies at `axis.at(p / 2)`.

@@ -17,6 +17,8 @@ const DECK_MARK: &str = "# The deck as run, written by vlamma.\n";
 /// In the order in which `clear` removes them: the deck marks the folder as ours until the last.
 const FILES: [&str; 3] = ["summary.toml", "history.csv", "deck.toml"];
 
+const TABLES: &str = "tables";
+
 const PROBE_PAUSE: Duration = Duration::from_millis(80);
 
 /// A set of numbered HDF5 files.
@@ -132,6 +134,13 @@ impl Folder {
         }
     }
 
+    /// Writes a file that the deck as run needs, given its path from the folder.
+    pub fn write_table(&self, name: &str, text: &str) -> Result<()> {
+        let folder = self.path.join(TABLES);
+        fs::create_dir_all(&folder).cannot("create", &folder)?;
+        write_whole(&self.path.join(name), |file| file.write_all(text.as_bytes()))
+    }
+
     pub fn write_deck(&self, text: &str) -> Result<()> {
         write_whole(&self.deck(), |file| write!(file, "{DECK_MARK}{text}"))
     }
@@ -175,8 +184,8 @@ impl Folder {
         world.on_root(|| remove(&probe)).and(outcome)
     }
 
-    /// Removes our own files, and nothing else.
-    pub fn clear(&self) -> Result<()> {
+    /// Removes our own files, which include these copies of tables, and nothing else.
+    pub fn clear(&self, tables: &[String]) -> Result<()> {
         // A report in a folder without results is about other runs.
         if self.holds_results()? {
             report_files::clear(&self.path)?;
@@ -188,6 +197,10 @@ impl Folder {
             }
             // This fails, as it should, where the user keeps files in the folder too.
             let _ = fs::remove_dir(self.path.join(series.folder()));
+        }
+        for name in tables {
+            remove(&self.path.join(name))?;
+            let _ = fs::remove_dir(self.path.join(TABLES));
         }
         FILES.iter().try_for_each(|name| remove(&self.path.join(name)))
     }

@@ -7,7 +7,7 @@ use super::{Folder, Series};
 use crate::base::error::Result;
 use crate::diagnostics::synchronised;
 use crate::diagnostics::{Mesh, views};
-use crate::model::{Direction, Output, View, Window};
+use crate::model::{Dimension, Direction, Output, Units, View, Window};
 use crate::parallel::{Activity, Rows, Space};
 use crate::species::Species;
 use crate::state::State;
@@ -31,7 +31,8 @@ fn space_axis(space: &Space, axis: usize, first: usize, stride: usize) -> MeshAx
     }
 }
 
-pub fn write_fields(state: &State, folder: &Folder, meshes: &[Mesh]) -> Result<()> {
+/// The meshes are means over the time `span` up to now.
+pub fn write_fields(state: &State, folder: &Folder, meshes: &[Mesh], span: f64) -> Result<()> {
     let (space, rows) = (&state.space, Rows::by_point(&state.space, &[]));
     let axes = Vec::from_iter((0..rows.axes.len()).map(|axis| space_axis(space, axis, 0, 1)));
     let values =
@@ -47,11 +48,11 @@ pub fn write_fields(state: &State, folder: &Folder, meshes: &[Mesh]) -> Result<(
                 let dataset = writer.dataset(parent, name, rows.clone(), copy)?;
                 describe_component(&dataset, &axes)?;
                 if is_scalar {
-                    describe_record(&dataset, &axes, mesh.dimension)?;
+                    describe_record(&dataset, &axes, mesh.dimension, span)?;
                 }
             }
             if let Some(group) = group {
-                describe_record(&group, &axes, mesh.dimension)?;
+                describe_record(&group, &axes, mesh.dimension, span)?;
             }
         }
         Ok(())
@@ -149,8 +150,8 @@ impl<'a> Part<'a> {
         });
         let axes: Vec<MeshAxis> = in_space.chain(in_velocity).collect();
         let (speeds, lengths) =
-            (self.kept[1].len() as f64, (windows.len() - self.kept[0].len()) as f64);
-        describe_record(&dataset, &axes, [lengths - 3.0 - speeds, 0.0, speeds, 0.0])?;
+            (self.kept[1].len() as i32, (windows.len() - self.kept[0].len()) as i32);
+        describe_record(&dataset, &axes, Dimension([lengths - 3 - speeds, 0, speeds, 0]), 0.0)?;
         describe_component(&dataset, &axes)
     }
 }
@@ -191,6 +192,10 @@ fn write_step(
     // Ranks must give an attribute the same value, and their clocks differ.
     let now = || jiff::Timestamp::now().strftime("%Y-%m-%d %H:%M:%S +0000").to_string();
     let date = world.ask_root(|| Ok(now().into_bytes()))?;
+    let comment = match state.model.units {
+        Units::Si => "Values are in SI units.",
+        Units::Normalised => "Values are in the deck's own units, with epsilon_0 = 1.",
+    };
     let bytes = (size_of::<f64>() * values) as u64;
     write_file(world, &folder.file(series, clock.step), bytes, Care::Ordinary, |writer, root| {
         for (name, text) in [
@@ -202,7 +207,7 @@ fn write_step(
             ("software", "vlamma"),
             ("softwareVersion", env!("CARGO_PKG_VERSION")),
             ("date", &String::from_utf8_lossy(&date)),
-            ("comment", "Values are in the deck's own units, with epsilon_0 = 1."),
+            ("comment", comment),
         ] {
             set_text(root, name, text)?;
         }
@@ -219,15 +224,20 @@ fn along(axes: &[MeshAxis], property: fn(&MeshAxis) -> f64) -> Vec<f64> {
     axes.iter().map(property).collect()
 }
 
-fn describe_record(record: &Location, axes: &[MeshAxis], dimension: [f64; 4]) -> hdf5::Result<()> {
+fn describe_record(
+    record: &Location,
+    axes: &[MeshAxis],
+    dimension: Dimension,
+    span: f64,
+) -> hdf5::Result<()> {
     set_text(record, "geometry", "cartesian")?;
     set_text(record, "dataOrder", "C")?;
     set_texts(record, "axisLabels", &Vec::from_iter(axes.iter().map(|axis| axis.label)))?;
     set_numbers(record, "gridSpacing", &along(axes, |axis| axis.spacing))?;
     set_numbers(record, "gridGlobalOffset", &along(axes, |axis| axis.offset))?;
-    set_numbers(record, "unitDimension", &[&dimension[..], &[0.0; 3]].concat())?;
+    set_numbers(record, "unitDimension", &[&dimension.0.map(f64::from)[..], &[0.0; 3]].concat())?;
     set_number(record, "gridUnitSI", 1.0)?;
-    set_number(record, "timeOffset", 0.0)
+    set_number(record, "timeOffset", 0.0 - span / 2.0)
 }
 
 fn describe_component(component: &Location, axes: &[MeshAxis]) -> hdf5::Result<()> {

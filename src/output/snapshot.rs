@@ -9,6 +9,7 @@ use ndarray::{ArrayD, IxDyn};
 use super::h5_reader::{self, reason};
 use super::{Folder, Series};
 use crate::base::error::{Error, Result};
+use crate::model::Dimension;
 
 /// Evenly spaced points along one axis of a mesh: all of them, or a choice.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,6 +66,7 @@ pub struct Component {
     pub name: String,
     /// At least one, and none is empty.
     pub axes: Vec<Points>,
+    pub dimension: Dimension,
 }
 
 /// The meshes of one step.
@@ -132,6 +134,10 @@ fn describe(name: String, record: &Location, dataset: &Dataset) -> hdf5::Result<
     let spacings: Vec<f64> = record.attr("gridSpacing")?.read_raw()?;
     let offsets: Vec<f64> = record.attr("gridGlobalOffset")?.read_raw()?;
     let positions: Vec<f64> = dataset.attr("position")?.read_raw()?;
+    let powers: Vec<f64> = record.attr("unitDimension")?.read_raw()?;
+    let dimension = Dimension(
+        [0, 1, 2, 3].map(|i| powers.get(i).map_or(0, |&power| power.clamp(-9.0, 9.0) as i32)),
+    );
     let axis = |(index, count): (usize, usize)| {
         let spacing = *spacings.get(index)?;
         let points = Points {
@@ -146,7 +152,7 @@ fn describe(name: String, record: &Location, dataset: &Dataset) -> hdf5::Result<
     };
     let axes: Option<Vec<Points>> = dataset.shape().into_iter().enumerate().map(axis).collect();
     match axes {
-        Some(axes) if !axes.is_empty() => Ok(Component { name, axes }),
+        Some(axes) if !axes.is_empty() => Ok(Component { name, axes, dimension }),
         _ => Err(format!("the axes of {name} do not describe its values").into()),
     }
 }

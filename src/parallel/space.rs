@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::{ExactSum, Partition, World};
+use crate::base::wording::fixed;
 use crate::model::Direction;
 use crate::model::{Axis, Boundary, Place};
 
@@ -146,7 +147,7 @@ impl Space {
 
     /// The words that name a place in a message.
     pub fn describe(&self, place: Place) -> String {
-        let along = |axis: Direction| format!("{} = {:.6}", axis.name(), place.r[axis]);
+        let along = |axis: Direction| format!("{} = {}", axis.name(), fixed(place.r[axis], 6));
         match self.lines.len() {
             0 => "at the single point".into(),
             _ => format!("at {}", Vec::from_iter(self.directions().map(along)).join(", ")),

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::fit::Fitter;
 use super::thinning::Envelope;
+use crate::model::Dimension;
 
 /// More would make a figure unreadable.
 pub const MOST_MODES: usize = 8;
@@ -71,8 +72,9 @@ impl Trace {
 }
 
 pub struct Mode {
-    /// Such as `Ex`.
+    /// Such as `Ex` or `ion_density`.
     pub field: String,
+    pub dimension: Dimension,
     /// Such as `1`, or `1, 2` on two axes.
     pub number: String,
     pub amplitude: Envelope,
@@ -209,15 +211,20 @@ impl History {
         for (real, pair) in names.windows(2).enumerate() {
             let stem = pair[0].strip_suffix("_re");
             let stem = stem.filter(|&stem| pair[1].strip_suffix("_im") == Some(stem));
-            let Some((field, number)) = stem.and_then(|stem| stem.split_once('_')) else {
-                continue;
-            };
+            let Some(stem) = stem else { continue };
+            let field = stem.trim_end_matches(|c: char| c.is_ascii_digit() || "_-".contains(c));
+            let number = stem[field.len()..].trim_start_matches('_');
             if self.modes.iter().filter(|mode| mode.field == field).count() == MOST_MODES {
                 self.has_more_modes = true;
                 continue;
             }
             self.modes.push(Mode {
                 field: field.to_owned(),
+                dimension: match field {
+                    _ if field.ends_with("_density") => Dimension::DENSITY,
+                    _ if field.starts_with('E') => Dimension::ELECTRIC,
+                    _ => Dimension::MAGNETIC,
+                },
                 number: number.replace('_', ", "),
                 amplitude: Envelope::default(),
                 fitter: Fitter::default(),

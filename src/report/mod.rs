@@ -9,6 +9,7 @@ mod fit;
 mod frequencies;
 mod history;
 mod page;
+mod round_off;
 mod run;
 mod text;
 mod thinning;

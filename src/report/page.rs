@@ -1,9 +1,10 @@
 //! The page: one HTML file that holds its own styles, script and pictures.
 
-use super::figures::{Figure, Section};
+use super::figures::{Figure, Section, shared_units};
 use super::run::Run;
 use super::text::escaped;
 use super::verdict;
+use crate::model::Units;
 use crate::output::report_files::figure_name;
 
 pub fn html(runs: &[Run], sections: &[Section], preface: &str) -> String {
@@ -13,14 +14,18 @@ pub fn html(runs: &[Run], sections: &[Section], preface: &str) -> String {
     let title = escaped(&names.join(", "));
     let (mut links, mut body) = (String::new(), String::new());
     for (index, section) in sections.iter().enumerate() {
-        let heading = section.heading;
+        let (heading, verdict) =
+            (section.heading, if index == 1 { verdict::table(runs) } else { String::new() });
+        if section.figures.is_empty() && section.notes.is_empty() && verdict.is_empty() {
+            continue;
+        }
         links += &format!("<a href=\"#section{index}\">{heading}</a>");
-        body += &format!("<h2 id=\"section{index}\">{heading}</h2>\n");
+        body += &format!("<h2 id=\"section{index}\">{heading}</h2>\n{verdict}");
         for note in &section.notes {
             body += &format!("<p class=\"note\">{}</p>\n", escaped(note));
         }
         let figures: String = section.figures.iter().map(figure).collect();
-        body += &format!("<div class=\"figures\">\n{figures}</div>\n");
+        body += &format!("<div class=\"figures\">\n{figures}</div>\n{}", fits(&section.fits));
     }
     format!(
         r#"<!DOCTYPE html>
@@ -34,16 +39,32 @@ pub fn html(runs: &[Run], sections: &[Section], preface: &str) -> String {
 <body>
 <h1>{title}</h1>
 {preface}{verdict}<nav>{links}</nav>
-{body}<footer>Drawn by vlamma {version}. Values are in the deck's own units.</footer>
+{body}<footer>Drawn by vlamma {version}. Values are in {units}.</footer>
 <script>{script}</script>
 </body>
 </html>
 "#,
         styles = include_str!("page.css"),
-        verdict = verdict::html(runs),
+        verdict = verdict::headline(runs),
+        units = if shared_units(runs) == Units::Si { "SI units" } else { "each deck's own units" },
         version = env!("CARGO_PKG_VERSION"),
         script = include_str!("page.js"),
     )
+}
+
+fn fits(rows: &[[String; 4]]) -> String {
+    let row = |cells: &[String; 4]| {
+        format!(
+            "<tr>{}</tr>\n",
+            String::from_iter(cells.iter().map(|cell| format!("<td>{}</td>", escaped(cell))))
+        )
+    };
+    match String::from_iter(rows.iter().map(row)) {
+        rows if rows.is_empty() => rows,
+        rows => format!(
+            "<div class=\"wide\"><table class=\"fits\"><tr><th>Fitted rates</th><th>ω</th><th>γ</th><th>Over t</th></tr>\n{rows}</table></div>\n"
+        ),
+    }
 }
 
 fn figure(figure: &Figure) -> String {

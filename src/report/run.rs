@@ -9,12 +9,13 @@ use serde::Deserialize;
 
 use super::frequencies::{self, Frequency};
 use super::history::History;
+use super::round_off::RoundOff;
 use crate::advice::{FluidScales, Scales};
 use crate::base::error::{Error, FileContext, Result};
 use crate::base::wording::counted;
 use crate::deck::Source;
 use crate::diagnostics::Errors;
-use crate::model::Model;
+use crate::model::{Model, Units};
 use crate::output::{Component, Folder, Series, Snapshot, Status};
 
 const MOST_PROBLEMS: usize = 10;
@@ -65,6 +66,7 @@ pub struct Run {
     pub history: History,
     pub frequencies: Vec<Frequency>,
     pub fluid: Option<FluidScales>,
+    pub round_off: RoundOff,
     pub problems: Problems,
 }
 
@@ -95,7 +97,8 @@ impl Run {
             (None, None) => Vec::new(),
         };
         let fluid = scaled.as_ref().and_then(|(_, scales)| scales.fluid.clone());
-        let frequencies = scaled.map(|(model, scales)| frequencies::characteristic(model, &scales));
+        let frequencies =
+            scaled.as_ref().map(|(model, scales)| frequencies::characteristic(model, scales));
         let path = folder.history();
         let history = problems.note(History::read(&path).cannot("read", &path));
         let history = history.unwrap_or_default();
@@ -106,6 +109,9 @@ impl Run {
             );
         }
         Self {
+            round_off: scaled
+                .map(|(model, scales)| RoundOff::of(model, &scales, &history))
+                .unwrap_or_default(),
             name,
             folder,
             model,
@@ -117,6 +123,10 @@ impl Run {
             fluid,
             problems,
         }
+    }
+
+    pub fn units(&self) -> Units {
+        self.model.as_ref().map_or(Units::Normalised, |model| model.units)
     }
 
     pub fn fastest_frequency(&self) -> f64 {
@@ -173,7 +183,8 @@ fn read_ending(path: &Path) -> Result<Option<Ending>> {
 }
 
 fn read_deck(path: &Path) -> Result<Model> {
-    let source = Source::new(&path.to_string_lossy(), &Source::read(path)?, &[]);
-    let deck = source.parse().map_err(|_| "`vlamma check` on it says why");
+    let deck = Source::new(&path.to_string_lossy(), &Source::read(path)?, &[])
+        .parse()
+        .map_err(|_| "`vlamma check` on it says why");
     deck.map(|deck| deck.model).cannot("use", path)
 }

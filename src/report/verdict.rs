@@ -1,17 +1,34 @@
-//! The table at the top of the page: did each run end well, and what did it keep?
+//! Did each run end well, and what did it keep?
 
 use super::history::Quantity;
 use super::run::{Ending, Run};
 use super::text::{escaped, rounded};
 use crate::base::wording::{counted, duration};
 use crate::diagnostics::{ENERGY_DRIFT, Errors, LOST_SHARE};
-use crate::model::{Boundary, FieldModel, Model};
+use crate::model::{Boundary, Dimension, FieldModel, Model};
 use crate::output::Status;
 
 /// Its text, and the style that colours it.
 type Cell = (String, &'static str);
 
-pub fn html(runs: &[Run]) -> String {
+/// What must be seen before any picture is believed.
+pub fn headline(runs: &[Run]) -> String {
+    let mut html = String::new();
+    for run in runs {
+        let ((status, style), name) = (status(run), escaped(&run.name));
+        let reached = reached(run).map(|text| format!(" at {text}")).unwrap_or_default();
+        html += &format!(
+            "<p class=\"status\"><b>{name}</b>: <span class=\"{style}\">{}</span>{reached}</p>\n",
+            escaped(&status)
+        );
+        for warning in run.warnings.iter().chain(&run.problems.list()) {
+            html += &format!("<p class=\"warning\"><b>{name}</b>: {}</p>\n", escaped(warning));
+        }
+    }
+    html
+}
+
+pub fn table(runs: &[Run]) -> String {
     let mut table = "<div class=\"wide\"><table class=\"verdict\"><tr><th></th>".to_owned();
     for run in runs {
         let path = escaped(&run.folder.path.to_string_lossy());
@@ -30,14 +47,7 @@ pub fn html(runs: &[Run]) -> String {
         }
         table += "</tr>\n";
     }
-    table += "</table></div>\n";
-    for run in runs {
-        for warning in run.warnings.iter().chain(&run.problems.list()) {
-            let (name, warning) = (escaped(&run.name), escaped(warning));
-            table += &format!("<p class=\"warning\"><b>{name}</b>: {warning}</p>\n");
-        }
-    }
-    table
+    table + "</table></div>\n"
 }
 
 fn column(run: &Run) -> [(&'static str, Option<Cell>); 12] {
@@ -51,9 +61,11 @@ fn column(run: &Run) -> [(&'static str, Option<Cell>); 12] {
     let energy = error(|worst| worst.energy_error, Quantity::EnergyError, ENERGY_DRIFT);
     let number = error(|worst| worst.number_error, Quantity::NumberError, LOST_SHARE);
     let gauss = error(|worst| worst.gauss_error, Quantity::GaussError, f64::MAX);
-    let gauss = gauss.filter(|_| {
-        !run.model.as_ref().is_some_and(|model| model.fields.equations == FieldModel::Hybrid)
-    });
+    let gauss = gauss
+        .map(|(text, style)| (run.units().after(text, Dimension::CHARGE_DENSITY), style))
+        .filter(|_| {
+            !run.model.as_ref().is_some_and(|model| model.fields.equations == FieldModel::Hybrid)
+        });
     // The history adds the flow through the ends, which is no fault, to that of the velocity box.
     let is_open = run.model.as_ref().is_some_and(lets_particles_out);
     let from_box = |recorded: fn(&Errors) -> f64, quantity| match ending {
@@ -67,7 +79,7 @@ fn column(run: &Run) -> [(&'static str, Option<Cell>); 12] {
     let flow = largest(Quantity::LostShare).filter(|_| is_open);
     let warnings = match run.warnings.len() + run.problems.list().len() {
         0 => ("none".to_owned(), "plain"),
-        count => (format!("{count}, below"), "doubtful"),
+        count => (format!("{count}, at the top"), "doubtful"),
     };
     let plain = |text: Option<String>| text.map(|text| (text, "plain"));
     let speed = |ending: &Ending| format!("{:.2} ns per value and step", ending.ns_per_value_step);
@@ -78,7 +90,12 @@ fn column(run: &Run) -> [(&'static str, Option<Cell>); 12] {
         ("Energy lost from the velocity boxes", lost_energy),
         ("Number error", number),
         ("Error in Gauss's law", gauss),
-        ("Error in div B", plain(largest(Quantity::DivBError))),
+        (
+            "Error in div B",
+            plain(largest(Quantity::DivBError).map(|text| {
+                run.units().after(text, Dimension::MAGNETIC.with(Dimension::LENGTH, -1))
+            })),
+        ),
         ("Share lost from a velocity box", lost),
         ("Net share through all boundaries", plain(flow)),
         ("Warnings", Some(warnings)),
@@ -120,7 +137,10 @@ fn reached(run: &Run) -> Option<String> {
         }
         _ => String::new(),
     };
-    Some(format!("t = {}{end}, step {step}", rounded(time, 5)))
+    Some(format!(
+        "t = {}, step {step}",
+        run.units().after(rounded(time, 5) + &end, Dimension::TIME)
+    ))
 }
 
 fn wall_time(ending: &Ending) -> String {

@@ -1,5 +1,6 @@
 //! `vlamma run`: from a deck to a folder of results.
 
+mod decks;
 mod job;
 mod outputs;
 mod progress;
@@ -9,9 +10,9 @@ mod runner;
 mod start;
 mod stop;
 
-use std::path::Path;
 use std::time::Instant;
 
+pub use self::decks::read_deck;
 use self::job::Job;
 pub use self::job::Options;
 pub use self::progress::without_bar;
@@ -20,7 +21,7 @@ pub use self::stop::{Reason, Signals};
 use crate::advice::cost;
 use crate::advice::layout;
 use crate::base::error::{Error, Result};
-use crate::deck::{Deck, Source};
+use crate::deck::Deck;
 use crate::kernels::simd;
 use crate::output::Folder;
 use crate::parallel::Stopwatch;
@@ -33,12 +34,6 @@ pub struct Session<'a> {
     pub simd: (&'static str, fearless_simd::Level),
     pub threads: Threads,
     signals: Signals,
-}
-
-/// Reads a deck on rank 0, so that all ranks see the same bytes.
-pub fn read_deck(world: &World, path: &Path, settings: &[String]) -> Result<Deck> {
-    let bytes = world.ask_root(|| Source::read(path))?;
-    Source::new(&path.to_string_lossy(), &bytes, settings).parse()
 }
 
 impl<'a> Session<'a> {

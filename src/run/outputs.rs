@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::job::Job;
 use crate::base::error::{Error, Result};
-use crate::diagnostics::{self, Totals};
+use crate::diagnostics::{Totals, averages};
 use crate::model::{Model, Output};
 use crate::output::{self, Folder, History, Series, openpmd};
 use crate::parallel::World;
@@ -92,8 +92,8 @@ impl Outputs {
             state.world.agree(appended)?;
         }
         if due.fields {
-            let meshes = diagnostics::meshes(state);
-            openpmd::write_fields(state, &self.folder, &meshes)?;
+            let (meshes, span) = averages::meshes_for_file(state);
+            openpmd::write_fields(state, &self.folder, &meshes, span)?;
             self.unsynced.push(self.folder.file(Series::Fields, step));
         }
         if due.distribution && !self.wanted.species.is_empty() {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::base::wording::duration;
+use crate::base::wording::{duration, fixed};
 use crate::state::Clock;
 
 const BAR_PERIOD: Duration = Duration::from_millis(100);
@@ -58,8 +58,11 @@ impl Progress {
         }
         let (step, last) = (clock.step, self.last_step);
         let per_step = elapsed.as_secs_f64() / (step - self.first_step).max(1) as f64;
-        let text =
-            format!("t = {:.2}, {} left", clock.time(), duration(per_step * (last - step) as f64));
+        let text = format!(
+            "t = {}, {} left",
+            fixed(clock.time(), 2),
+            duration(per_step * (last - step) as f64)
+        );
         if let Some(bar) = BAR.get() {
             bar.set_position(step);
             bar.set_message(text);

@@ -6,7 +6,8 @@ use std::time::Duration;
 use super::job::Job;
 use super::stop::Reason;
 use crate::base::error::Result;
-use crate::base::wording::{bytes, counted, duration};
+use crate::base::wording::{bytes, counted, duration, exact, fixed};
+use crate::model::Dimension;
 use crate::output::{Status, Summary};
 use crate::parallel::Traffic;
 use crate::simulation::Simulation;
@@ -35,11 +36,17 @@ pub fn announce(job: &Job, simulation: &Simulation, sitting: &Sitting) {
         job.folder.path.display(),
     );
     if clock.step > 0 {
-        log::info!("going on from the checkpoint at step {} (t = {:.4})", clock.step, clock.time());
+        log::info!(
+            "going on from the checkpoint at step {} (t = {})",
+            clock.step,
+            fixed(clock.time(), 4)
+        );
     }
     let steps = counted((simulation.last_step() - clock.step) as usize, "step");
     let chosen = if time.dt_is_default { " (chosen from the deck's time scales)" } else { "" };
-    log::info!("{steps} of dt = {}{chosen} to t = {}", time.dt, time.end);
+    let [dt, end] =
+        [time.dt, time.end].map(|time| job.deck.model.units.after(exact(time), Dimension::TIME));
+    log::info!("{steps} of dt = {dt}{chosen} to t = {end}");
     if let Some(anchor) = job.deck.model.potential_at_ends() {
         log::info!("the potential: {anchor}");
     }
@@ -100,12 +107,16 @@ fn describe(job: &Job, summary: &Summary) {
         _ => format!("interrupted by {}", summary.stop_reason),
     };
     log::info!(
-        "{how} at step {steps} (t = {time:.4}) after {}, at {:.2} ns per value and step",
+        "{how} at step {steps} (t = {}) after {}, at {:.2} ns per value and step",
+        fixed(*time, 4),
         duration(summary.wall_seconds),
         summary.ns_per_value_step,
     );
     let gauss = match job.deck.model.fields.equations.has_gauss_law() {
-        true => format!(", Gauss's law to {:.1e}", errors.gauss_error),
+        true => job.deck.model.units.after(
+            format!(", Gauss's law to {:.1e}", errors.gauss_error),
+            Dimension::CHARGE_DENSITY,
+        ),
         false => String::new(),
     };
     log::info!(
@@ -125,7 +136,7 @@ fn describe(job: &Job, summary: &Summary) {
             if job.deck.model.checkpoint.at_end {
                 log::info!(
                     "run for longer:   {resume} --set time.end={}",
-                    2.0 * job.deck.model.time.end
+                    exact(2.0 * job.deck.model.time.end)
                 );
             }
         }

@@ -3,8 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::decks::earlier_deck;
 use super::job::Job;
 use crate::base::error::{Error, Result};
+use crate::base::wording::exact;
 use crate::deck::{Deck, Difference, Source};
 use crate::model::Model;
 use crate::output::checkpoint::{Checkpoint, Unreadable};
@@ -40,6 +42,9 @@ const ON_BRANCH: &[&str] = &[
 const ACTING_ACROSS_A_STEP: &[&str] =
     &["time.dt", "numerics.time_order", "fields.external", "species.NAME.collisions"];
 
+/// A change of these starts the averages of field files anew.
+const AVERAGED: &[&str] = &["output.quantities", "output.fields_average"];
+
 const SECONDS_BETWEEN_READS: [f64; 3] = [0.1, 1.0, 4.0];
 
 pub struct Restored {
@@ -63,13 +68,13 @@ fn check_changes(job: &Job, earlier: &Deck, flag: &str, allowed: &[&str]) -> Res
     let mut changes = job.deck.differences(earlier);
     changes.retain(|change| !is_within(&change.key, allowed));
     let is_fed = |model: &Model| model.species.iter().any(|species| species.is_fed());
-    let stored: [(&str, fn(&Model) -> bool, &str); 3] = [
+    type Test = fn(&Model) -> bool;
+    let stored: [(&str, Test, &str); 3] = [
         ("fields", Model::has_all_six_fields, "a wave with E along z"),
         ("fields", |model| model.fields.has_electrodes(), "electrodes"),
         ("species", is_fed, "sources or sinks"),
     ];
-    let differs =
-        |(_, has, _): &(_, fn(&Model) -> bool, _)| has(&job.deck.model) != has(&earlier.model);
+    let differs = |(_, has, _): &(_, Test, _)| has(&job.deck.model) != has(&earlier.model);
     if let Some((key, _, what)) = stored.into_iter().find(differs).filter(|_| changes.is_empty()) {
         let message =
             format!("only one of this run and the earlier one has {what}; start a new run");
@@ -104,8 +109,7 @@ pub fn earlier_step(world: &World, folder: &Folder) -> Result<Option<f64>> {
     if let Some(checkpoint) = steps.iter().rev().find_map(open) {
         return Ok(Some(checkpoint.header.clock.dt));
     }
-    let text = world.ask_root(|| Ok(folder.earlier_deck().ok().flatten().unwrap_or_default()))?;
-    Ok(Source::new("", &text, &[]).parse().ok().map(|earlier| earlier.model.time.dt))
+    Ok(earlier_deck(world, folder).ok().map(|earlier| earlier.model.time.dt))
 }
 
 /// `Ok(Err(why))` if it is damaged. On a network a read can fail, or be wrong, and then work, so
@@ -139,10 +143,18 @@ fn restore_once(
 ) -> Result<Restored, Unreadable> {
     let checkpoint = Checkpoint::open(job.world, path)?;
     let name = format!("the deck in {}", path.display());
-    let earlier = Source::new(&name, checkpoint.header.deck.as_bytes(), &[]).parse();
+    let earlier =
+        Source::new(&name, checkpoint.header.deck.as_bytes(), &[]).parse_with(&|request| {
+            let copy = checkpoint.tables.iter().find(|table| table.name == request.name);
+            copy.cloned().ok_or_else(|| "the checkpoint has no copy of it".into())
+        });
     let earlier =
         earlier.and_then(|deck| check(&deck).map(|()| deck)).map_err(Unreadable::Refused)?;
-    let simulation = Simulation::restore(job.world, &job.deck, &job.ranks, job.simd.1, checkpoint)?;
+    let mut simulation =
+        Simulation::restore(job.world, &job.deck, &job.ranks, job.simd.1, checkpoint)?;
+    if job.deck.differences(&earlier).iter().any(|change| is_within(&change.key, AVERAGED)) {
+        simulation.state.running_sums.clear();
+    }
     Ok(Restored { simulation, earlier })
 }
 
@@ -173,6 +185,7 @@ pub fn branch(job: &Job, from: &Path) -> Result<Restored> {
     })?;
     let simulation = &mut restored.simulation;
     simulation.first_step = simulation.state.clock.step;
+    simulation.state.running_sums.clear();
     let changes = job.deck.differences(&restored.earlier);
     if changes.iter().any(|change| is_within(&change.key, ACTING_ACROSS_A_STEP)) {
         time::start_anew(&mut simulation.state, &restored.earlier.model)?;
@@ -180,7 +193,7 @@ pub fn branch(job: &Job, from: &Path) -> Result<Restored> {
     if simulation.is_finished() {
         let message = format!(
             "the checkpoint is already at t = {}; the end must be later",
-            simulation.time()
+            exact(simulation.time())
         );
         return Err(job.deck.mistake("time.end", &message));
     }

@@ -2,10 +2,12 @@
 
 use std::time::Duration;
 
+use super::decks::earlier_deck;
 use super::job::Job;
 use super::restart::{self, Restored};
 use crate::base::error::{Error, Result};
-use crate::deck::Source;
+use crate::base::wording::exact;
+use crate::deck::{Deck, tables};
 use crate::model::Model;
 use crate::output::{Lock, Series, Summary};
 use crate::parallel::{self, watchdog};
@@ -73,7 +75,11 @@ pub fn prepare(job: &Job) -> Result<Option<Start>> {
             false => Ok(()),
         })?;
     }
-    world.on_root(|| folder.clear())?;
+    world.on_root(|| {
+        let copies =
+            Deck::read(folder.deck()).map(|earlier| earlier.model.tables).unwrap_or_default();
+        folder.clear(&Vec::from_iter(copies.iter().map(|table| tables::copy_path(table))))
+    })?;
     begin(job, simulation, None, held)
 }
 
@@ -106,15 +112,13 @@ fn inspect(job: &Job) -> Result<bool> {
 /// The end time of the run in the folder, if that run has this deck's physics. With no checkpoint
 /// to compare with, another run's results are refused here, before starting afresh removes them.
 fn earlier_run_is_this_one(job: &Job, must_be: bool) -> Result<Option<f64>> {
-    let text = job.world.ask_root(|| Ok(job.folder.earlier_deck()?.unwrap_or_default()))?;
-    let compared = Source::new(&job.folder.deck().to_string_lossy(), &text, &[])
-        .parse()
+    let compared = earlier_deck(job.world, &job.folder)
         .and_then(|earlier| restart::check_resume(job, &earlier).map(|()| earlier.model.time.end));
     if must_be { compared.map(Some) } else { Ok(compared.ok()) }
 }
 
 fn nothing_to_do(job: &Job) -> Result<Option<Start>> {
-    let (name, end) = (job.folder.path.display(), job.deck.model.time.end);
+    let (name, end) = (job.folder.path.display(), exact(job.deck.model.time.end));
     log::info!(
         "{name} has already reached t = {end}; there is nothing to do. To go on, raise time.end"
     );
@@ -134,6 +138,9 @@ fn begin(
         seconds.first().and_then(|&seconds| Duration::try_from_secs_f64(seconds).ok());
     job.world.on_root(|| {
         job.folder.rewind(simulation.state.clock.step)?;
+        for table in &job.deck.model.tables {
+            job.folder.write_table(&tables::copy_path(table), &tables::copy_text(table))?;
+        }
         job.folder.write_deck(&job.deck.to_toml())
     })?;
     Ok(Some(Start { simulation, resumed, lock, checkpoint_time }))

@@ -1,5 +1,6 @@
 //! A run in memory: the state, with all that is needed to judge and to save it.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::rc::Rc;
@@ -8,9 +9,9 @@ use fearless_simd::Level;
 
 use crate::base::error::{Error, Result};
 use crate::deck::Deck;
-use crate::diagnostics::{Baseline, Health, Recorder, check_growth};
+use crate::diagnostics::{Baseline, Health, Recorder, averages, check_growth};
 use crate::kernels::simd;
-use crate::model::Component;
+use crate::model::{Component, Components};
 use crate::output::checkpoint::{self, Checkpoint, Header, Unreadable};
 use crate::parallel::{World, check_memory};
 use crate::species::BadValue;
@@ -44,6 +45,8 @@ pub struct Simulation {
     pub(crate) first_step: u64,
     /// What setting up the state found worth saying.
     warning: Option<String>,
+    /// In the deck's units, once they have been asked for at this step.
+    shown_fields: OnceCell<Components<Vec<f64>>>,
 }
 
 impl Simulation {
@@ -88,7 +91,11 @@ impl Simulation {
     /// A component at each point, as in the field files: each cell's lower end and its midpoint,
     /// with the last axis running fastest.
     pub fn field(&self, component: Component) -> &[f64] {
-        &self.state.fields.at_points[component]
+        let convert = |one: Component| {
+            let unit = self.deck.model.units.of(one.dimension());
+            self.state.fields.at_points[one].iter().map(|value| unit * value).collect()
+        };
+        &self.shown_fields.get_or_init(|| Components::from_fn(convert))[component]
     }
 
     /// The warnings that `vlamma check` gives for its deck.
@@ -141,11 +148,21 @@ impl Simulation {
     fn around(deck: &Deck, state: State, baseline: Baseline, first_step: u64) -> Self {
         let (recorder, health) =
             (Recorder::new(&state, &deck.model.output.modes), Health::new(&deck.model, baseline));
-        Self { deck: deck.clone(), state, recorder, health, first_step, warning: None }
+        Self {
+            deck: deck.clone(),
+            state,
+            recorder,
+            health,
+            first_step,
+            warning: None,
+            shown_fields: OnceCell::new(),
+        }
     }
 
     /// A step with no checks, for a caller that must agree on them with other ranks.
     pub(crate) fn advance(&mut self) -> Result<()> {
+        self.shown_fields.take();
+        averages::accumulate(&mut self.state);
         time::step(&mut self.state)
     }
 
@@ -161,5 +178,5 @@ impl Simulation {
 }
 
 fn locate(deck: &Deck) -> impl Fn(BadValue) -> Error {
-    |bad| deck.mistake(&bad.key, &bad.message)
+    |bad| deck.mistake(&bad.key, &(bad.message + &deck.model.note_on_tables()))
 }

@@ -9,6 +9,7 @@ use fearless_simd::Level;
 pub use self::clock::Clock;
 use crate::base::error::{Error, Result};
 use crate::base::random;
+use crate::base::wording::fixed;
 use crate::fields::{self, FieldSolver, Fields, Force, Sources};
 use crate::model::{FieldModel, Model};
 use crate::parallel::{Space, World};
@@ -31,6 +32,15 @@ pub struct State {
     given_charge: Vec<f64>,
     /// A value from the deck that was unsound in a step.
     pub fault: Option<BadValue>,
+    pub running_sums: Vec<RunningSum>,
+}
+
+/// The meshes of the field file at step `last`, summed since step `first`. Nothing acts on them.
+pub struct RunningSum {
+    pub first: u64,
+    pub last: u64,
+    /// Each component's values at this rank's points.
+    pub values: Vec<Vec<f64>>,
 }
 
 impl State {
@@ -72,6 +82,7 @@ impl State {
             },
             given_charge: (0..space.len()).map(background).collect(),
             fault: None,
+            running_sums: Vec::new(),
             space,
         })
     }
@@ -203,21 +214,20 @@ impl State {
         let in_fields = || {
             self.fields.at_points.first_not_finite().map(|(one, point)| (one.name().into(), point))
         };
+        let when = || format!("at step {} (t = {})", self.clock.step, fixed(self.clock.time(), 6));
         if let Some(BadValue { key, message }) = &self.fault {
-            let (step, time) = (self.clock.step, self.clock.time());
-            return Err(Error::Failure(format!(
-                "{key}: at step {step} (t = {time:.6}), {message}"
-            )));
+            let tables = self.model.note_on_tables();
+            return Err(Error::Failure(format!("{key}: {}, {message}{tables}", when())));
         }
         let Some((what, point)) = in_species().or_else(in_fields) else {
             return Ok(());
         };
         Err(Error::Failure(format!(
-            "{what} is not finite {} at step {} (t = {:.6}). A shorter time.dt or finer grids may \
-             help; `vlamma check` shows the scales that they must resolve",
+            "{what} is not finite {} {}. A shorter time.dt or finer grids may \
+             help; `vlamma check` shows the scales that they must resolve{}",
             self.space.describe(self.space.place(point)),
-            self.clock.step,
-            self.clock.time(),
+            when(),
+            self.model.note_on_tables(),
         )))
     }
 }

@@ -9,7 +9,7 @@ use crate::advice::{Scales, SpeciesScales};
 use crate::base::error::{Error, Result};
 use crate::kernels::simd::LANES;
 use crate::kernels::velocity::{self, Footprint, Kind};
-use crate::model::{Boundary, CollisionModel, Method, Model, Species, View, has_ends};
+use crate::model::{Boundary, CollisionModel, Method, Model, Quantity, Species, View, has_ends};
 use crate::species::sweep::{halo_points, inflow_rows, overhead};
 
 /// The program, its libraries and its output buffers.
@@ -107,8 +107,8 @@ pub fn memory_per_rank(model: &Model, ranks: &[usize], threads: usize) -> f64 {
             + POINT_BYTES * points
             + sweeps
     };
-    let modes = 16.0 * model.output.modes.len() as f64;
-    BASE_BYTES + (POINT_BYTES + modes) * points + model.species.iter().map(of_species).sum::<f64>()
+    let output = 16.0 * model.output.modes.len() as f64 + 8.0 * running_sums(model);
+    BASE_BYTES + (POINT_BYTES + output) * points + model.species.iter().map(of_species).sum::<f64>()
 }
 
 /// How often something with this interval happens, the first and the last step included.
@@ -143,23 +143,45 @@ fn distribution_values(model: &Model) -> f64 {
     values
 }
 
+/// In a field file.
+fn mesh_components(model: &Model) -> f64 {
+    let (axes, fields) =
+        (|| model.species.iter().map(|one| one.velocity.len()), model.field_components().len());
+    let of_quantity = |quantity: &Quantity| match quantity {
+        Quantity::Potential => 1,
+        Quantity::Current => axes().max().unwrap_or(1),
+        Quantity::External => fields,
+        Quantity::Temperature => axes().count(),
+        Quantity::HeatFlux => axes().sum(),
+    };
+    let of_species = axes().map(|axes| (axes + 1) * (axes + 2) / 2);
+    (fields + of_species.chain(model.output.quantities.iter().map(of_quantity)).sum::<usize>())
+        as f64
+}
+
+/// The most numbers at a point that wait to be averaged.
+fn running_sums(model: &Model) -> f64 {
+    if model.output.fields_average > 0.0 { 2.0 * mesh_components(model) } else { 0.0 }
+}
+
 /// The count and the size of each of: history rows, field files, distribution files, checkpoints.
 fn writes(model: &Model) -> [(f64, f64); 4] {
     let (output, points) = (&model.output, points(model, &[1; 3]));
     let sum = |of: &dyn Fn(&Species) -> f64| model.species.iter().map(of).sum::<f64>();
     let axes = |species: &Species| species.velocity.len() as f64;
     let columns = 8.0
-        + 2.0 * model.field_components().len() as f64 * output.modes.len() as f64
+        + 2.0
+            * (model.field_components().len() + model.species.len()) as f64
+            * output.modes.len() as f64
         + sum(&|one| 5.0 + 2.0 * axes(one));
-    let profiles = model.field_components().len() as f64
-        + sum(&|one| (axes(one) + 1.0) * (axes(one) + 2.0) / 2.0);
     let state = model.field_components().len() as f64
-        + sum(&|one| footprint(model, one).values as f64 + 2.0);
+        + sum(&|one| footprint(model, one).values as f64 + 2.0)
+        + running_sums(model);
     let file = |per_point: f64| 8.0 * per_point * points + FILE_OVERHEAD_BYTES;
     let by_interval = (occasions(model, model.checkpoint.interval) - 2.0).max(0.0);
     [
         (occasions(model, output.history_interval), 21.0 * columns),
-        (occasions(model, output.fields_interval), file(profiles)),
+        (occasions(model, output.fields_interval), file(mesh_components(model))),
         (
             occasions(model, output.distribution_interval),
             8.0 * distribution_values(model) + FILE_OVERHEAD_BYTES,
@@ -217,7 +239,11 @@ pub fn wall_seconds(
     let steps = model.time.steps_from(0.0) as f64 * model.numerics.time_order.stages().len() as f64;
     // Each view of the distribution takes its own pass, on one thread.
     let views = files[1].0 * model.output.views.len() as f64 * threads as f64;
-    Ok((steps + 5.0 + views) * step + rows * (2e-5 + 0.05 * step) + writing + 0.02)
+    // An average looks at each of its steps, and the heat flux at all of f.
+    let looks = files[0].0 * model.time.stride(model.output.fields_average).unwrap_or(0) as f64;
+    let heat =
+        f64::from(model.output.quantities.contains(&Quantity::HeatFlux)) * (looks + files[0].0);
+    Ok((steps + 5.0 + views + heat) * step + (rows + looks) * (2e-5 + 0.05 * step) + writing + 0.02)
 }
 
 /// Times the kernels on a grid that is cut down to fit in a moment, and scales up.

@@ -6,7 +6,7 @@ use crate::advice::scales::Scales;
 use crate::base::wording::brief;
 use crate::model::sampling::{affordable, instant, largest_magnitude, positions};
 use crate::model::{
-    Axis, Boundary, Component, Direction, Expression, Model, Place, Variable, bounded,
+    Axis, Boundary, Component, Dimension, Direction, Expression, Model, Place, Variable, bounded,
 };
 
 /// The least charge density of a plasma that counts as uniform, over its mean.
@@ -37,7 +37,7 @@ fn filled_vacuum(model: &Model, scales: &Scales, net: f64) -> Option<String> {
             "a uniform background of charge density {} fills the box, even where the plasma is \
              thin; to keep it give that number as fields.background, and to have none \
              set fields.background=0",
-            brief(-net)
+            model.units.show(-net, Dimension::CHARGE_DENSITY)
         )
     })
 }
@@ -58,7 +58,7 @@ fn unequal_charges(model: &Model, scales: &Scales, net: f64) -> Option<String> {
     Some(format!(
         "the species leave a mean charge density of {}, which a fixed background will cancel; \
          to make them neutral, multiply {}{} by {}",
-        brief(net),
+        model.units.show(net, Dimension::CHARGE_DENSITY),
         part.key,
         if is_f { "" } else { ".density" },
         brief(1.0 + net.abs() / own)
@@ -92,7 +92,7 @@ pub fn net_current(model: &Model, scales: &Scales) -> Option<String> {
             format!(
                 "a mean current of {} along {} will make the whole plasma oscillate; \
                  balance the drifts, or {cure}",
-                brief(current.net),
+                model.units.show(current.net, Dimension::CURRENT_DENSITY),
                 axis.name()
             )
         })

@@ -5,6 +5,7 @@
 mod balance;
 mod plasma;
 mod profiles;
+mod units;
 mod velocity;
 mod waves;
 
@@ -16,9 +17,9 @@ const MARGIN: f64 = 1.01;
 
 /// One sentence for each concern, without a prefix.
 pub fn warnings(model: &Model, scales: &Scales) -> Vec<String> {
-    let mut warnings = Vec::new();
+    let mut warnings = units::misleading_numbers(model);
     for (species, scales) in model.species.iter().zip(&scales.species) {
-        warnings.extend(plasma::senseless_particle(species));
+        warnings.extend(units::senseless_particle(model, species, scales));
         warnings.extend(velocity::empty(species, scales));
         warnings.extend(velocity::coarse_cells(species, scales));
         warnings.extend(velocity::coarse_near_rest(species, scales));

@@ -1,7 +1,5 @@
 //! Whether the step, the grid and the field model suit the plasma.
 
-use std::ops::RangeInclusive;
-
 use super::MARGIN;
 use crate::advice::population::Population;
 use crate::advice::processes::Process;
@@ -10,7 +8,7 @@ use crate::advice::scales::Scales;
 use crate::advice::species_scales::SpeciesScales;
 use crate::base::wording::brief;
 use crate::model::sampling::largest_magnitude;
-use crate::model::{Axis, Boundary, FieldModel, Incoming, Model, Species, Variable};
+use crate::model::{Axis, Boundary, Dimension, FieldModel, Incoming, Model, Species, Variable};
 
 /// A little over 1%, so that ω_p dt = 0.5 passes.
 const MOST_STEP_ERROR: f64 = 0.0107;
@@ -18,7 +16,6 @@ const MOST_GYRORADII_PER_CELL: f64 = 8.0;
 const MOST_DEBYE_LENGTHS_AT_AN_OPEN_END: f64 = 40.0;
 /// For the thermal speed and for a drift. At either, γ − 1 is about 5%.
 const MOST_SPEEDS_OVER_C: [f64; 2] = [0.2, 0.3];
-const SENSIBLE: RangeInclusive<f64> = 1e-35..=1e15;
 
 pub fn long_step(model: &Model, scales: &Scales) -> Vec<String> {
     let dt = model.time.dt;
@@ -51,13 +48,15 @@ pub fn long_step(model: &Model, scales: &Scales) -> Vec<String> {
 
 pub fn thin_plasma(model: &Model, scales: &Scales) -> Option<String> {
     let fluid = scales.fluid.as_ref().filter(|_| model.fields.equations == FieldModel::Hybrid)?;
+    let density =
+        |charge| model.units.show(charge / model.units.electron_charge(), Dimension::DENSITY);
     (fluid.least_density < fluid.floor).then(|| {
         format!(
-            "the ions' charge density starts as low as {}, and Ohm's law takes the density floor of {} in \
+            "the electrons' density starts as low as {}, and Ohm's law takes the density floor of {} in \
              its place, so the fields there are not those of a true plasma; add a thin plasma, or lower \
              fields.electrons.density_floor",
-            brief(fluid.least_density),
-            brief(fluid.floor)
+            density(fluid.least_density),
+            density(fluid.floor)
         )
     })
 }
@@ -140,19 +139,4 @@ pub fn relativistic(model: &Model, species: &Species, scales: &SpeciesScales) ->
             brief(2.0 * fastest / most)
         )
     })
-}
-
-/// The charge or the mass is beyond any system of units.
-pub fn senseless_particle(species: &Species) -> Vec<String> {
-    let values = [("charge", species.charge), ("mass", species.mass)].into_iter();
-    let senseless = values.filter(|(_, value)| *value != 0.0 && !SENSIBLE.contains(&value.abs()));
-    let warning = |(name, value)| {
-        format!(
-            "species.{}.{name} is {}, which no particle has in normalised or SI units; look for a \
-             slip in it, or in a constant that it uses",
-            species.name,
-            brief(value)
-        )
-    };
-    senseless.map(warning).collect()
 }

@@ -135,12 +135,7 @@ impl<'a> Profile<'a> {
         } else {
             format!("give it the same value and slope at grid.{name}.lower and grid.{name}.upper")
         };
-        Some(format!(
-            "{} is not periodic, as its ends ({} and {}) do not join smoothly; {cure}",
-            self.key,
-            brief(self.at(axis.lower)),
-            brief(self.at(axis.upper))
-        ))
+        Some(format!("{} is not periodic, as its ends do not join smoothly; {cure}", self.key,))
     }
 
     /// The place around the upper bound where the profile looks most as it does at the lower.

@@ -7,7 +7,7 @@ use crate::deck::tree::{Meaning, Node, child_key};
 use crate::model::{Component, Electrons, FieldModel, Model};
 
 /// Of hydrogen.
-const MASS_RATIO: f64 = 1836.152_673;
+const MASS_RATIO: f64 = 1_836.152_673;
 
 impl Builder<'_, '_> {
     pub(super) fn electrons(

@@ -9,7 +9,7 @@ use crate::deck::keys::Bounds;
 use crate::deck::tree::{Meaning, Node, child_key, item_key};
 use crate::model::Component::{self, Bx, By, Bz, Ex, Ey, Ez};
 use crate::model::Components;
-use crate::model::{Axis, Expression, FieldModel, Fields, Model, Variable, bounded};
+use crate::model::{Axis, Dimension, Expression, FieldModel, Fields, Model, Variable, bounded};
 
 impl Builder<'_, '_> {
     pub(super) fn fields(&mut self, grid: Option<&[Axis]>) -> Option<Fields> {
@@ -42,7 +42,7 @@ impl Builder<'_, '_> {
             background: background?,
             external: external.filter(|all| !all.iter().all(|(_, field)| field.is_zero())),
             equations: model?,
-            light_speed: meaning!(table.get("c"), Number)?,
+            light_speed: self.light_speed()?,
             given: Components { electric: electric?, magnetic: magnetic? },
             neutralise_current: neutralise_current?,
         })
@@ -55,7 +55,8 @@ impl Builder<'_, '_> {
             && model.fields.equations.has_gauss_law()
             && model.fields.electrons.is_none();
         model.fields.background.as_ref().filter(|_| matters)?;
-        let net = brief(net_charge(model, &Scales::of(model))?);
+        let net =
+            model.units.show(net_charge(model, &Scales::of(model))?, Dimension::CHARGE_DENSITY);
         let problem =
             format!("leaves a mean charge density of {net}, which a periodic box cannot hold");
         let cure =

@@ -6,6 +6,7 @@
 use super::error::Mistakes;
 use super::keys::Bounds;
 use super::limits;
+use super::parser::Names;
 use super::profiles::{self, Domain};
 use super::tree::{Meaning, Node};
 use crate::advice::Scales;
@@ -37,9 +38,10 @@ mod fields;
 mod numerics;
 mod output;
 mod species;
+mod units;
 
-pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Model> {
-    let mut builder = Builder { root, mistakes, boundaries: Vec::new() };
+pub fn build(root: &Node, units: Units, names: &Names, mistakes: &mut Mistakes) -> Option<Model> {
+    let mut builder = Builder { root, units, mistakes, boundaries: Vec::new() };
     let grid = builder.grid();
     let boundaries = builder.read_boundaries();
     builder.boundaries = boundaries.clone().unwrap_or_default();
@@ -51,6 +53,9 @@ pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Model> {
     let end = meaning!(root.get("time")?.get("end"), Number)?;
     // The step is chosen from the rest of the deck, and the output's intervals from the step.
     let mut model = Model {
+        units,
+        unheeded_constants: Vec::new(),
+        tables: names.tables.values().cloned().collect::<Option<_>>()?,
         grid: grid?,
         boundaries: boundaries?,
         time: Time { end, dt: end, dt_is_default: true },
@@ -61,6 +66,7 @@ pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Model> {
         output: Output::default(),
         checkpoint: checkpoint(root.get("checkpoint")?)?,
     };
+    units::convert(&mut model, names);
     builder.check_neutrality(&model);
     builder.check_relativity(&model)?;
     builder.check_ions(&model)?;
@@ -68,11 +74,13 @@ pub fn build(root: &Node, mistakes: &mut Mistakes) -> Option<Model> {
     builder.check_quantities(&model);
     model.time = builder.time(&model)?;
     model.output = selection?.into_output(root.get("output")?, &model.time)?;
+    builder.check_average(&model)?;
     Some(model)
 }
 
 struct Builder<'a, 'b> {
     root: &'a Node,
+    units: Units,
     mistakes: &'a mut Mistakes<'b>,
     /// Empty if they have a mistake, so that it causes no others.
     boundaries: Vec<[Boundary; 2]>,
@@ -82,6 +90,13 @@ impl Builder<'_, '_> {
     fn refuse<T>(&mut self, node: &Node, key: &str, problem: &str, cure: &str) -> Option<T> {
         self.mistakes.add(&node.origin, key, problem, cure);
         None
+    }
+
+    fn light_speed(&self) -> Option<f64> {
+        match self.root.get("fields")?.get("c") {
+            None => Some(units::default_light_speed(self.units)),
+            given => meaning!(given, Number),
+        }
     }
 
     fn grid(&mut self) -> Option<Vec<Axis>> {

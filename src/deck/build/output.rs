@@ -26,6 +26,7 @@ impl Selection {
             history_interval: interval("history_interval", defaults::HISTORY_ROWS),
             fields_interval: interval("fields_interval", defaults::FIELD_FILES),
             distribution_interval: meaning!(table.get("distribution_interval"), Number)?,
+            fields_average: meaning!(table.get("fields_average"), Number)?,
             modes: self.modes,
             species: self.species,
             windows: self.windows,
@@ -111,12 +112,36 @@ impl Builder<'_, '_> {
 
     pub(super) fn check_quantities(&mut self, model: &Model) -> Option<()> {
         let has_potential = model.fields.equations.has_gauss_law() && !model.grid.is_empty();
-        let mut items = self.root.get("output")?.get("quantities")?.items().iter();
-        let node = items.find(|node| {
-            super::choice(Some(node)) == Some(Quantity::Potential) && !has_potential
-        })?;
-        let problem = "there is no potential without a grid and Gauss's law";
-        self.refuse(node, "output.quantities", problem, "remove it")
+        let is_relativistic = model.species.iter().any(|one| one.light_speed.is_some());
+        for node in self.root.get("output")?.get("quantities")?.items() {
+            let problem = match super::choice(Some(node))? {
+                Quantity::Potential if !has_potential => {
+                    "there is no potential without a grid and Gauss's law"
+                }
+                Quantity::HeatFlux if is_relativistic => {
+                    "the heat flux of a relativistic species depends on the choice of its rest frame"
+                }
+                _ => continue,
+            };
+            return self.refuse(node, "output.quantities", problem, "remove it");
+        }
+        Some(())
+    }
+
+    pub(super) fn check_average(&mut self, Model { time, output, .. }: &Model) -> Option<()> {
+        let steps = time.stride(output.fields_interval);
+        if steps.is_none() || time.stride(output.fields_average) <= steps {
+            return Some(());
+        }
+        let node = self.root.get("output")?.get("fields_average")?;
+        let problem =
+            format!("is longer than the {} between field files", brief(output.fields_interval));
+        self.refuse(
+            node,
+            "output.fields_average",
+            &problem,
+            "shorten it, or raise output.fields_interval",
+        )
     }
 
     fn views(&mut self, list: &Node, grid: &[Axis], chosen: &[&Species]) -> Option<Vec<View>> {

@@ -116,8 +116,7 @@ impl Builder<'_, '_> {
         let moments = meaning!(table.get("moments").or(numerics.get("moments")), Whole)? as usize;
         let subcells = meaning!(self.root.get("output")?.get("subcells"), Whole)? as usize;
         let is_relativistic = meaning!(table.get("relativistic"), Flag)?;
-        let light_speed =
-            meaning!(self.root.get("fields")?.get("c"), Number).filter(|_| is_relativistic);
+        let light_speed = self.light_speed().filter(|_| is_relativistic);
         Some(Species {
             light_speed,
             moments,

@@ -2,11 +2,11 @@ use std::f64::consts::{E, PI};
 
 use crate::deck::lexer::Flaw;
 use crate::deck::limits;
-use crate::deck::parser::Constants;
+use crate::deck::parser::Names;
 use crate::model::{Expression, Place, Variable};
 
 pub fn compile(text: &str) -> Result<Expression, Flaw> {
-    let constants = Constants::from([("k".to_owned(), Some(0.5))]);
+    let constants = Names { constants: [("k".to_owned(), Some(0.5))].into(), ..Names::default() };
     crate::deck::parser::parse(text, &constants, &Variable::ALL)
 }
 

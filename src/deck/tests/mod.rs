@@ -10,6 +10,7 @@ mod properties;
 mod reading;
 mod reference;
 mod spellings;
+mod tables;
 mod three_velocities;
 
 use super::{Deck, Source};

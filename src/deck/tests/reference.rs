@@ -22,7 +22,7 @@ fn the_reference_lists_every_key_with_its_default_and_choices() {
     let page = reference();
     let rows = rows(&page, "Keys");
     let mut keys = keys::flattened("", keys::DECK);
-    keys.retain(|(path, _)| path.contains('.'));
+    keys.retain(|(path, _)| path.contains('.') || path == "units");
     let documented: Vec<&str> = rows.iter().map(|row| row[0]).collect();
     let known: Vec<&str> = keys.iter().map(|(path, _)| path.as_str()).collect();
     assert_eq!(documented, known);
@@ -49,6 +49,9 @@ fn the_reference_states_the_limits() {
         limits::EXPRESSION_DEPTH as f64,
         limits::NAME_LENGTH as f64,
         limits::CONSTANTS as f64,
+        limits::TABLES as f64,
+        limits::TABLE_VALUES as f64,
+        limits::TABLE_BYTES as f64,
         limits::SPECIES as f64,
         limits::MAXWELLIANS as f64,
         limits::PAIRS as f64,
@@ -79,9 +82,10 @@ fn the_example_in_the_reference_is_sound() {
 fn the_schema_describes_every_key() {
     let schema: serde_json::Value = serde_json::from_str(&json_schema()).unwrap();
     for (path, key) in keys::flattened("", keys::DECK) {
-        let entry = path
-            .split('.')
-            .fold(&schema, |table, part| &table.get("items").unwrap_or(table)["properties"][part]);
+        let entry = path.split('.').fold(&schema, |table, part| match part {
+            "NAME" => &table["additionalProperties"],
+            _ => &table.get("items").unwrap_or(table)["properties"][part],
+        });
         assert_eq!(entry["description"], key.about, "{path}");
     }
     let time = &schema["properties"]["time"];

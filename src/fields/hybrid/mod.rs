@@ -145,9 +145,9 @@ impl FieldSolver for Hybrid {
         let narrowest = self.grid.iter().map(Axis::cell_width).fold(f64::MAX, f64::min);
         // It has the sign of the step, so that a backward stage diffuses too.
         let vacuum = VACUUM_DIFFUSION * narrowest.powi(2) / (c_squared * dt);
-        for point in 0..space.len() {
+        for (point, earlier) in before.charge.iter().enumerate() {
             let magnetic = from_fn(|i| stored.magnetic[i][point] + external[i][point]);
-            let charge = before.charge[point].midpoint(sources.charge[point]);
+            let charge = earlier.midpoint(sources.charge[point]);
             let floored = self.floored(charge, magnetic, -sources.background);
             let (inverse, emptiness) = (floored.recip(), 1.0 - charge.max(0.0) / floored);
             let eta = self.electrons.resistivity + vacuum * emptiness;

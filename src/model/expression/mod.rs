@@ -85,7 +85,7 @@ impl Place {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Step {
     Number(f64),
     Variable(Variable),
@@ -139,6 +139,29 @@ impl Expression {
         Self { steps: [&self.steps[..], &other.steps, &add].concat().into() }
     }
 
+    pub fn times(&self, factor: f64) -> Self {
+        let multiply = [Step::Number(factor), Step::Apply(Operation::Binary(Binary::Multiply))];
+        match self.as_constant() {
+            Some(value) => Self::constant(value * factor),
+            None => Self { steps: [&self.steps[..], &multiply].concat().into() },
+        }
+    }
+
+    /// Why it has no value at a place, if a table has none there.
+    pub fn missing_from_table(&self, at: &Place) -> Option<String> {
+        let apply = |operation: &Operation, arguments: &mut [(f64, Option<String>)]| {
+            let values = Vec::from_iter(arguments.iter().map(|argument| argument.0));
+            let own = match operation {
+                Operation::Table(table) => table.misses(&values),
+                _ => None,
+            };
+            let (value, earlier) =
+                (operation.apply(&values), arguments.iter_mut().find_map(|one| one.1.take()));
+            (value, earlier.or(own).filter(|_| value.is_nan()))
+        };
+        self.run(|number| (number, None), |variable| (at.get(variable), None), apply).1
+    }
+
     /// A measure of the work in one evaluation.
     pub fn cost(&self) -> usize {
         self.steps.len()
@@ -175,14 +198,14 @@ impl Expression {
         &self,
         number: impl Fn(f64) -> T,
         variable: impl Fn(Variable) -> T,
-        apply: impl Fn(Operation, &mut [T]) -> T,
+        apply: impl Fn(&Operation, &mut [T]) -> T,
     ) -> T {
         let mut stack = Vec::with_capacity(8);
         for step in self.steps.iter() {
             let value = match *step {
                 Step::Number(value) => number(value),
                 Step::Variable(name) => variable(name),
-                Step::Apply(operation) => {
+                Step::Apply(ref operation) => {
                     let first = stack.len() - operation.arguments();
                     let result = apply(operation, &mut stack[first..]);
                     stack.truncate(first);
@@ -228,9 +251,18 @@ impl Column {
     }
 
     /// Reuses the storage of an argument for the result.
-    fn apply(operation: Operation, arguments: &mut [Self]) -> Self {
+    fn apply(operation: &Operation, arguments: &mut [Self]) -> Self {
         use Column::{Uniform, Varying};
+        let length = arguments.iter().find_map(|column| match column {
+            Varying(values) => Some(values.len()),
+            Uniform(_) => None,
+        });
         match (operation, arguments) {
+            (Operation::Table(table), columns) if let Some(length) = length => {
+                let place =
+                    |i| [0, 1, 2].map(|axis| columns.get(axis).map_or(0.0, |one| one.get(i)));
+                Varying((0..length).map(|i| table.at(&place(i))).collect())
+            }
             (Operation::Unary(unary), [Varying(a)]) => Self::map(a, |_, a| unary.apply(a)),
             (Operation::Binary(binary), [Varying(a), b]) => {
                 Self::map(a, |i, a| binary.apply(a, b.get(i)))

@@ -1,5 +1,9 @@
 //! The operators and functions of an expression.
 
+use std::sync::Arc;
+
+use crate::model::Table;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Unary {
     Negate,
@@ -117,11 +121,12 @@ pub fn choose(condition: f64, then: f64, otherwise: f64) -> f64 {
 }
 
 /// Takes its arguments from the top of the stack and leaves its result there.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Operation {
     Unary(Unary),
     Binary(Binary),
     If,
+    Table(Arc<Table>),
 }
 
 pub const FUNCTIONS: [(&str, Operation); 15] = [
@@ -143,31 +148,36 @@ pub const FUNCTIONS: [(&str, Operation); 15] = [
 ];
 
 impl Operation {
-    pub fn arguments(self) -> usize {
+    pub fn arguments(&self) -> usize {
         match self {
             Self::Unary(_) => 1,
             Self::Binary(_) => 2,
             Self::If => 3,
+            Self::Table(table) => table.arguments(),
         }
     }
 
     #[inline(always)]
-    pub fn apply(self, arguments: &[f64]) -> f64 {
+    pub fn apply(&self, arguments: &[f64]) -> f64 {
         match self {
             Self::Unary(unary) => unary.apply(arguments[0]),
             Self::Binary(binary) => binary.apply(arguments[0], arguments[1]),
             Self::If => choose(arguments[0], arguments[1], arguments[2]),
+            Self::Table(table) => table.at(arguments),
         }
     }
 
     /// Written out with every bracket, so that the text fixes the order of evaluation.
-    pub fn written(self, arguments: &[String]) -> String {
-        let function = FUNCTIONS.iter().find(|(_, known)| *known == self);
-        let operator = OPERATORS.iter().find(|(_, known)| Self::Binary(*known) == self);
+    pub fn written(&self, arguments: &[String]) -> String {
+        if let Self::Table(table) = self {
+            return format!("{}({})", table.identity(), arguments.join(", "));
+        }
+        let function = FUNCTIONS.iter().find(|(_, known)| known == self);
+        let operator = OPERATORS.iter().find(|(_, known)| Self::Binary(*known) == *self);
         match (function, operator) {
             (Some((name, _)), _) => format!("{name}({})", arguments.join(", ")),
             (_, Some((symbol, _))) => format!("({} {symbol} {})", arguments[0], arguments[1]),
-            _ if self == Self::Unary(Unary::Square) => format!("({}^2)", arguments[0]),
+            _ if *self == Self::Unary(Unary::Square) => format!("({}^2)", arguments[0]),
             _ => format!("(-{})", arguments[0]),
         }
     }

@@ -46,11 +46,21 @@ impl Span {
         Self { is_rough: self.is_rough || is_rough, ..self }
     }
 
-    pub fn apply(operation: Operation, arguments: &mut [Self]) -> Self {
+    pub fn apply(operation: &Operation, arguments: &mut [Self]) -> Self {
         let first = arguments[0];
         match operation {
-            Operation::Unary(unary) => first.map(unary).rough_if(first.is_rough),
-            Operation::Binary(binary) => first.combine(binary, arguments[1]),
+            Operation::Unary(unary) => first.map(*unary).rough_if(first.is_rough),
+            Operation::Binary(binary) => first.combine(*binary, arguments[1]),
+            Operation::Table(table) => {
+                let bounds = Vec::from_iter(arguments.iter().map(|span| [span.low, span.high]));
+                let ([low, high], turns) = table.within(&bounds);
+                let is_rough = turns && low < high || arguments.iter().any(|span| span.is_rough);
+                let ends = [0, 1]
+                    .map(|end| table.at(&Vec::from_iter(bounds.iter().map(|both| both[end]))));
+                // Across one corner or none, the ends tell the range well enough.
+                if turns { Self::between(low, high) } else { Self::between(ends[0], ends[1]) }
+                    .rough_if(is_rough)
+            }
             Operation::If if first.is_zero() => arguments[2],
             Operation::If if first.low > 0.0 || first.high < 0.0 => arguments[1],
             Operation::If => {

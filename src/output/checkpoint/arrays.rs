@@ -7,7 +7,7 @@ use crate::output::h5_reader::{self, number};
 use crate::output::h5_writer::{Writer, set_number};
 use crate::parallel::{Rows, World};
 use crate::species::{Point, Species};
-use crate::state::State;
+use crate::state::{RunningSum, State};
 
 /// The name of a species' ledger, the format that it came in, and the entries in each of its rows.
 type Ledger = (&'static str, u32, &'static [fn(&mut Point) -> &mut f64]);
@@ -99,6 +99,33 @@ pub fn write_fields(writer: &mut Writer, group: &Group, state: &State) -> hdf5::
     Ok(())
 }
 
+pub fn write_running_sums(writer: &mut Writer, root: &Group, state: &State) -> hdf5::Result<()> {
+    for RunningSum { first, last, values } in &state.running_sums {
+        let (name, rows) = (format!("sums_{first}_{last}"), by_point(state, values.len()));
+        write(writer, root, &name, rows, &mut |point, row| {
+            row.iter_mut().zip(values).for_each(|(number, values)| *number = values[point]);
+        })?;
+    }
+    Ok(())
+}
+
+fn read_running_sums(file: &File, state: &mut State) -> Result<(), Unreadable> {
+    let steps = |name: &str| {
+        let (first, last) = name.strip_prefix("sums_")?.split_once('_')?;
+        first.parse().ok().zip(last.parse().ok())
+    };
+    for name in whole(&state.world, file.member_names())? {
+        let Some((first, last)) = steps(&name) else { continue };
+        let count = whole(&state.world, file.dataset(&name))?.shape().pop().unwrap_or(0);
+        let mut values = vec![vec![0.0; state.space.len()]; count];
+        read(&state.world, file, &name, by_point(state, count), &mut |point, row| {
+            values.iter_mut().zip(row).for_each(|(values, number)| values[point] = *number);
+        })?;
+        state.running_sums.push(RunningSum { first, last, values });
+    }
+    Ok(())
+}
+
 pub fn write_species(
     writer: &mut Writer,
     group: &Group,
@@ -159,5 +186,5 @@ pub fn read_state(file: &File, version: u32, state: &mut State) -> Result<(), Un
             }
         }
     }
-    Ok(())
+    read_running_sums(file, state)
 }

@@ -15,6 +15,7 @@ use super::h5_reader::{self, number};
 use super::h5_writer::{Care, Writer, set_number, set_text, write_file};
 use crate::base::error::{Error, Result};
 use crate::diagnostics::{Baseline, Errors};
+use crate::model::Table;
 use crate::parallel::World;
 use crate::state::{Clock, State};
 
@@ -36,6 +37,11 @@ pub fn write(state: &State, header: &Header, path: &Path) -> Result<()> {
     let fill = |writer: &mut Writer, root: &Group| {
         write_header(writer, root, header)?;
         arrays::write_fields(writer, &root.create_group("fields")?, state)?;
+        arrays::write_running_sums(writer, root, state)?;
+        let tables = root.create_group("tables")?;
+        for table in &state.model.tables {
+            write_bytes(writer, &tables, &table.name, &table.to_bytes())?;
+        }
         let all_species = root.create_group("species")?;
         for (index, species) in state.species.iter().enumerate() {
             let group = all_species.create_group(&index.to_string())?;
@@ -70,14 +76,36 @@ fn write_header(writer: &mut Writer, root: &Group, header: &Header) -> hdf5::Res
     ] {
         set_number(root, name, value)?;
     }
-    let deck = writer.bytes(root, "deck", header.deck.as_bytes())?;
-    set_number(&deck, "checksum", u64::from(crc32fast::hash(header.deck.as_bytes())))
+    write_bytes(writer, root, "deck", header.deck.as_bytes())
+}
+
+fn write_bytes(writer: &mut Writer, group: &Group, name: &str, bytes: &[u8]) -> hdf5::Result<()> {
+    set_number(&*writer.bytes(group, name, bytes)?, "checksum", u64::from(crc32fast::hash(bytes)))
+}
+
+fn read_bytes(file: &File, name: &str) -> hdf5::Result<Vec<u8>> {
+    let dataset = file.dataset(name)?;
+    let bytes = dataset.read_raw::<u8>()?;
+    match u64::from(crc32fast::hash(&bytes)) == number::<u64>(&dataset, "checksum")? {
+        true => Ok(bytes),
+        false => Err(format!("the checksum of the {name} is wrong").into()),
+    }
+}
+
+fn read_table(file: &File, name: &str) -> hdf5::Result<Table> {
+    Ok(Table::from_bytes(name, &read_bytes(file, &format!("tables/{name}"))?)?)
+}
+
+/// A checkpoint's copy of a table, if it has a whole one. One rank may ask alone.
+pub fn copy_of_table(path: &Path, name: &str) -> Option<Table> {
+    read_table(&h5_reader::open(path).ok()?, name).ok()
 }
 
 pub struct Checkpoint {
     file: File,
     version: u32,
     pub header: Header,
+    pub tables: Vec<Table>,
 }
 
 impl Checkpoint {
@@ -96,7 +124,9 @@ impl Checkpoint {
             ))));
         }
         let header = whole(world, read_header(&file, version))?;
-        Ok(Self { file, version, header })
+        let names = file.group("tables").and_then(|group| group.member_names()).unwrap_or_default();
+        let tables = whole(world, names.iter().map(|name| read_table(&file, name)).collect())?;
+        Ok(Self { file, version, header, tables })
     }
 
     /// Fills a simulation that was built from the same deck.
@@ -115,11 +145,7 @@ impl Checkpoint {
 }
 
 fn read_header(file: &File, version: u32) -> hdf5::Result<Header> {
-    let dataset = file.dataset("deck")?;
-    let deck = dataset.read_raw::<u8>()?;
-    if u64::from(crc32fast::hash(&deck)) != number::<u64>(&dataset, "checksum")? {
-        return Err("the checksum of the deck is wrong".into());
-    }
+    let deck = read_bytes(file, "deck")?;
     let of_species = |name| -> hdf5::Result<Vec<f64>> {
         let indices = 0..file.group("species")?.member_names()?.len();
         indices.map(|index| number(&*file.group(&format!("species/{index}"))?, name)).collect()

@@ -72,9 +72,9 @@ impl Map<'_> {
         // Like axes are drawn to one scale where there is room, so that a ring looks round.
         let [across, up] = self.extents.map(|[low, high]| high - low);
         let true_width = (HEIGHT * across / up).round();
-        let narrowest = match self.labels {
-            ["x", "y", _] => 0.75 * HEIGHT,
-            [across, up, _] if across.starts_with('v') && up.starts_with('v') => HEIGHT / 2.0,
+        let narrowest = match self.labels.map(|label| label.chars().next().unwrap_or_default()) {
+            ['x' | 'y', 'y' | 'z', _] => 0.75 * HEIGHT,
+            ['v' | 'u', 'v' | 'u', _] => HEIGHT / 2.0,
             _ => BOX_WIDTH,
         };
         let fits = (narrowest..BOX_WIDTH).contains(&true_width);

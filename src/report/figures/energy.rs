@@ -1,6 +1,7 @@
 //! Energies over time, and the errors in what should be kept.
 
 use super::Section;
+use crate::model::Dimension;
 use crate::report::draw::{Chart, Curve};
 use crate::report::history::Quantity;
 
@@ -82,21 +83,35 @@ pub fn fill(section: &mut Section) {
             );
         }
     }
+    let mut left_out = Vec::new();
     for panel in &PANELS {
-        let mut curves = Vec::new();
+        let (mut curves, mut has_round_off) = (Vec::new(), false);
         for (index, run) in runs.iter().enumerate() {
             let traces = panel.quantities.iter().flat_map(|&one| run.history.traces_of(one));
-            let shown = traces.filter(|trace| trace.envelope.largest_magnitude() > Some(0.0));
-            curves.extend(
-                shown.map(|trace| Curve::new(index, &trace.label, trace.envelope.points())),
-            );
+            for trace in traces {
+                let size = trace.envelope.largest_magnitude().unwrap_or(0.0);
+                if size > run.round_off.in_trace(trace.quantity) {
+                    curves.push(Curve::new(index, &trace.label, trace.envelope.points()));
+                }
+                has_round_off |= size > 0.0;
+            }
         }
+        left_out.extend((has_round_off && curves.is_empty()).then(|| panel.title.to_lowercase()));
+        // An energy is for each unit of length of any axis that the grid lacks.
+        let axes = runs[0].model.as_ref().map_or(0, |model| model.grid.len() as i32);
+        let label = match panel.label.ends_with("energy") {
+            true => section.label(panel.label, Dimension::ENERGY.with(Dimension::LENGTH, axes - 3)),
+            false => panel.label.to_owned(),
+        };
         let chart = Chart {
             title: panel.title,
-            labels: ["t", panel.label],
+            labels: [&section.axis("t"), &label],
             is_logarithmic: panel.is_logarithmic,
             curves,
         };
         section.add_chart(panel.name, chart, vec![panel.caption.into()]);
+    }
+    if !left_out.is_empty() {
+        section.notes.push(format!("Only round-off, and so not drawn: {}.", left_out.join("; ")));
     }
 }

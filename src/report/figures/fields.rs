@@ -1,15 +1,13 @@
-//! Fields and densities, as maps over x and t and as profiles.
+//! Fields and fluid moments, as maps over x and t and as profiles.
 
 use ndarray::Array2;
 
-use super::{
-    FAINT, Section, along_axis, at_time, describe_cut, display_name, distinct, is_field, less_mean,
-    read_line,
-};
+use super::meshes::{self, Kind, display_name, read_line};
+use super::{FAINT, Section, along_axis, at_time, describe_cut, distinct, less_mean};
+use crate::model::FieldModel;
 use crate::output::{Component, Points, Series};
 use crate::report::draw::{Chart, Colours, Curve, Map};
 use crate::report::run::Run;
-use crate::report::text::rounded;
 use crate::report::thinning::{range, spread};
 
 const MOST_FILES: usize = 320;
@@ -26,18 +24,24 @@ struct Evolution<'a> {
     steps: &'a [u64],
 }
 
-pub fn fill(section: &mut Section) {
+/// With the moments above the density, or with all the rest.
+pub fn fill(section: &mut Section, is_on_flow: bool) {
     let runs = section.runs;
-    let mut series: Vec<_> = runs.iter().map(|run| run.series(Series::Fields)).collect();
-    for (index, (steps, components)) in series.iter_mut().enumerate() {
+    let series = Vec::from_iter(
+        runs.iter().map(|run| meshes::shown(run, |kind| (kind > Kind::Density) == is_on_flow)),
+    );
+    for (index, (steps, components)) in series.iter().enumerate().filter(|_| !is_on_flow) {
+        let is_electrostatic = runs[index].model.as_ref().is_some_and(|model| {
+            model.fields.equations == FieldModel::Poisson && !model.grid.is_empty()
+        });
         if steps.is_empty() {
             section.note(
                 index,
                 "There are no field files. output.fields_interval sets how often one is written.",
             );
+        } else if is_electrostatic && components.iter().all(|one| one.name != "potential") {
+            section.note(index, "To see the potential, set output.quantities = [\"potential\"].");
         }
-        components.retain(is_shown);
-        components.sort_by_key(|one| (!is_field(one), !one.name.starts_with("E/")));
     }
     let mut constants = vec![Vec::new(); runs.len()];
     let all = series.iter().flat_map(|(_, components)| components);
@@ -49,12 +53,11 @@ pub fn fill(section: &mut Section) {
             let Some(evolution) = component.and_then(read) else {
                 continue;
             };
-            match evolution.constant() {
+            let values = range(evolution.lines.iter().flat_map(|(_, line)| line).copied());
+            match meshes::level(&runs[index], evolution.component, values.unwrap_or_default()) {
                 // On two axes, a constant cut says nothing about the rest.
                 Some(_) if evolution.component.axes.len() > 1 => {}
-                Some(value) => {
-                    constants[index].push(format!("{} = {}", display_name(name), rounded(value, 5)))
-                }
+                Some(value) => constants[index].push((evolution.component, value)),
                 None => evolutions.push(evolution),
             }
         }
@@ -63,19 +66,9 @@ pub fn fill(section: &mut Section) {
         }
         add_curves(section, name, &evolutions);
     }
-    for (index, constants) in constants.iter().enumerate().filter(|(_, list)| !list.is_empty()) {
-        section.note(index, &format!("Constant, and so not drawn: {}.", constants.join(", ")));
+    for (index, constants) in constants.iter().enumerate() {
+        section.note_constants(index, constants);
     }
-}
-
-/// At a single point, the bulk velocity is most of what there is to see.
-fn is_shown(component: &Component) -> bool {
-    let is_point = component.axes[0].count == 1;
-    let name = &component.name;
-    is_field(component)
-        || name == "potential"
-        || name.ends_with("_density")
-        || (is_point && name.contains("_velocity/"))
 }
 
 /// Profiles where there is an axis, and curves over time at a single point.
@@ -100,14 +93,19 @@ fn add_curves(section: &mut Section, name: &str, evolutions: &[Evolution]) {
         }
         caption.push(describe_cut(&evolution.component.axes[1..]));
     }
-    let across = evolutions.first().map_or("", |first| &first.axis.label);
+    let Some(first) = evolutions.first() else { return };
+    let (across, up) = (&first.axis.label[..], section.label(&label, first.component.dimension));
     let charts = [
         ("profile", format!("Profiles of {label}"), across, profiles, caption),
         ("history", format!("{label} over time"), "t", over_time, Vec::new()),
     ];
     for (kind, title, across, curves, caption) in charts {
-        let chart =
-            Chart { title: &title, labels: [across, &label], is_logarithmic: false, curves };
+        let chart = Chart {
+            title: &title,
+            labels: [&section.axis(across), &up],
+            is_logarithmic: false,
+            curves,
+        };
         section.add_chart(&format!("{kind}_{label}"), chart, caption);
     }
 }
@@ -122,13 +120,6 @@ impl<'a> Evolution<'a> {
         };
         let lines: Vec<_> = spread(steps, MOST_FILES).into_iter().filter_map(read).collect();
         (!lines.is_empty()).then_some(Self { run: index, component, axis, lines, steps })
-    }
-
-    fn constant(&self) -> Option<f64> {
-        let mut values = self.lines.iter().flat_map(|(_, line)| line);
-        let first = *values.next()?;
-        let is_level = values.all(|value| (value - first).abs() <= 1e-14 * first.abs());
-        is_level.then_some(first)
     }
 
     fn add_map(&self, section: &mut Section) {
@@ -147,7 +138,11 @@ impl<'a> Evolution<'a> {
         let half_row = (end - start) / (values.ncols() - 1) as f64 / 2.0;
         let map = Map {
             title: &section.about(self.run, &format!("{name} over {} and t", self.axis.label)),
-            labels: [&self.axis.label, "t", &label],
+            labels: [
+                &section.axis(&self.axis.label),
+                &section.axis("t"),
+                &section.label(&label, self.component.dimension),
+            ],
             extents: [self.axis.extent(), [start - half_row, end + half_row]],
             values: &values,
             colours,
@@ -188,7 +183,7 @@ impl<'a> Evolution<'a> {
                 *values -= mean;
                 (less_mean(&name, mean), signed(values))
             }
-            _ if is_field(self.component) => (name, signed(values)),
+            _ if Kind::of(self.component).is_some_and(Kind::is_signed) => (name, signed(values)),
             _ => (name, Colours::Sequential([low, high])),
         }
     }

@@ -3,6 +3,7 @@
 use ndarray::Array2;
 
 use super::{Section, at_time};
+use crate::model::Dimension;
 use crate::output::Points;
 use crate::report::draw::{Colours, Map};
 use crate::report::thinning::{Point, range};
@@ -15,6 +16,7 @@ pub struct Film<'a> {
     pub title: String,
     /// Of the colour bar.
     pub label: String,
+    pub dimension: Dimension,
     pub axes: [&'a Points; 2],
     /// Each with its time.
     pub planes: Vec<(f64, Array2<f64>)>,
@@ -47,12 +49,13 @@ impl Film<'_> {
     }
 
     pub fn add_to(self, section: &mut Section, run: usize) {
-        let own = self.own_reaches();
+        let (own, [across, up]) =
+            (self.own_reaches(), self.axes.map(|axis| section.axis(&axis.label)));
         let draw = |(index, (time, values)): (usize, &(f64, Array2<f64>))| {
             let own = own.as_ref().map(|reaches| Colours::Signed(reaches[index]));
             let map = Map {
                 title: &section.about(run, &format!("{} at {}", self.title, at_time(*time))),
-                labels: [&self.axes[0].label, &self.axes[1].label, &self.label],
+                labels: [&across, &up, &section.label(&self.label, self.dimension)],
                 extents: self.axes.map(Points::extent),
                 values,
                 colours: own.unwrap_or(self.colours),

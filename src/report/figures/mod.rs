@@ -3,6 +3,7 @@
 mod energy;
 mod fields;
 mod film;
+mod meshes;
 mod modes;
 mod phase_space;
 mod planes;
@@ -12,8 +13,8 @@ mod spectrum;
 use super::draw::Chart;
 use super::run::Run;
 use super::text::rounded;
-use crate::base::error::Result;
-use crate::output::{Component, Points, Snapshot};
+use crate::model::{Dimension, Units};
+use crate::output::{Component, Points};
 
 /// A change below this share of what it sits on would not show, so it is drawn alone.
 const FAINT: f64 = 0.2;
@@ -24,6 +25,8 @@ pub struct Figure {
     /// One SVG, or one for each time. The last is also written as a file.
     pub frames: Vec<String>,
     pub caption: Vec<String>,
+    /// What it shows, which is the same for each run.
+    subject: String,
 }
 
 pub struct Section<'a> {
@@ -31,26 +34,46 @@ pub struct Section<'a> {
     pub figures: Vec<Figure>,
     /// What is left out, and why.
     pub notes: Vec<String>,
+    /// Rows of the table of fits: what was fitted, ω, γ and the window.
+    pub fits: Vec<[String; 4]>,
     runs: &'a [Run],
 }
 
+/// The first is a glance at the physics, and the second is on conservation.
 pub fn sections(runs: &[Run]) -> Vec<Section<'_>> {
     let section = |heading, fill: fn(&mut Section)| {
-        let mut section = Section { heading, figures: Vec::new(), notes: Vec::new(), runs };
+        let mut section =
+            Section { heading, figures: Vec::new(), notes: Vec::new(), fits: Vec::new(), runs };
         fill(&mut section);
         section
     };
     let mut sections = vec![
+        section("At a glance", |_| {}),
         section("Energy and conservation", energy::fill),
+        section("Phase space", phase_space::fill),
         section("Modes", modes::fill),
-        section("Maps over x and y", planes::fill),
-        section("Fields and densities", fields::fill),
+        section("Maps over space", planes::fill),
+        section("Fields and densities", |section| fields::fill(section, false)),
+        section("Flow and heat", |section| fields::fill(section, true)),
         section("Pressure balance", pressure::fill),
         section("Spectrum", spectrum::fill),
-        section("Phase space", phase_space::fill),
     ];
-    sections.retain(|section| !section.figures.is_empty() || !section.notes.is_empty());
+    let subjects =
+        Vec::from_iter(sections.iter().flat_map(|one| &one.figures).map(|one| one.subject.clone()));
+    for kinds in [&["plane_", "ripple_", "phase_", "map_", "history_"][..], &["modes_"]] {
+        let lead = kinds.iter().find_map(|kind| subjects.iter().find(|one| one.starts_with(kind)));
+        let is_lead = |figure: &mut Figure| Some(&figure.subject) == lead;
+        let moved =
+            Vec::from_iter(sections.iter_mut().flat_map(|one| one.figures.extract_if(.., is_lead)));
+        sections[0].figures.extend(moved);
+    }
+    sections[0].fits = sections.iter_mut().flat_map(|one| std::mem::take(&mut one.fits)).collect();
     sections
+}
+
+/// Those that label the figures. Runs that differ in them have none.
+pub fn shared_units(runs: &[Run]) -> Units {
+    if runs.iter().all(|run| run.units() == Units::Si) { Units::Si } else { Units::Normalised }
 }
 
 impl Section<'_> {
@@ -58,25 +81,66 @@ impl Section<'_> {
     fn add_chart(&mut self, name: &str, chart: Chart, caption: Vec<String>) {
         let runs: Vec<&str> = self.runs.iter().map(|run| run.name.as_str()).collect();
         if let Some(svg) = chart.svg(&runs) {
-            self.add(name, vec![svg], caption);
+            self.add(name, "", vec![svg], caption);
         }
     }
 
     fn add_for_run(&mut self, run: usize, name: &str, frames: Vec<String>, caption: Vec<String>) {
         match self.runs {
-            [_] => self.add(name, frames, caption),
-            _ => self.add(&format!("{name}_run{}", run + 1), frames, caption),
+            [_] => self.add(name, "", frames, caption),
+            _ => self.add(name, &format!("_run{}", run + 1), frames, caption),
         }
     }
 
-    fn add(&mut self, name: &str, frames: Vec<String>, mut caption: Vec<String>) {
-        let mut name = name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
+    fn add(&mut self, subject: &str, ending: &str, frames: Vec<String>, mut caption: Vec<String>) {
+        let mut name =
+            subject.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_") + ending;
         // Species may differ only by case, which some file systems ignore.
         while self.figures.iter().any(|other| other.name.eq_ignore_ascii_case(&name)) {
             name.push('_');
         }
         caption.retain(|line| !line.is_empty());
-        self.figures.push(Figure { name, frames, caption });
+        self.figures.push(Figure { name, frames, caption, subject: subject.into() });
+    }
+
+    fn label(&self, text: &str, dimension: Dimension) -> String {
+        // A pressure has the dimension of an energy density.
+        match dimension.symbol() {
+            symbol if shared_units(self.runs) != Units::Si || symbol.is_empty() => text.to_owned(),
+            _ if dimension == Dimension::PRESSURE && text.contains("pressure") => {
+                format!("{text} (Pa)")
+            }
+            symbol => format!("{text} ({symbol})"),
+        }
+    }
+
+    /// For the axis with this name.
+    fn axis(&self, name: &str) -> String {
+        let dimension = match name {
+            "t" => Dimension::TIME,
+            "ω" => Dimension::RATE,
+            "k" => Dimension::NONE.with(Dimension::LENGTH, -1),
+            "x" | "y" | "z" => Dimension::LENGTH,
+            _ => Dimension::SPEED,
+        };
+        self.label(name, dimension)
+    }
+
+    fn note_constants(&mut self, run: usize, constants: &[(&Component, f64)]) {
+        let units = self.runs[run].units();
+        let each = constants.iter().map(|(one, level)| {
+            format!(
+                "{} = {}",
+                meshes::display_name(&one.name),
+                units.after(rounded(*level, 5), one.dimension)
+            )
+        });
+        if !constants.is_empty() {
+            self.note(
+                run,
+                &format!("Constant, and so not drawn: {}.", Vec::from_iter(each).join(", ")),
+            );
+        }
     }
 
     /// Says which run `text` is about, where there are several.
@@ -92,28 +156,9 @@ impl Section<'_> {
     }
 }
 
-/// `Ex` for `E/x`, and `ion density` for `ion_density`.
-fn display_name(component: &str) -> String {
-    match component.rsplit_once('_') {
-        Some((species, quantity)) => format!("{species} {}", quantity.replace('/', " ")),
-        None => component.replace('/', ""),
-    }
-}
-
 fn less_mean(name: &str, mean: f64) -> String {
     let sign = if mean < 0.0 { '+' } else { '−' };
     format!("{name} {sign} {} (its mean)", rounded(mean.abs(), 4))
-}
-
-fn is_field(component: &Component) -> bool {
-    component.name.starts_with("E/") || component.name.starts_with("B/")
-}
-
-/// The values at the points `along` the first axis, in the middle of any other.
-fn read_line(file: &Snapshot, component: &Component, along: &Points) -> Result<Vec<f64>> {
-    let others = component.axes[1..].iter().map(Points::middle);
-    let chosen: Vec<Points> = [along.clone()].into_iter().chain(others).collect();
-    Ok(file.read(&component.name, &chosen)?.into_iter().collect())
 }
 
 /// A sentence on where the `others` of a mesh's axes are cut, or nothing if it has none.

@@ -2,15 +2,14 @@
 
 use std::f64::consts::TAU;
 
+use super::meshes::display_name;
 use super::{Section, distinct};
+use crate::model::{Dimension, Units};
 use crate::report::draw::{Chart, Curve};
 use crate::report::fit::Fit;
 use crate::report::history::{MOST_MODES, Mode};
 use crate::report::run::Run;
 use crate::report::text::rounded;
-
-/// An amplitude below this share of the run's largest is round-off.
-const ROUND_OFF: f64 = 1e-11;
 
 pub fn fill(section: &mut Section) {
     let runs = section.runs;
@@ -20,12 +19,14 @@ pub fn fill(section: &mut Section) {
         }
     }
     for field in distinct(runs.iter().flat_map(excited).map(|mode| mode.field.as_str())) {
-        let (mut curves, mut caption) = (Vec::new(), Vec::new());
+        let (mut curves, mut caption, mut dimension) = (Vec::new(), Vec::new(), Dimension::NONE);
+        let (column, field, fits) = (field, display_name(field), section.fits.len());
         for (index, run) in runs.iter().enumerate() {
-            for mode in excited(run).filter(|mode| mode.field == field) {
+            for mode in excited(run).filter(|mode| mode.field == column) {
+                dimension = mode.dimension;
                 let kind = format!("mode {}", mode.number);
                 let mut fit = mode.fitter.fit();
-                fit.take_if(|fit| fit.amplitudes.iter().all(|&end| end < round_off(run)));
+                fit.take_if(|fit| fit.amplitudes.iter().all(|&end| end < round_off(run, mode)));
                 let needed = longest_interval(run, mode);
                 let is_sparse = run.history.longest_interval > needed;
                 if fit.take_if(|fit| is_sparse && fit.frequency > 0.0).is_some() {
@@ -35,8 +36,15 @@ pub fn fill(section: &mut Section) {
                     );
                     section.note(index, &note);
                 }
-                let said = fit.map(|fit| format!("{field} {kind}: {}", describe(&fit)));
-                caption.extend(said.map(|said| section.about(index, &said)));
+                if let Some([frequency, growth, window]) =
+                    fit.map(|fit| describe(&fit, run.units()))
+                {
+                    let what = section.about(index, &format!("{field} {kind}"));
+                    caption.push(format!(
+                        "{what}: ω = {frequency}, γ = {growth}, fitted from t = {window}."
+                    ));
+                    section.fits.push([what, frequency, growth, window]);
+                }
                 curves.push(Curve {
                     fit: fit.map(|fit| [0, 1].map(|end| [fit.window[end], fit.amplitudes[end]])),
                     ..Curve::new(index, &kind, mode.amplitude.points())
@@ -45,25 +53,30 @@ pub fn fill(section: &mut Section) {
         }
         let chart = Chart {
             title: &format!("Modes of {field}"),
-            labels: ["t", &format!("amplitude of {field}")],
+            labels: [
+                &section.axis("t"),
+                &section.label(&format!("amplitude of {field}"), dimension),
+            ],
             is_logarithmic: true,
             curves,
         };
         section.add_chart(&format!("modes_{field}"), chart, caption);
+        // The first figure with a fit leads.
+        if fits == 0 && !section.fits.is_empty() {
+            section.figures.rotate_right(1);
+        }
     }
 }
 
-fn size(mode: &Mode) -> f64 {
-    mode.amplitude.largest_magnitude().unwrap_or(0.0)
-}
-
-fn round_off(run: &Run) -> f64 {
-    ROUND_OFF * run.history.modes.iter().map(size).fold(0.0, f64::max)
+fn round_off(run: &Run, mode: &Mode) -> f64 {
+    run.round_off.in_mesh(&mode.field, mode.dimension)
 }
 
 fn excited(run: &Run) -> impl Iterator<Item = &Mode> {
-    let floor = round_off(run);
-    run.history.modes.iter().filter(move |mode| size(mode) > floor)
+    run.history
+        .modes
+        .iter()
+        .filter(|mode| mode.amplitude.largest_magnitude() > Some(round_off(run, mode)))
 }
 
 /// With fewer than four rows to a period, a fast wave can pass for a slow one.
@@ -71,7 +84,7 @@ fn longest_interval(run: &Run, mode: &Mode) -> f64 {
     let mut fastest = run.fastest_frequency();
     if let Some(model) = &run.model
         && model.fields.equations.has_light()
-        && (mode.field != "Ex" || model.grid.len() > 1)
+        && (mode.field != "Ex" && mode.dimension != Dimension::DENSITY || model.grid.len() > 1)
     {
         let numbers = mode.number.split(", ").flat_map(str::parse::<f64>);
         let light = numbers
@@ -82,8 +95,13 @@ fn longest_interval(run: &Run, mode: &Mode) -> f64 {
     TAU / 4.0 / fastest
 }
 
-fn describe(fit: &Fit) -> String {
+/// ω, γ and the window.
+fn describe(fit: &Fit, units: Units) -> [String; 3] {
     let [from, to] = fit.window.map(|time| rounded(time, 4));
-    let (frequency, growth_rate) = (rounded(fit.frequency, 4), rounded(fit.growth_rate, 3));
-    format!("ω = {frequency}, γ = {growth_rate}, fitted from t = {from} to {to}.")
+    let rate = |rate, digits| units.after(rounded(rate, digits), Dimension::RATE);
+    [
+        rate(fit.frequency, 4),
+        rate(fit.growth_rate, 3),
+        units.after(format!("{from} to {to}"), Dimension::TIME),
+    ]
 }

@@ -7,6 +7,7 @@ use ndarray::{Array2, ArrayD, Axis, Ix2, IxDyn};
 use super::film::{Film, range_of, reach_of};
 use super::{Section, along_axis, at_time, describe_cut};
 use crate::base::error::Result;
+use crate::model::Dimension;
 use crate::output::{Component, Points, Series, Snapshot};
 use crate::report::draw::{Chart, Colours, Curve};
 use crate::report::text::rounded;
@@ -125,6 +126,11 @@ impl<'a> Layout<'a> {
         values
     }
 
+    /// Of f, once it is integrated over all but this many velocity axes.
+    fn dimension(&self, kept: usize) -> Dimension {
+        self.component.dimension.with(Dimension::SPEED, (self.velocity.len() - kept) as i32)
+    }
+
     fn describe_integral(&self, kept: &[usize]) -> String {
         let others = (0..self.velocity.len()).filter(|axis| !kept.contains(axis));
         let labels: Vec<&str> = others.map(|axis| self.velocity[axis].label.as_str()).collect();
@@ -184,6 +190,8 @@ impl<'a> Layout<'a> {
             name: format!("phase_{species}_{across}_{up}"),
             title: format!("{species} f({across}, {up})"),
             label: "f".into(),
+            dimension: self
+                .dimension(axes.iter().filter(|axis| self.velocity.contains(axis)).count()),
             axes,
             planes,
             lines: Vec::new(),
@@ -204,7 +212,7 @@ impl<'a> Layout<'a> {
         };
         let planes: Vec<_> = whole.planes.iter().map(less_mean).collect();
         let reach = reach_of(&planes);
-        if !(1e-13..FAINT).contains(&(reach / reach_of(&whole.planes))) {
+        if !(1e-11..FAINT).contains(&(reach / reach_of(&whole.planes))) {
             return vec![whole];
         }
         let ([across, up], species) = (whole.axes.map(|axis| &axis.label), self.species);
@@ -212,6 +220,7 @@ impl<'a> Layout<'a> {
             name: format!("ripple_{species}_{across}_{up}"),
             title: format!("{species} δf({across}, {up})"),
             label: "δf".into(),
+            dimension: whole.dimension,
             axes: whole.axes,
             planes,
             lines: Vec::new(),
@@ -229,7 +238,7 @@ impl<'a> Layout<'a> {
         };
         let chart = Chart {
             title: &section.about(run, &format!("{} f", self.species)),
-            labels: [&vx.label, "f"],
+            labels: [&section.axis(&vx.label), &section.label("f", self.dimension(1))],
             is_logarithmic: false,
             curves: spread(&Vec::from_iter(frames), 6).into_iter().map(curve).collect(),
         };

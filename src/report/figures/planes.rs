@@ -1,13 +1,13 @@
-//! Fields, densities and bulk velocities over two axes, frame by frame. A third is cut in its middle.
+//! Fields and fluid moments over two axes, frame by frame. A third is cut in its middle.
 
 use ndarray::{Array2, s};
 
 use super::film::{Film, range_of, reach_of};
-use super::{FAINT, Section, describe_cut, display_name, is_field, less_mean};
+use super::meshes::{self, Kind, display_name};
+use super::{FAINT, Section, describe_cut, less_mean};
 use crate::output::{Component, Points, Series};
 use crate::report::draw::{Colours, contours};
 use crate::report::run::Run;
-use crate::report::text::rounded;
 use crate::report::thinning::{Point, spread};
 
 const MOST_FRAMES: usize = 26;
@@ -47,19 +47,19 @@ impl Slice {
     }
 
     fn read(&self, run: &Run, step: u64, name: &str) -> Option<(f64, Array2<f64>)> {
-        let (time, values) =
-            run.read(Series::Fields, step, |file| Ok((file.time, file.read(name, &self.chosen)?)))?;
+        let (time, values) = run.read(Series::Fields, step, |file| {
+            Ok((file.time, meshes::read(file, name, &self.chosen)?))
+        })?;
         Some((time, values.to_shape(self.axes().map(|axis| axis.count)).ok()?.into_owned()))
     }
 }
 
 pub fn fill(section: &mut Section) {
     for (index, run) in section.runs.iter().enumerate() {
-        let (steps, mut components) = run.series(Series::Fields);
+        let (steps, mut components) = meshes::shown(run, |_| true);
         let has = |name: &str| components.iter().any(|one| one.name == name && one.axes.len() == 2);
         let mut needs_lines = has("B/x") && has("B/y");
-        components.retain(|one| rank(one).is_some());
-        components.sort_by_key(rank);
+        components.sort_by_key(|one| Kind::of(one) != Some(Kind::Density));
         let mut constants = Vec::new();
         for component in &components {
             let (slices, figures) = (Slice::all_of(component), section.figures.len());
@@ -70,9 +70,8 @@ pub fn fill(section: &mut Section) {
                 let chosen = spread(&steps, (MOST_PIXELS / pixels).min(MOST_FRAMES / slices.len()))
                     .into_iter();
                 let (steps, planes): (Vec<_>, Vec<_>) = chosen.filter_map(read).unzip();
-                let [low, high] = range_of(&planes);
-                if high - low <= 1e-14 * high.abs() {
-                    level = planes.first().map(|_| high);
+                if let Some(value) = meshes::level(run, component, range_of(&planes)) {
+                    level = planes.first().map(|_| value);
                     continue;
                 }
                 let mut film = film(component, slice, planes);
@@ -87,30 +86,10 @@ pub fn fill(section: &mut Section) {
                 film.add_to(section, index);
             }
             let level = level.filter(|_| section.figures.len() == figures);
-            constants.extend(
-                level.map(|level| {
-                    format!("{} = {}", display_name(&component.name), rounded(level, 5))
-                }),
-            );
+            constants.extend(level.map(|level| (component, level)));
         }
-        if !constants.is_empty() {
-            let note = format!("Constant, and so not drawn: {}.", constants.join(", "));
-            section.note(index, &note);
-        }
+        section.note_constants(index, &constants);
     }
-}
-
-/// The order on the page, of what is shown.
-fn rank(component: &Component) -> Option<usize> {
-    let name = &component.name;
-    let kinds = [
-        name.ends_with("_density"),
-        name == "potential",
-        name.starts_with("E/"),
-        is_field(component),
-        name.contains("_velocity/"),
-    ];
-    kinds.into_iter().position(|is_kind| is_kind)
 }
 
 fn film<'a>(
@@ -135,9 +114,10 @@ fn film<'a>(
             .iter()
             .fold(format!("plane_{name}"), |name, axis| format!("{name}_across_{}", axis.label)),
         label: level.map_or(name.clone(), |mean| less_mean(&name, mean)),
+        dimension: component.dimension,
         title: name,
         axes: slice.axes(),
-        colours: match level.is_none() && component.name.ends_with("_density") {
+        colours: match level.is_none() && !Kind::of(component).is_some_and(Kind::is_signed) {
             true => Colours::Sequential([low, high]),
             false => Colours::Signed(reach_of(&planes)),
         },

@@ -1,8 +1,9 @@
 //! The balance of plasma and magnetic pressure along x.
 
-use super::{Section, along_axis, at_time, describe_cut, read_line};
+use super::meshes::read_line;
+use super::{Section, along_axis, at_time, describe_cut};
 use crate::base::error::Result;
-use crate::model::Model;
+use crate::model::{Dimension, Model};
 use crate::output::{Component, Points, Series, Snapshot};
 use crate::report::draw::{Chart, Curve};
 
@@ -22,7 +23,7 @@ impl Pressures {
         model: &Model,
         mean_charge: Option<f64>,
     ) -> Result<Self> {
-        let (light_speed, mut charge) = (model.fields.light_speed, vec![0.0; axis.count]);
+        let (unit, mut charge) = (model.units.of(Dimension::MAGNETIC), vec![0.0; axis.count]);
         let (mut plasma, mut magnetic) = (vec![0.0; axis.count], vec![0.0; axis.count]);
         for component in components {
             if is_pressure(component) {
@@ -30,7 +31,9 @@ impl Pressures {
                 plasma.iter_mut().zip(line).for_each(|(sum, part)| *sum += part);
             } else if ["B/y", "B/z"].contains(&component.name.as_str()) {
                 let line = read_line(file, component, axis)?;
-                let pressures = line.iter().map(|field| (light_speed * field).powi(2) / 2.0);
+                let pressures = line
+                    .iter()
+                    .map(|field| (model.fields.light_speed * field / unit).powi(2) / 2.0);
                 magnetic.iter_mut().zip(pressures).for_each(|(sum, part)| *sum += part);
             } else if let Some(name) = component.name.strip_suffix("_density")
                 && let Some(species) = model.species.iter().find(|one| one.name == name)
@@ -82,7 +85,8 @@ pub fn fill(section: &mut Section) {
         else {
             continue;
         };
-        if axis.count == 1 || last.magnetic.iter().all(|&pressure| pressure == 0.0) {
+        let is_faint = |(magnetic, plasma): (&f64, &f64)| *magnetic <= 1e-20 * plasma;
+        if axis.count == 1 || last.magnetic.iter().zip(&last.plasma).all(is_faint) {
             continue;
         }
         let mean = first.total().sum::<f64>() / axis.count as f64;
@@ -109,14 +113,21 @@ pub fn fill(section: &mut Section) {
         (
             "pressure",
             "Pressure balance",
-            "pressure",
+            section.label("pressure", Dimension::PRESSURE),
             balance,
-            "Pxx of all species and of any fluid electrons, c²B²/2 of the field across x, and their sum.",
+            "Pxx of all species and of any fluid electrons, the pressure of the field across x, and their sum.",
         ),
-        ("pressure_change", "Change in pressure", "change / mean total pressure", change, ""),
+        (
+            "pressure_change",
+            "Change in pressure",
+            "change / mean total pressure".into(),
+            change,
+            "",
+        ),
     ];
     for (panel, (name, title, label, curves, meaning)) in panels.into_iter().enumerate() {
-        let chart = Chart { title, labels: ["x", label], is_logarithmic: false, curves };
+        let chart =
+            Chart { title, labels: [&section.axis("x"), &label], is_logarithmic: false, curves };
         let times = times.iter().map(|texts| texts[panel].clone());
         section.add_chart(name, chart, [meaning.to_owned()].into_iter().chain(times).collect());
     }

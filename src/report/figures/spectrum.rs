@@ -9,7 +9,8 @@ use ndarray::{Array2, Axis, s};
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex64;
 
-use super::{Section, at_time, describe_cut, display_name, is_field, read_line};
+use super::meshes::{self, Kind, display_name, read_line};
+use super::{Section, at_time, describe_cut};
 use crate::model::Model;
 use crate::output::{Component, Series};
 use crate::report::draw::{Colours, Guide, Map};
@@ -35,9 +36,8 @@ struct Spectrum {
 
 pub fn fill(section: &mut Section) {
     for (index, run) in section.runs.iter().enumerate() {
-        let (steps, mut components) = run.series(Series::Fields);
-        components.retain(|component| is_field(component) && component.axes[0].count >= 4);
-        components.sort_by_key(|component| !component.name.starts_with("E/"));
+        let (steps, mut components) = meshes::shown(run, |kind| kind <= Kind::Magnetic);
+        components.retain(|component| component.axes[0].count >= 4);
         let steps = longest_even_stretch(&steps);
         if components.is_empty() {
             continue;
@@ -132,7 +132,10 @@ impl Spectrum {
             times.push(time);
         }
         let count = times.len();
-        let changes = |mode: &Vec<Complex64>| mode.iter().any(|value| *value != mode[0]);
+        let round_off =
+            run.round_off.in_mesh(&component.name, component.dimension) * axis.count as f64;
+        let changes =
+            |mode: &Vec<Complex64>| mode.iter().any(|value| (value - mode[0]).norm() > round_off);
         if count < FEWEST_FILES || !modes.iter().any(changes) {
             return None;
         }
@@ -180,7 +183,7 @@ impl Spectrum {
         let name = display_name(&component.name);
         let map = Map {
             title: &section.about(index, &format!("Spectrum of {name}")),
-            labels: ["k", "ω", "power / strongest"],
+            labels: [&section.axis("k"), &section.axis("ω"), "power / strongest"],
             extents,
             values: &values,
             colours: Colours::Logarithmic([FAINTEST, 1.0]),

@@ -101,9 +101,9 @@ impl Relativity {
                 }
             }
         }
-        for i in 1..self.speeds.len() {
-            fluid.moments.second[i][i] = 2.0 * shares[i];
-            fluid.moments.second[0][0] -= 2.0 * shares[i];
+        for (i, share) in shares.iter().enumerate().take(self.speeds.len()).skip(1) {
+            fluid.moments.second[i][i] = 2.0 * share;
+            fluid.moments.second[0][0] -= 2.0 * share;
         }
         fluid
     }

@@ -1,0 +1,146 @@
+//! A table from an HDF5 dataset, whose coordinates are other datasets or those of an openPMD mesh.
+
+use std::path::Path;
+
+use hdf5::types::{FixedAscii, FixedUnicode, VarLenAscii, VarLenUnicode};
+use hdf5::{Dataset, File, Location, Result};
+use ndarray::{ArrayD, Axis};
+
+use super::{Request, too_many_values};
+use crate::deck::limits;
+use crate::deck::wording::{listed, quoted};
+use crate::model::Table;
+
+/// Axes in this order need no `x` to say which argument is which.
+const USUAL_ORDER: [&str; 9] = ["x", "y", "z", "vx", "vy", "vz", "ux", "uy", "uz"];
+
+pub fn read(path: &Path, request: &Request) -> Result<Table, String> {
+    let read = || {
+        let file =
+            File::with_options().with_fapl(|access| access.file_locking(false)).open(path)?;
+        let dataset = find(&file, request.value.trim())?;
+        let parent = dataset.name().rsplit_once('/').and_then(|(path, _)| file.group(path).ok());
+        let mut records = [&**dataset].into_iter().chain(parent.as_deref());
+        match records.find(|record| record.attr("axisLabels").is_ok()) {
+            Some(record) => of_mesh(record, &dataset, request),
+            None => of_datasets(&file, &dataset, request),
+        }
+    };
+    let (mut axes, mut values) = read().map_err(|error| error.to_string().replace('\n', " "))?;
+    for (index, axis) in axes.iter_mut().enumerate().filter(|(_, axis)| axis.first() > axis.last())
+    {
+        axis.reverse();
+        values.invert_axis(Axis(index));
+    }
+    Table::new(&request.name, axes, values.iter().map(|value| value + 0.0).collect())
+}
+
+/// By its path, or by its name among the meshes of an openPMD file with one step.
+fn find(file: &File, name: &str) -> Result<Dataset> {
+    let steps = file.group("data").and_then(|data| data.member_names()).unwrap_or_default();
+    let meshes = texts(file, "meshesPath").pop().unwrap_or_default();
+    let paths = Vec::from_iter(steps.iter().map(|step| format!("data/{step}/{meshes}")));
+    let of_step = |path: &String| file.dataset(&format!("{path}/{name}")).ok();
+    match (file.dataset(name), &Vec::from_iter(paths.iter().filter_map(of_step))[..]) {
+        (Ok(dataset), _) => Ok(dataset),
+        (_, [only]) => Ok(only.clone()),
+        (_, [first, ..]) => Err(format!(
+            "several steps have {}; give its whole path, such as {}",
+            quoted(name),
+            quoted(&first.name())
+        )
+        .into()),
+        _ => {
+            let names = file.group(paths.first().map_or("/", String::as_str))?.member_names()?;
+            Err(format!(
+                "it has no dataset {}; it holds {}",
+                quoted(name),
+                listed(names.iter().take(20).map(String::as_str))
+            )
+            .into())
+        }
+    }
+}
+
+fn numbers(dataset: &Dataset) -> Result<ArrayD<f64>> {
+    let size: f64 = dataset.shape().into_iter().map(|length| length as f64).product();
+    if size > limits::TABLE_VALUES as f64 {
+        Err(too_many_values().into())
+    } else {
+        dataset.read_dyn()
+    }
+}
+
+/// An attribute in any of HDF5's kinds of string.
+fn texts(place: &Location, name: &str) -> Vec<String> {
+    fn of<T: hdf5::H5Type + AsRef<[u8]>>(place: &Location, name: &str) -> Result<Vec<String>> {
+        let all = place.attr(name)?.read_raw::<T>()?;
+        Ok(all.iter().map(|text| String::from_utf8_lossy(text.as_ref()).into_owned()).collect())
+    }
+    let kinds =
+        [of::<FixedAscii<256>>, of::<FixedUnicode<256>>, of::<VarLenAscii>, of::<VarLenUnicode>];
+    kinds.into_iter().find_map(|read| read(place, name).ok()).unwrap_or_default()
+}
+
+fn of_datasets(
+    file: &File,
+    dataset: &Dataset,
+    request: &Request,
+) -> Result<(Vec<Vec<f64>>, ArrayD<f64>)> {
+    let axes = request
+        .axes
+        .iter()
+        .map(|name| numbers(&find(file, name.trim())?))
+        .collect::<Result<Vec<_>>>()?;
+    let (shape, lengths) = (dataset.shape(), Vec::from_iter(axes.iter().map(ArrayD::len)));
+    if shape != lengths {
+        let name = quoted(&request.value);
+        return Err(format!("{name} has the shape {shape:?}, so `x` must name datasets of coordinates with those lengths, not {lengths:?}").into());
+    }
+    Ok((axes.into_iter().map(Vec::from_iter).collect(), numbers(dataset)?))
+}
+
+fn of_mesh(
+    record: &Location,
+    dataset: &Dataset,
+    request: &Request,
+) -> Result<(Vec<Vec<f64>>, ArrayD<f64>)> {
+    let list = |place: &Location, name| place.attr(name)?.read_raw::<f64>();
+    let unit = |place, name| {
+        list(place, name)
+            .ok()
+            .and_then(|mut all| all.pop())
+            .filter(|_| request.is_si)
+            .unwrap_or(1.0)
+    };
+    let (labels, spacings) = (texts(record, "axisLabels"), list(record, "gridSpacing")?);
+    let (offsets, positions) = (list(record, "gridGlobalOffset")?, list(dataset, "position")?);
+    let mut values = numbers(dataset)? * unit(dataset, "unitSI");
+    if texts(record, "dataOrder") == ["F"] {
+        values = values.reversed_axes();
+    }
+    let lengths = [labels.len(), spacings.len(), offsets.len(), positions.len()];
+    if texts(record, "geometry") != ["cartesian"] || lengths != [values.ndim(); 4] {
+        return Err("its attributes do not describe a Cartesian mesh".into());
+    }
+    let is_usual =
+        labels.is_sorted_by_key(|label| USUAL_ORDER.iter().position(|usual| usual == label));
+    let wanted = if request.axes.is_empty() && is_usual { &labels } else { &request.axes };
+    let order = Vec::from_iter(
+        wanted.iter().filter_map(|name| labels.iter().position(|label| label == name)),
+    );
+    if wanted.len() != labels.len() || !(0..labels.len()).all(|axis| order.contains(&axis)) {
+        let labels = listed(labels.iter().map(String::as_str));
+        return Err(format!(
+            "its axes are {labels}; list them in `x`, in the order of the table's arguments"
+        )
+        .into());
+    }
+    let length = unit(record, "gridUnitSI");
+    let axis = |&axis: &usize| {
+        let at =
+            |index| length * (offsets[axis] + (index as f64 + positions[axis]) * spacings[axis]);
+        (0..values.shape()[axis]).map(at).collect()
+    };
+    Ok((order.iter().map(axis).collect(), values.permuted_axes(order)))
+}

@@ -1,0 +1,171 @@
+//! `[tables]`: functions that come from files.
+
+mod columns;
+mod dataset;
+mod numbers;
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{ErrorKind, Read};
+use std::path::Path;
+use std::sync::Arc;
+
+use super::constants::check_name;
+use super::error::Mistakes;
+use super::keys::{self, Kind};
+use super::parser::{Names, function};
+use super::tree::{Entry, Node, Value};
+use super::values::Checker;
+use super::{limits, text};
+use crate::base::wording::exact;
+use crate::model::{Table, Units};
+
+const HDF5_SIGNATURE: &[u8] = b"\x89HDF";
+/// The columns of a run's own copy of a table.
+const COPIED_AXES: [&str; Table::MOST_AXES] = ["x", "y", "z"];
+
+/// What a deck says of a table.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Request {
+    pub name: String,
+    pub file: String,
+    axes: Vec<String>,
+    value: String,
+    is_si: bool,
+}
+
+/// The tables that have been read, so that a changed deck does not read them again.
+pub type Shelf = BTreeMap<Request, Arc<Table>>;
+/// Gives a table, or says what is wrong with it.
+pub type Fetch<'a> = &'a dyn Fn(&Request) -> Result<Table, String>;
+
+impl Request {
+    /// From its file, whose path starts at `folder`.
+    pub fn read(&self, folder: &Path) -> Result<Table, String> {
+        let path = folder.join(&self.file);
+        let start = |most: usize| {
+            let mut bytes = Vec::new();
+            match File::open(&path).and_then(|file| file.take(most as u64).read_to_end(&mut bytes))
+            {
+                Ok(_) => Ok(bytes),
+                Err(error) if error.kind() == ErrorKind::NotFound => {
+                    Err("there is no such file; a path starts at the deck's folder".to_owned())
+                }
+                Err(error) => Err(error.to_string()),
+            }
+        };
+        let read = || {
+            if start(HDF5_SIGNATURE.len())? == HDF5_SIGNATURE {
+                return dataset::read(&path, self);
+            }
+            match start(limits::TABLE_BYTES + 1)? {
+                bytes if bytes.len() > limits::TABLE_BYTES => {
+                    Err(format!("it is longer than the limit of {:e} bytes", limits::TABLE_BYTES))
+                }
+                bytes if bytes.starts_with(b"PK\x03\x04") => {
+                    Err("it is a workbook or an archive; save it as CSV".into())
+                }
+                bytes => columns::read(&text::decode(&bytes), self),
+            }
+        };
+        read().map_err(|problem| format!("{}: {problem}", path.display()))
+    }
+}
+
+fn too_many_values() -> String {
+    format!("it has more than the limit of {:e} values; thin it out", limits::TABLE_VALUES)
+}
+
+fn entries(root: &mut Node) -> Option<&mut Vec<Entry>> {
+    let Value::Table(sections) = &mut root.value else { return None };
+    match &mut sections.iter_mut().find(|one| one.name.eq_ignore_ascii_case("tables"))?.node.value {
+        Value::Table(entries) => Some(entries),
+        _ => None,
+    }
+}
+
+/// Each table by its name. One with a mistake has no value.
+pub fn load(
+    root: &mut Node,
+    units: Units,
+    (shelf, fetch): (&mut Shelf, Fetch),
+    mistakes: &mut Mistakes,
+) -> BTreeMap<String, Option<Arc<Table>>> {
+    let mut load = |(index, entry): (usize, &mut Entry)| {
+        let (key, before) = (format!("tables.{}", entry.name), mistakes.count());
+        if index >= limits::TABLES {
+            let problem = format!("a deck may have at most {} tables", limits::TABLES);
+            mistakes.add(&entry.name_origin, &key, &problem, "remove some");
+        } else if function(&entry.name).is_some() {
+            mistakes.add(
+                &entry.name_origin,
+                &key,
+                "a built-in function has this name",
+                "give it another",
+            );
+        }
+        check_name("tables", entry, mistakes);
+        Checker::new(&Names::default(), mistakes).check(
+            &mut entry.node,
+            &key,
+            &Kind::Table(keys::TABLE),
+        );
+        let texts = |name| {
+            Vec::from_iter(
+                entry
+                    .node
+                    .get(name)
+                    .into_iter()
+                    .flat_map(Node::items)
+                    .filter_map(Node::text)
+                    .map(str::to_owned),
+            )
+        };
+        let request = Request {
+            name: entry.name.clone(),
+            file: texts("file").pop()?,
+            axes: texts("x"),
+            value: texts("value")
+                .pop()
+                .filter(|_| mistakes.count() == before && !mistakes.is_full())?,
+            is_si: units == Units::Si,
+        };
+        let table = shelf.get(&request).cloned().map_or_else(|| fetch(&request).map(Arc::new), Ok);
+        let table =
+            table.map_err(|problem| mistakes.add(&entry.node.origin, &key, &problem, "")).ok()?;
+        shelf.insert(request, Arc::clone(&table));
+        point_at_copy(entry, &table);
+        Some(table)
+    };
+    entries(root)
+        .into_iter()
+        .flatten()
+        .enumerate()
+        .map(|one| (one.1.name.clone(), load(one)))
+        .collect()
+}
+
+/// The deck as run names the copy in the output folder.
+fn point_at_copy(entry: &mut Entry, table: &Table) {
+    let (origin, text) = (&entry.node.origin, |text: &str| Value::Text(text.into()));
+    let axes = COPIED_AXES[..table.arguments()].iter().map(|axis| Node::new(text(axis), origin));
+    let parts = [
+        ("file", text(&copy_path(table))),
+        ("x", Value::List(axes.collect())),
+        ("value", text("value")),
+    ];
+    entry.node.value =
+        Value::Table(parts.map(|(name, value)| Entry::new(name, value, origin)).into());
+}
+
+/// From the output folder. With its checksum, the name is no file of the user's.
+pub fn copy_path(table: &Table) -> String {
+    format!("tables/{}.csv", table.identity())
+}
+
+/// It reads back to the same bits.
+pub fn copy_text(table: &Table) -> String {
+    let header = format!("{},value\n", COPIED_AXES[..table.arguments()].join(","));
+    let line = |row: Vec<f64>| Vec::from_iter(row.into_iter().map(exact)).join(",") + "\n";
+    header + &String::from_iter(table.rows().map(line))
+}

@@ -1,0 +1,177 @@
+//! One file of columns, in many of the ways in which it may be saved.
+
+use std::sync::Arc;
+
+use crate::base::random;
+use crate::deck::{Deck, tables};
+use crate::model::Table;
+
+const CLEAN: &str = "position,density\n-1.5,1200.5\n0,0.25\n2.125,3e-5\n10,-7\n";
+
+fn read_as(bytes: impl AsRef<[u8]>, columns: &str) -> Result<Arc<Table>, String> {
+    let folder = tempfile::tempdir().unwrap();
+    let deck = format!(
+        "[tables]\np = {{ file = 'a.csv', {columns} }}\n[time]\nend = 1\n[fields]\nmodel = 'prescribed'"
+    );
+    std::fs::write(folder.path().join("a.csv"), bytes).unwrap();
+    std::fs::write(folder.path().join("deck.toml"), deck).unwrap();
+    let deck = Deck::read(folder.path().join("deck.toml"));
+    deck.map(|deck| Arc::clone(&deck.model.tables[0])).map_err(|error| error.to_string())
+}
+
+fn read(bytes: impl AsRef<[u8]>) -> Result<Arc<Table>, String> {
+    read_as(bytes, "x = 'position', value = 'density'")
+}
+
+#[test]
+fn a_table_is_straight_between_its_rows_and_has_no_value_beyond_them() {
+    let table = read(CLEAN).unwrap();
+    assert_eq!(
+        [-1.5, -0.75, 0.0, 10.0, 10.0 + 1e-14].map(|x| table.at(&[x])),
+        [1200.5, 600.375, 0.25, -7.0, -7.0]
+    );
+    assert!([-1.5001, 10.0001, f64::NAN].iter().all(|&x| table.at(&[x]).is_nan()));
+}
+
+/// Each bit of `choices` turns one habit on.
+fn saved(choices: u64) -> Vec<u8> {
+    let has = |bit: u32| choices >> bit & 1 == 1;
+    let separator = [",", ";", "\t", "|", "   ", ", "][(choices >> 32) as usize % 6];
+    let is_blank = separator == "   ";
+    let cell = |text: &str| {
+        let text = if has(0) { text.replace("1200.", "1_200.") } else { text.to_owned() };
+        let [mark, group] = if has(1) { [",", "."] } else { [".", ","] };
+        let text = text
+            .replace('.', mark)
+            .replace('_', group)
+            .replace('-', if has(2) { "−" } else { "-" });
+        let text = if has(3) { text.to_uppercase() } else { text };
+        if separator != ", " && (has(4) || text.contains(separator)) {
+            format!("\"{text}\"")
+        } else {
+            text
+        }
+    };
+    let mut rows = Vec::from_iter(CLEAN.lines().enumerate().map(|(index, line)| {
+        let mut cells = Vec::from_iter(
+            line.split(',').map(|text| if separator == ", " { text.into() } else { cell(text) }),
+        );
+        cells.extend(has(5).then(|| ["note", "µ"][index.min(1)].to_owned()));
+        if has(6) {
+            cells.reverse();
+        }
+        if has(7) && !is_blank {
+            cells.insert(0, String::new());
+        }
+        cells.join(separator) + if has(8) { separator } else { "" }
+    }));
+    if has(9) {
+        rows[1..].reverse();
+    }
+    for (bit, at, row) in [
+        (10, 3, separator.to_owned()),
+        (11, 3, "# probe moved".into()),
+        (12, 2, String::new()),
+        (13, 1, ["m", "m^-3"].join(separator)),
+        (14, 0, String::new()),
+        (15, 0, "density against position, shot \"12 of 2026".into()),
+        (16, 0, format!("Date{separator}24.12.2026")),
+        (17, 0, format!("sep={separator}")),
+    ] {
+        rows.splice(at..at, has(bit).then_some(row));
+    }
+    let text = rows.join(["\n", "\r\n", "\r"][(choices >> 40) as usize % 3])
+        + if has(18) { "\n\n" } else { "" };
+    match (choices >> 48) % 3 {
+        0 => text.into_bytes(),
+        1 => format!("\u{FEFF}{text}").into_bytes(),
+        _ => format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    }
+}
+
+#[test]
+fn any_mix_of_habits_gives_the_table_of_the_clean_file() {
+    let clean = read(CLEAN);
+    for bytes in (0..1500).map(|seed| saved(random::derive(7, seed))) {
+        assert_eq!(read(&bytes), clean, "{}", crate::deck::text::decode(&bytes));
+    }
+    for text in [
+        "# position density\n-1.5 1.2005D3\n0 .25\n+2.125 3e-05\n1e1 -7.\n",
+        "position;density\n-1,5;1 200,5\n-0;0,25\n0;0,25\n2,125;3e-5\n10;-7",
+    ] {
+        assert_eq!(read(text), clean, "{text}");
+    }
+}
+
+#[test]
+fn what_is_ambiguous_or_damaged_is_named_with_its_line() {
+    for (rows, message) in [
+        (
+            "position;density\n0;500\n\n1;1,234",
+            "line 4: `1,234` under `density` could be a decimal",
+        ),
+        (
+            "position;density\n0,5;1.234\n1,5;2.345",
+            "line 2: `1.234` under `density` could be a decimal",
+        ),
+        (
+            "position;density\n0;1,5\n1;2.5",
+            "line 3: `2.5` under `density` has another decimal mark than `1,5` in line 2",
+        ),
+        ("position,density\n0,1,5\n1,2,5", "line 2 has 3 cells, but the header has 2"),
+        ("position note density\n0 a 1\n1 2", "line 3 has 2 cells"),
+        ("position,density\n0,1\n1,\n2,3", "line 3: `density` is empty"),
+        (
+            "position,density\n0,1\n#N/A,2\n2,3",
+            "line 3: `#N/A` under `position` is not a finite number",
+        ),
+        ("position,density\n0,1\n1,NaN", "line 3: `NaN`"),
+        ("position,density\n0,1\n1,50%", "line 3: `50%`"),
+        ("position,density\n0,1\n1,1 2", "line 3: `1 2`"),
+        ("position,density\n0,1\n1,2\nTotal,3", "line 4: `Total`"),
+        ("position,density\n0,1\n2,2\n1,3", "line 4: `position` turns back at `1`"),
+        ("position,density\n0,1\n1,2\n1,3", "line 4 gives 3 where line 3 gives 2"),
+        ("position,density,note\n0,1\n1,2,\"odd\n2,3\n3,4", "line 3 opens a quote"),
+        ("position,Density,DENSITY\n0,1,2", "line 1: more than one column is named `density`"),
+        (
+            "Shot 3\nx (m),n\n0,1\n1,2",
+            "no header has the columns `position`, `density`; line 2 has `x (m)`, `n`",
+        ),
+        ("0,1\n1,2", "it has no header"),
+        ("", "it has no header"),
+        ("position,density\n", "no numbers follow"),
+        ("position,density\n0,1", "at least two points"),
+        ("PK\x03\x04", "save it as CSV"),
+    ] {
+        let found = read(rows).unwrap_err();
+        assert!(found.contains(message), "{rows}: {found}");
+    }
+}
+
+#[test]
+fn a_damaged_file_never_causes_a_panic() {
+    let refused = (0..600).filter(|&seed| {
+        let (mut bytes, choice) = (saved(random::derive(1, seed)), random::derive(2, seed));
+        let at = choice as usize % bytes.len();
+        bytes[at] = b"\",;.#e-\n \xff0"[(choice >> 32) as usize % 11];
+        read(bytes).is_err()
+    });
+    assert!(refused.count() > 100);
+}
+
+#[test]
+fn rows_fill_a_grid_in_any_order_and_the_copy_reads_back() {
+    let (text, columns) =
+        ("a,b,f\n1,0,0.1\n0,2,1e-300\n0,0,1.234\n1,2,4\n", "x = ['a', 'b'], value = 'f'");
+    let table = read_as(text, columns).unwrap();
+    assert!((table.at(&[0.5, 1.0]) - 5.334 / 4.0).abs() < 1e-15);
+    assert_eq!(
+        read_as(tables::copy_text(&table), "x = ['x', 'y'], value = 'value'").unwrap(),
+        table
+    );
+    assert!(
+        read_as(text.replace("1,2,4\n", ""), columns)
+            .unwrap_err()
+            .contains("2 × 2 points, and the 3 rows do not fill it")
+    );
+}

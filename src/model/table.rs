@@ -1,0 +1,145 @@
+//! A function given by its values on a grid, with straight lines between them.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use crate::base::wording::exact;
+
+/// Of an axis's length. An argument this far beyond an end has only been rounded there.
+const MARGIN: f64 = 1e-9;
+
+#[derive(Clone, PartialEq)]
+pub struct Table {
+    /// First, so that it settles most comparisons.
+    checksum: u32,
+    pub name: String,
+    /// One to three, each rising through at least two points.
+    axes: Vec<Vec<f64>>,
+    /// With the last axis running fastest.
+    values: Vec<f64>,
+}
+
+impl Table {
+    pub const MOST_AXES: usize = 3;
+
+    pub fn new(name: &str, axes: Vec<Vec<f64>>, values: Vec<f64>) -> Result<Self, String> {
+        let size = axes.iter().try_fold(1_usize, |size, axis| size.checked_mul(axis.len()));
+        let rises = |axis: &Vec<f64>| {
+            axis.windows(2).all(|pair| (pair[1] - pair[0]).is_normal() && pair[0] < pair[1])
+        };
+        let problem = match () {
+            _ if !(1..=Self::MOST_AXES).contains(&axes.len()) => "a table has one to three axes",
+            _ if size != Some(values.len()) => "the values do not match the coordinates in number",
+            _ if axes.iter().any(|axis| axis.len() < 2) => "each axis needs at least two points",
+            _ if !axes.iter().all(rises) => "the coordinates must rise or fall throughout",
+            _ if !values.iter().all(|value| value.is_finite()) => "a value is not a finite number",
+            _ => {
+                let table = Self { checksum: 0, name: name.into(), axes, values };
+                return Ok(Self { checksum: crc32fast::hash(&table.to_bytes()), ..table });
+            }
+        };
+        Err(problem.into())
+    }
+
+    /// Little-endian doubles: the length of three axes, with 0 for none, their points, and the values.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let lengths = (0..Self::MOST_AXES).map(|i| self.axes.get(i).map_or(0, Vec::len) as f64);
+        let rest = self.axes.iter().flatten().chain(&self.values);
+        lengths.chain(rest.map(|number| number + 0.0)).flat_map(f64::to_le_bytes).collect()
+    }
+
+    pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, String> {
+        let mut numbers = bytes.as_chunks().0.iter().copied().map(f64::from_le_bytes);
+        let lengths = Vec::from_iter(numbers.by_ref().take(Self::MOST_AXES).filter(|&n| n > 0.0));
+        let axes = lengths.iter().map(|&n| numbers.by_ref().take(n as usize).collect()).collect();
+        Self::new(name, axes, numbers.collect())
+    }
+
+    /// It differs for tables with other numbers, whatever file they came from.
+    pub fn identity(&self) -> String {
+        format!("{}_{:08x}", self.name, self.checksum)
+    }
+
+    pub fn arguments(&self) -> usize {
+        self.axes.len()
+    }
+
+    /// Each point's coordinates and then its value.
+    pub fn rows(&self) -> impl Iterator<Item = Vec<f64>> {
+        self.values.iter().enumerate().map(|(mut index, &value)| {
+            let mut row = vec![value];
+            for axis in self.axes.iter().rev() {
+                row.insert(0, axis[index % axis.len()]);
+                index /= axis.len();
+            }
+            row
+        })
+    }
+
+    /// Not a number outside the grid.
+    pub fn at(&self, place: &[f64]) -> f64 {
+        interpolate(&self.axes, &self.values, place)
+    }
+
+    /// Why it has no value at a place, if that lies outside.
+    pub fn misses(&self, place: &[f64]) -> Option<String> {
+        let asked = Vec::from_iter(place.iter().copied().map(exact)).join(", ");
+        (self.at(place).is_nan() && !place.iter().any(|at| at.is_nan()))
+            .then(|| format!("{}({asked}) is outside the table: {self}", self.name))
+    }
+
+    /// The least and the greatest value within a box, and whether it may turn more than once there.
+    pub fn within(&self, bounds: &[[f64; 2]]) -> ([f64; 2], bool) {
+        let cells =
+            |(axis, ends): (&Vec<f64>, &[f64; 2])| cell(axis, ends[0])..=cell(axis, ends[1]) + 1;
+        let points = Vec::from_iter(self.axes.iter().zip(bounds).map(cells));
+        let is_rough = points.iter().any(|points| points.end().saturating_sub(*points.start()) > 2);
+        (extremes(&self.axes, &self.values, &points), is_rough)
+    }
+}
+
+/// The one that holds `at`, or the nearest.
+fn cell(axis: &[f64], at: f64) -> usize {
+    axis[1..axis.len() - 1].partition_point(|&point| point <= at)
+}
+
+fn interpolate(axes: &[Vec<f64>], values: &[f64], place: &[f64]) -> f64 {
+    let [axis, others @ ..] = axes else { return values[0] };
+    let (first, last, at) = (axis[0], axis[axis.len() - 1], place[0]);
+    let margin = MARGIN * (last - first);
+    if !(first - margin..=last + margin).contains(&at) {
+        return f64::NAN;
+    }
+    let (cell, stride) = (cell(axis, at), values.len() / axis.len());
+    let share = ((at - axis[cell]) / (axis[cell + 1] - axis[cell])).clamp(0.0, 1.0);
+    let [low, high] =
+        [cell, cell + 1].map(|i| interpolate(others, &values[i * stride..][..stride], &place[1..]));
+    if share == 1.0 { high } else { low + share * (high - low) }
+}
+
+fn extremes(axes: &[Vec<f64>], values: &[f64], points: &[RangeInclusive<usize>]) -> [f64; 2] {
+    let [axis, others @ ..] = axes else { return [values[0]; 2] };
+    let stride = values.len() / axis.len();
+    let each =
+        points[0].clone().map(|i| extremes(others, &values[i * stride..][..stride], &points[1..]));
+    each.fold([f64::MAX, f64::MIN], |[low, high], [a, b]| [low.min(a), high.max(b)])
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let range =
+            |axis: &Vec<f64>| format!("{} to {}", exact(axis[0]), exact(axis[axis.len() - 1]));
+        write!(
+            out,
+            "`{}` covers {}",
+            self.name,
+            Vec::from_iter(self.axes.iter().map(range)).join(" by ")
+        )
+    }
+}
+
+impl fmt::Debug for Table {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.identity())
+    }
+}

@@ -1,0 +1,89 @@
+//! The sizes below which a run's quantities are only round-off, whatever its units.
+
+use super::history::{History, Quantity, Trace};
+use crate::advice::Scales;
+use crate::model::{Axis, Dimension, FieldModel, Model};
+
+/// Of a quantity's natural size.
+const SHARE: f64 = 1e-11;
+
+/// Natural sizes, in the deck's units. Without a deck they are zero, and nothing is left out.
+#[derive(Default)]
+pub struct RoundOff {
+    energy: f64,
+    /// The fields that would hold that energy.
+    electric: f64,
+    magnetic: f64,
+    charge_density: f64,
+    current_density: f64,
+    /// Of the box, and of a cell.
+    lengths: [f64; 2],
+    /// Each one's name, density, mass and speed.
+    species: Vec<(String, [f64; 3])>,
+}
+
+impl RoundOff {
+    pub fn of(model: &Model, scales: &Scales, history: &History) -> Self {
+        let (c, equations, unit) =
+            (model.fields.light_speed, model.fields.equations, |dimension| {
+                model.units.of(dimension)
+            });
+        // A B that cannot change passes no round-off on.
+        let counts = |trace: &&Trace| trace.label != "magnetic" || equations.has_induction();
+        let energies = history.traces_of(Quantity::Energy).filter(counts);
+        let energy =
+            energies.filter_map(|trace| trace.envelope.largest_magnitude()).fold(0.0, f64::max);
+        let field = (2.0 * energy / model.grid.iter().map(Axis::length).product::<f64>()).sqrt();
+        let each = || model.species.iter().zip(&scales.species);
+        let speed = |typical: [f64; 3]| typical.into_iter().fold(0.0, f64::max);
+        let fastest = each().map(|(_, own)| speed(own.typical_speed)).fold(0.0, f64::max);
+        let charge = each().map(|(one, own)| one.charge.abs() * own.density).sum::<f64>()
+            * unit(Dimension::CHARGE);
+        let lengths = [Axis::length, Axis::cell_width]
+            .map(|of| model.grid.iter().map(of).reduce(f64::min).unwrap_or(1.0));
+        let magnetic = field / c * unit(Dimension::MAGNETIC);
+        Self {
+            energy,
+            electric: magnetic * if equations == FieldModel::Hybrid { fastest } else { c },
+            magnetic,
+            charge_density: charge,
+            current_density: charge * fastest,
+            lengths,
+            species: each()
+                .map(|(one, own)| {
+                    (one.name.clone(), [own.density, one.mass, speed(own.typical_speed)])
+                })
+                .collect(),
+        }
+    }
+
+    /// For a mesh or a mode, whose name starts with that of any species that it belongs to.
+    pub fn in_mesh(&self, name: &str, dimension: Dimension) -> f64 {
+        let owners = self.species.iter().filter(|(own, _)| name.starts_with(&format!("{own}_")));
+        SHARE
+            * match (dimension, owners.max_by_key(|(own, _)| own.len())) {
+                (Dimension::ELECTRIC, _) => self.electric,
+                (Dimension::MAGNETIC, _) => self.magnetic,
+                (Dimension::POTENTIAL, _) => self.electric * self.lengths[0],
+                (Dimension::CURRENT_DENSITY, _) => self.current_density,
+                // The one product of a density, a mass and a speed that has this dimension.
+                (Dimension([length, mass, time, _]), Some((_, [n, m, v]))) => {
+                    n.powi(-(length + time) / 3) * m.powi(mass) * v.powi(-time)
+                }
+                _ => 0.0,
+            }
+    }
+
+    pub fn in_trace(&self, quantity: Quantity) -> f64 {
+        use Quantity::*;
+        SHARE
+            * match quantity {
+                Energy | EnergyAlongAxis => SHARE * self.energy,
+                EnergyChange | EnergyOutflow => 1e-3 * self.energy,
+                EnergyError | NumberError | LostShare | LostEnergyShare => 1.0,
+                GaussError => self.charge_density,
+                DivBError => self.magnetic / self.lengths[1].max(f64::MIN_POSITIVE),
+                FlooredShare => 0.0,
+            }
+    }
+}

@@ -1,0 +1,146 @@
+//! Profiles from files, through a whole run.
+
+use std::fs;
+
+use ndarray::{Array1, Array3};
+
+use crate::common::{Results, Run, largest};
+use crate::space::{plasma, with};
+
+const WAVY: &str = "tables.probe={file='probe.csv',x='x',value='n'} species.ion.maxwellian.0.density=probe(x) fields.external.Ex=0.01*probe(t)";
+
+fn write_probe(run: &Run, end: f64, height: f64) {
+    let row =
+        |i: i32| (end * f64::from(i) / 40.0, 1.0 + height * (end * f64::from(i) / 40.0).cos());
+    let rows = String::from_iter((0..=40).map(row).map(|(x, n)| format!("{x};{n}\r\n")));
+    fs::write(run.path("probe.csv"), format!("Shot 12\r\n\r\nX;N\r\n{}", rows.replace('.', ",")))
+        .unwrap();
+}
+
+#[test]
+fn a_run_goes_on_without_the_file_but_not_with_other_numbers() {
+    let run = with(&Run::small(), WAVY);
+    write_probe(&run, 6.4, 0.1);
+    let whole = run.finish();
+    for name in ["cut", "bare", "changed"] {
+        run.output(name).steps(10).finish();
+    }
+    write_probe(&run, 6.4, 0.2);
+    run.output("changed").resume().attempt().exits(2).says("maxwellian.0.density was probe_");
+    let replaced = run.output("changed").flags(&["--overwrite"]).finish();
+    assert_eq!(replaced.names().iter().filter(|name| name.starts_with("tables/")).count(), 1);
+
+    fs::remove_file(run.path("probe.csv")).unwrap();
+    run.attempt().exits(2).says("probe.csv: there is no such file");
+    let resumed = run.output("cut").ranks(2).resume();
+    resumed.attempt().exits(0).says("probe.csv is gone");
+    resumed.results().equals(&whole);
+    fs::rename(run.path("bare/checkpoints/checkpoint_000010.h5"), run.path("alone.h5")).unwrap();
+    fs::remove_dir_all(run.path("bare")).unwrap();
+    assert_eq!(
+        run.flags(&["--from", "alone.h5"]).finish().last("total_energy"),
+        whole.last("total_energy")
+    );
+
+    // The deck as run needs nothing outside its folder.
+    let again = Run::new(&whole.text("deck.toml"));
+    fs::rename(whole.path.join("tables"), again.path("tables")).unwrap();
+    again.finish().equals(&whole);
+}
+
+#[test]
+fn no_key_takes_a_value_from_beyond_a_table() {
+    let ends =
+        "grid.x.boundary=['open','absorbing'] tables.probe={file='probe.csv',x='x',value='n'}";
+    for (setting, argument) in [
+        ("species.ion.maxwellian.0.temperature=0.01*@", "x"),
+        ("species.ion.f=@*exp(-200*(vx^2+vy^2))", "20*vx"),
+        ("fields.Ey=0.01*@", "x"),
+        ("fields.background=0.01*@", "x"),
+        ("fields.external.Bz=0.1*@", "3*t"),
+        ("fields.external.Jy=0.01*@", "3*t"),
+        ("fields.incoming.x.lower.Ey=0.01*@", "3*t"),
+        ("fields.model=poisson fields.potential.x=[0,'0.01*@']", "3*t"),
+        ("species.ion.sink=0.1*@", "3*t"),
+        ("species.ion.source=[{rate='0.01*@',temperature=0.01}]", "3*t"),
+        ("species.ion.inflow=[{density='@',temperature=0.01}]", "3*t"),
+        ("constants.dt=0.1*@", "7"),
+    ] {
+        let run = with(
+            &Run::small(),
+            &format!("{ends} {}", setting.replace('@', &format!("probe({argument})"))),
+        );
+        write_probe(&run, 6.0, 0.1);
+        run.attempt().exits(2).says("is outside the table: `probe` covers 0 to 6");
+        // The last step passes the end, which only the run can find out.
+        if argument == "3*t" {
+            with(&run, "time={end=1.99,dt=0.3}").attempt().exits(1).says("`probe` covers 0 to 6");
+        }
+    }
+    let run = with(
+        &Run::small(),
+        &format!("{ends} species.ion.collisions={{model='bgk',frequency='probe(7*density)'}}"),
+    );
+    write_probe(&run, 6.0, 0.1);
+    run.attempt().exits(1).says("`probe` covers 0 to 6");
+    let guarded = "species.ion.collisions.frequency=probe(min(7*density,6)) fields.Ey=if(x<6,0.01*probe(x),0)";
+    with(&run, guarded).finish();
+}
+
+#[test]
+fn a_pulse_in_a_table_is_not_stepped_over() {
+    let driven = "tables.kick={file='kick.csv',x='t',value='E'} fields={model='prescribed',external.Ex='kick(t)'} time={end=1,dt=0.5}";
+    let run = with(&Run::single_point(), driven);
+    fs::write(run.path("kick.csv"), "t,E\n0,0\n0.30,0\n0.31,2\n0.32,0\n1,0\n").unwrap();
+    let results = run.finish();
+    assert!(
+        (results.last("ion_momentum_x") / results.last("ion_number") / 0.02 - 1.0).abs() < 0.02
+    );
+    assert!(results.warnings().iter().any(|one| one.contains("too long for fields.external.Ex")));
+}
+
+#[test]
+fn tables_come_from_datasets_and_from_an_earlier_runs_meshes() {
+    let walls = ["x", "y", "z"]
+        .map(|name| format!("grid.{name}={{lower=0,upper=2,cells=2,boundary='wall'}}"));
+    let run =
+        with(&plasma(), &format!("{} fields={{model='prescribed'}} time.end=dt", walls.join(" ")));
+    let axes = [vec![0.0, 0.3, 2.0], vec![2.0, 0.0], vec![-1.0, 0.0, 1.0, 3.0]];
+    let trilinear = |[x, y, z]: [f64; 3]| 5.0 + x - 2.0 * y + x * y * z;
+    {
+        let mut options = hdf5::File::with_options();
+        options.fapl().file_locking(false);
+        let file = options.create(run.path("cloud.h5")).unwrap();
+        for (name, axis) in ["a", "b", "c"].into_iter().zip(&axes) {
+            file.new_dataset_builder().with_data(&Array1::from(axis.clone())).create(name).unwrap();
+        }
+        let values = Array3::from_shape_fn((3, 2, 4), |(i, j, k)| {
+            trilinear([axes[0][i], axes[1][j], axes[2][k]])
+        });
+        file.new_dataset_builder().with_data(&values).create("plasma/n").unwrap();
+    }
+    let error = |results: &Results, order: [usize; 3]| {
+        let density = results.mesh("fields", 0, "ion_density");
+        largest(
+            density
+                .indexed_iter()
+                .map(|(at, n)| n / trilinear(order.map(|axis| at[axis] as f64 / 2.0)) - 1.0),
+        )
+    };
+    let run = with(&run, "species.ion.maxwellian=[{density='n(x,y,z)',temperature=0.01}]");
+    let first = with(&run, "tables.n={file='cloud.h5',x=['a','b','c'],value='plasma/n'}")
+        .output("first")
+        .finish();
+    assert!(error(&first, [0, 1, 2]) < 1e-4);
+    let mesh = with(&run, "tables.n={file='first/fields/fields_000000.h5',value='ion_density'}");
+    assert!(error(&mesh.finish(), [0, 1, 2]) < 2e-4);
+    assert!(error(&with(&mesh, "tables.n.x=['z','x','y']").finish(), [1, 2, 0]) < 2e-4);
+    for (settings, message) in [
+        ("tables.n.value=density", "it has no dataset `density`; it holds `B`, `E`, `ion_density`"),
+        ("tables.n.x=['x','y']", "its axes are `x`, `y`, `z`"),
+        ("tables.n={file='cloud.h5',x=['b','a','c'],value='plasma/n'}", "has the shape [3, 2, 4]"),
+        ("species.ion.maxwellian.0.density=n(x)", "`n` takes 3 arguments, not 1"),
+    ] {
+        with(&mesh, settings).attempt().exits(2).says(message);
+    }
+}
