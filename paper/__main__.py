@@ -47,6 +47,7 @@ EXAMPLES: dict[str, Experiment] = {
         hybrid.hybrid,
         lasers.lasers,
         devices.devices,
+        devices.probe,
     )
 }
 GROUPS = {"all": QUICK | LONG, "quick": QUICK, "examples": EXAMPLES}

@@ -1,12 +1,13 @@
 """The examples with sources, electrodes, collisions between species and three axes."""
 
 import numpy as np
+from scipy.constants import elementary_charge, epsilon_0
 from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import brentq
 from scipy.special import erf, erfcx
 
 from .drawing import THEORY, Findings, figure
-from .examples import FOLDER, amplitude, example, growth_rate
+from .examples import FOLDER, amplitude, draw_map, example, growth_rate
 from .runs import Array, Bench
 
 
@@ -69,3 +70,21 @@ def devices(bench: Bench) -> Findings:
             "cube: damping rate, and theory",
             f"{growth_rate(times[peaks], size[peaks], 4, 15):.4f}, -0.1534",
         )
+
+
+def probe(bench: Bench) -> Findings:
+    """Sagdeev's integral for cold ions gives the field at each potential, in units of Te."""
+    run, temperature, mach = example(bench, "probe_si"), 3.0, 1.3
+    debye = (epsilon_0 * temperature / (1e16 * elementary_charge)) ** 0.5
+    potential, field = run.series("potential"), run.series("Ex").values[-1]
+    depth = np.linspace(10, 1e-3, 4000)
+    slope = np.sqrt(2 * (mach**2 * (np.sqrt(1 + 2 * depth / mach**2) - 1) + np.expm1(-depth)))
+    x = -debye * cumulative_trapezoid(1 / slope, depth, initial=0)
+    with figure("probe_si", 1, 2, height=2.6, folder=FOLDER) as (ions, drop):
+        draw_map(ions, run.series("argon_f"), 3e-6, "x vx f")
+        ions.set(xlabel="x (m)", ylabel="vx (m/s)")
+        drop.plot(*potential.axes, potential.values[-1])
+        drop.plot(x, -temperature * depth, **THEORY)
+        drop.set(xlabel="x (m)", ylabel="potential (V)")
+    expected = -temperature / debye * slope[0]
+    yield "probe_si: field at the probe in V/m, and theory", f"{field[0]:.0f}, {expected:.0f}"

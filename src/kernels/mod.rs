@@ -8,3 +8,8 @@ pub mod storage;
 pub mod streaming;
 pub mod strided;
 pub mod velocity;
+
+/// The sub-steps that are `needed`, rounded up. Round-off in a whole number adds none.
+pub fn whole_steps(needed: f64) -> f64 {
+    (needed * (1.0 - 1e-9)).ceil().max(1.0)
+}

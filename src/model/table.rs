@@ -88,13 +88,18 @@ impl Table {
             .then(|| format!("{}({asked}) is outside the table: {self}", self.name))
     }
 
-    /// The least and the greatest value within a box, and whether it may turn more than once there.
-    pub fn within(&self, bounds: &[[f64; 2]]) -> ([f64; 2], bool) {
-        let cells =
-            |(axis, ends): (&Vec<f64>, &[f64; 2])| cell(axis, ends[0])..=cell(axis, ends[1]) + 1;
-        let points = Vec::from_iter(self.axes.iter().zip(bounds).map(cells));
-        let is_rough = points.iter().any(|points| points.end().saturating_sub(*points.start()) > 2);
-        (extremes(&self.axes, &self.values, &points), is_rough)
+    /// Its least and greatest value in a box, unless it is all but straight there. That allows one
+    /// corner, in a box that is narrow beside the cells on both sides of it.
+    pub fn range_if_bent(&self, bounds: &[[f64; 2]]) -> Option<[f64; 2]> {
+        let each = || self.axes.iter().zip(bounds);
+        let is_bent = |(axis, &[low, high]): (&Vec<f64>, &[f64; 2])| {
+            let [first, last] = [low, high].map(|end| cell(axis, end));
+            first < last
+                && (last > first + 1
+                    || [first, last].iter().any(|&i| 4.0 * (high - low) > axis[i + 1] - axis[i]))
+        };
+        let points = each().map(|(axis, &[low, high])| cell(axis, low)..=cell(axis, high) + 1);
+        each().any(is_bent).then(|| extremes(&self.axes, &self.values, &Vec::from_iter(points)))
     }
 }
 

@@ -134,7 +134,8 @@ fn describe(name: String, record: &Location, dataset: &Dataset) -> hdf5::Result<
     let spacings: Vec<f64> = record.attr("gridSpacing")?.read_raw()?;
     let offsets: Vec<f64> = record.attr("gridGlobalOffset")?.read_raw()?;
     let positions: Vec<f64> = dataset.attr("position")?.read_raw()?;
-    let powers: Vec<f64> = record.attr("unitDimension")?.read_raw()?;
+    let powers: Vec<f64> =
+        record.attr("unitDimension").and_then(|all| all.read_raw()).unwrap_or_default();
     let dimension = Dimension(
         [0, 1, 2, 3].map(|i| powers.get(i).map_or(0, |&power| power.clamp(-9.0, 9.0) as i32)),
     );

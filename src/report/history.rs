@@ -37,7 +37,7 @@ pub struct Trace {
     pub envelope: Envelope,
     /// The columns whose sum is followed, and that sum in the first row that has it.
     columns: Vec<usize>,
-    first: Option<f64>,
+    pub first: Option<f64>,
     /// Columns that are taken from the sum.
     less: Vec<usize>,
     /// What a share is of: the first sum, or the most so far where a run is fed.

@@ -30,9 +30,12 @@ impl RoundOff {
             });
         // A B that cannot change passes no round-off on.
         let counts = |trace: &&Trace| trace.label != "magnetic" || equations.has_induction();
-        let energies = history.traces_of(Quantity::Energy).filter(counts);
-        let energy =
-            energies.filter_map(|trace| trace.envelope.largest_magnitude()).fold(0.0, f64::max);
+        let largest = |of: fn(&Trace) -> Option<f64>| {
+            history.traces_of(Quantity::Energy).filter(counts).filter_map(of).fold(0.0, f64::max)
+        };
+        // That of the start, unless it is empty, since a run may blow up.
+        let first = Some(largest(|trace| trace.first)).filter(|&first| first > 0.0);
+        let energy = first.unwrap_or_else(|| largest(|trace| trace.envelope.largest_magnitude()));
         let field = (2.0 * energy / model.grid.iter().map(Axis::length).product::<f64>()).sqrt();
         let each = || model.species.iter().zip(&scales.species);
         let speed = |typical: [f64; 3]| typical.into_iter().fold(0.0, f64::max);

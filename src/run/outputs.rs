@@ -9,7 +9,7 @@ use crate::model::{Model, Output};
 use crate::output::{self, Folder, History, Series, openpmd};
 use crate::parallel::World;
 use crate::simulation::Simulation;
-use crate::state::Clock;
+use crate::state::{Clock, State};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Due {
@@ -42,13 +42,15 @@ impl Due {
 }
 
 /// A total can overflow while the state is still finite.
-fn check_finite(columns: &[String], row: &[f64], step: u64) -> Result<()> {
+fn check_finite(columns: &[String], row: &[f64], state: &State) -> Result<()> {
     match row.iter().position(|value| !value.is_finite()) {
         None => Ok(()),
         Some(index) => Err(Error::Failure(format!(
-            "{} is not finite at step {step}. A shorter time.dt may help, or units in which the \
-             deck's numbers are nearer to 1",
-            columns[index]
+            "{} is not finite at step {}. A shorter time.dt may help, or units in which the \
+             deck's numbers are nearer to 1{}",
+            columns[index],
+            state.clock.step,
+            state.model.note_on_tables()
         ))),
     }
 }
@@ -87,7 +89,7 @@ impl Outputs {
             let appended = self.history.iter_mut().try_for_each(|history| {
                 let row = totals.row();
                 history.append(step, &row)?;
-                check_finite(&recorder.columns, &row, step)
+                check_finite(&recorder.columns, &row, state)
             });
             state.world.agree(appended)?;
         }

@@ -20,7 +20,10 @@ fn memory_and_disk_are_foretold() {
         ("bernstein", "grid.x.cells=2048 output.subcells=3"),
         ("oblique_landau", "grid.x.cells=32 grid.y.cells=24"),
         ("whistler", "grid.x.cells=64 output.subcells=3"),
-        ("cube", "checkpoint.at_end=true grid.z.boundary=wall grid.z.cells=3 fields.model=maxwell"),
+        (
+            "cube",
+            "checkpoint.at_end=true grid.z.boundary=wall grid.z.cells=3 fields.model=maxwell output.subcells=2",
+        ),
     ] {
         let short =
             "time={end=2e-4,dt=1e-4} output.distribution_interval=1 output.views=[\"full\"]";

@@ -72,7 +72,8 @@ fn each_folder_imports_only_what_lies_below_it() {
                 assert!(name == folder || allowed.contains(&&*name), "{path:?} imports {name}");
             }
             for (library, home) in [("mpi::", "parallel"), ("hdf5::", "output")] {
-                let is_bridge = path.ends_with("h5_parallel.rs");
+                let is_bridge = path.ends_with("h5_parallel.rs")
+                    || library == "hdf5::" && path.ends_with("tables/dataset.rs");
                 assert!(
                     folder == home || is_bridge || !code.contains(library),
                     "{path:?} uses {library}"

@@ -132,7 +132,7 @@ fn a_failed_and_damaged_run_shows_what_is_left_with_its_words_escaped() {
     let page = plot(&[&moved]);
     assert!(page.contains("failed: &#60;i&#62;NaN") && !page.contains("<i>"));
     assert!(page.contains("fields_000000.h5") && page.contains("cannot read 1 row"));
-    assert_eq!(page.matches("NaN").count(), 1);
+    assert_eq!(page.replace("&#60;i&#62;NaN", "").matches("NaN").count(), 0);
     assert!(["energy", "map_Ex"].iter().all(|name| figures(&page).contains(name)));
 }
 
@@ -150,7 +150,9 @@ fn a_point_a_vacuum_and_a_silent_run_show_what_they_have() {
         maxwellian = [{ density = 1, temperature = 1 }]"#,
     );
     let page = plot(&[&point.finish().path]);
-    assert!(figures(&page).ends_with(&["history_ion_velocity_x", "phase_ion_vx"]));
+    assert!(
+        figures(&page)[0] == "phase_ion_vx" && figures(&page).contains(&"history_ion_velocity_x")
+    );
     assert!(page.contains("Energy lost from the velocity boxes"));
 
     let vacuum = Run::new(

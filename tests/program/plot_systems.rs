@@ -68,7 +68,10 @@ fn maps_have_a_frame_for_each_file_and_one_has_field_lines() {
         assert!((flux(from) - flux(to)).abs() < 0.01, "{from} {to}");
     }
     assert!(number(verdict(&page, "Error in div B").1) < 1e-12);
-    assert!(figure(&page, "conservation").contains(">div B<"));
+    assert!(
+        between(&page, "Only round-off", "</p>").contains("divergence")
+            && !page.contains(">div B<")
+    );
     assert_eq!(phase_planes(&page), ["vx_vy", "vx_vz", "vy_vz", "x_vx"]);
 }
 

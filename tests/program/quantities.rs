@@ -101,7 +101,6 @@ fn means_keep_their_bits_on_any_layout_and_across_a_checkpoint_and_leave_the_run
     assert_eq!(whole.text("history.csv"), Run::small().finish().text("history.csv"));
     run.output("cut").ranks(3).steps(8).finish();
     let resumed = run.output("cut").ranks(2).resume().finish();
-    std::fs::remove_file(resumed.file("fields", 8)).unwrap();
     resumed.equals(&whole);
 
     // With other meshes, the mean starts at the checkpoint.

@@ -74,7 +74,7 @@ fn no_key_takes_a_value_from_beyond_a_table() {
         run.attempt().exits(2).says("is outside the table: `probe` covers 0 to 6");
         // The last step passes the end, which only the run can find out.
         if argument == "3*t" {
-            with(&run, "time={end=1.99,dt=0.3}").attempt().exits(1).says("`probe` covers 0 to 6");
+            with(&run, "time={end=1.99,dt=0.45}").attempt().exits(1).says("`probe` covers 0 to 6");
         }
     }
     let run = with(

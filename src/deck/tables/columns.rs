@@ -154,7 +154,7 @@ impl Header {
 
     /// A spreadsheet's `#N/A` or `###` beside a number is no comment.
     fn is_comment(&self, cells: &[String]) -> bool {
-        let Some(rest) = cells.first().and_then(|first| first.strip_prefix(['#', '%'])) else {
+        let Some(rest) = cells.first().and_then(|first| first.strip_prefix(['#', '%', '`'])) else {
             return false;
         };
         let is_fault =

@@ -51,7 +51,9 @@ fn find(file: &File, name: &str) -> Result<Dataset> {
         )
         .into()),
         _ => {
-            let names = file.group(paths.first().map_or("/", String::as_str))?.member_names()?;
+            let mut names =
+                file.group(paths.first().map_or("/", String::as_str))?.member_names()?;
+            names.sort();
             Err(format!(
                 "it has no dataset {}; it holds {}",
                 quoted(name),

@@ -96,6 +96,7 @@ fn any_mix_of_habits_gives_the_table_of_the_clean_file() {
         assert_eq!(read(&bytes), clean, "{}", crate::deck::text::decode(&bytes));
     }
     for text in [
+        "```csv\nposition,density\n-1.5,1200.5\n0,0.25\n2.125,3e-5\n10,-7\n```",
         "# position density\n-1.5 1.2005D3\n0 .25\n+2.125 3e-05\n1e1 -7.\n",
         "position;density\n-1,5;1 200,5\n-0;0,25\n0;0,25\n2,125;3e-5\n10;-7",
     ] {

@@ -5,6 +5,7 @@
 
 use super::block::{Beyond, Block, Vector};
 use crate::kernels::velocity::{Velocity, cross};
+use crate::kernels::whole_steps;
 use crate::model::{Axis, Boundary};
 
 /// The points of halo that a sub-step spoils: two differences in each of four stages.
@@ -17,7 +18,7 @@ pub const FILTER_DEPTH: usize = 4;
 pub fn sub_steps(grid: &[Axis], speed: f64, dispersion: f64, dt: f64) -> f64 {
     let k = grid.iter().map(|axis| axis.cell_width().recip()).fold(0.0, f64::hypot);
     let curvature = if grid.len() == 1 { 16.0 } else { 8.0 } * k * k;
-    (dt.abs() * (4.0 * speed * k + curvature * dispersion) / 2.0).ceil().max(1.0)
+    whole_steps(dt.abs() * (4.0 * speed * k + curvature * dispersion) / 2.0)
 }
 
 /// All arrays are on the block.

@@ -56,6 +56,10 @@ impl<const N: usize> Projection<N> {
     }
 }
 
+/// In cells or radians. A move empties the edge of the box through which it comes in, but one this
+/// small may be round-off, whose sign must not decide which edge that is.
+pub const FAINT_MOVE: f64 = 1e-11;
+
 /// `LEAVING[k][l][p]` multiplies s^(p+1) in (2k+1) ∫₀ˢ Pₗ(1 − 2t) Pₖ(2(s − t) − 1) dt.
 pub const LEAVING: [[[f64; 7]; 5]; 3] = {
     const FACTORIAL: [f64; 9] = [1., 1., 2., 6., 24., 120., 720., 5040., 40320.];

@@ -53,13 +53,13 @@ impl Span {
             Operation::Binary(binary) => first.combine(*binary, arguments[1]),
             Operation::Table(table) => {
                 let bounds = Vec::from_iter(arguments.iter().map(|span| [span.low, span.high]));
-                let ([low, high], turns) = table.within(&bounds);
-                let is_rough = turns && low < high || arguments.iter().any(|span| span.is_rough);
-                let ends = [0, 1]
-                    .map(|end| table.at(&Vec::from_iter(bounds.iter().map(|both| both[end]))));
-                // Across one corner or none, the ends tell the range well enough.
-                if turns { Self::between(low, high) } else { Self::between(ends[0], ends[1]) }
-                    .rough_if(is_rough)
+                let at =
+                    |end: usize| table.at(&Vec::from_iter(bounds.iter().map(|both| both[end])));
+                let own = match table.range_if_bent(&bounds) {
+                    Some([low, high]) => Self::between(low, high).rough_if(low < high),
+                    None => Self::between(at(0), at(1)),
+                };
+                own.rough_if(arguments.iter().any(|span| span.is_rough))
             }
             Operation::If if first.is_zero() => arguments[2],
             Operation::If if first.low > 0.0 || first.high < 0.0 => arguments[1],

@@ -91,7 +91,7 @@ impl Canvas {
             }
         }
         let letters = |text: &String| {
-            if text.contains('<') { 4 } else { text.chars().count() }
+            if text.contains('<') { 5 } else { text.chars().count() }
         };
         let longest = ticks.marks.iter().map(|(_, text)| letters(text)).max();
         let gap = (24.0 + 6.8 * longest.unwrap_or(0) as f64).min(62.0);

@@ -83,7 +83,7 @@ impl Scale {
         let [low, high] = [low - offset, high - offset];
         let mut power = low.abs().max(high.abs()).log10().floor() as i32;
         match power {
-            -2..=4 => power = 0,
+            -2..=3 => power = 0,
             _ => title += &format!(" (×{})", power_of_ten(power)),
         }
         let unit = 10_f64.powi(power);

@@ -9,7 +9,7 @@ use crate::report::draw::{Colours, Map};
 use crate::report::thinning::{Point, range};
 
 /// A frame that reaches less than this share of the colour bar looks blank.
-const BLANK: f64 = 0.1;
+const BLANK: f64 = 0.25;
 
 pub struct Film<'a> {
     pub name: String,
@@ -51,10 +51,14 @@ impl Film<'_> {
     pub fn add_to(self, section: &mut Section, run: usize) {
         let (own, [across, up]) =
             (self.own_reaches(), self.axes.map(|axis| section.axis(&axis.label)));
+        let units = section.runs[run].units();
         let draw = |(index, (time, values)): (usize, &(f64, Array2<f64>))| {
             let own = own.as_ref().map(|reaches| Colours::Signed(reaches[index]));
             let map = Map {
-                title: &section.about(run, &format!("{} at {}", self.title, at_time(*time))),
+                title: &section.about(
+                    run,
+                    &format!("{} at {}", self.title, units.after(at_time(*time), Dimension::TIME)),
+                ),
                 labels: [&across, &up, &section.label(&self.label, self.dimension)],
                 extents: self.axes.map(Points::extent),
                 values,

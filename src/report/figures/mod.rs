@@ -58,11 +58,14 @@ pub fn sections(runs: &[Run]) -> Vec<Section<'_>> {
         section("Pressure balance", pressure::fill),
         section("Spectrum", spectrum::fill),
     ];
-    let subjects =
-        Vec::from_iter(sections.iter().flat_map(|one| &one.figures).map(|one| one.subject.clone()));
-    for kinds in [&["plane_", "ripple_", "phase_", "map_", "history_"][..], &["modes_"]] {
-        let lead = kinds.iter().find_map(|kind| subjects.iter().find(|one| one.starts_with(kind)));
-        let is_lead = |figure: &mut Figure| Some(&figure.subject) == lead;
+    for kinds in [
+        &["plane_", "ripple_", "phase_", "map_", "history_"][..],
+        &["modes_", "plane_", "map_", "history_"],
+    ] {
+        let subjects = || sections[2..].iter().flat_map(|one| &one.figures).map(|one| &one.subject);
+        let lead =
+            kinds.iter().find_map(|kind| subjects().find(|one| one.starts_with(kind))).cloned();
+        let is_lead = |figure: &mut Figure| Some(&figure.subject) == lead.as_ref();
         let moved =
             Vec::from_iter(sections.iter_mut().flat_map(|one| one.figures.extract_if(.., is_lead)));
         sections[0].figures.extend(moved);

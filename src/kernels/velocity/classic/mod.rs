@@ -18,6 +18,7 @@ use super::{
 use crate::base::error::Result;
 use crate::kernels::legendre::{Profile, Sampling};
 use crate::kernels::simd::dispatch;
+use crate::kernels::whole_steps;
 use crate::model::Direction;
 use crate::model::{Axis, Closure, Method};
 
@@ -206,7 +207,7 @@ impl VelocityScheme for Classic {
         let cells_per_radian =
             (last.length() / first.cell_width()).max(first.length() / last.cell_width()) / 2.0;
         let per_radian = (cells_per_radian / CELLS_PER_SUB_STEP).max(1.0 / RADIANS_PER_SUB_STEP);
-        let sub_steps = (angle.abs() * per_radian).ceil().max(1.0);
+        let sub_steps = whole_steps(angle.abs() * per_radian);
 
         let (whole, mut lost) = (shift.map(f64::round), 0.0);
         for left in (0..sub_steps as usize).rev() {

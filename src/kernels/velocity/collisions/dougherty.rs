@@ -8,6 +8,7 @@ use fearless_simd::prelude::*;
 
 use crate::kernels::simd::{At, Chunk, Vector};
 use crate::kernels::velocity::Velocity;
+use crate::kernels::whole_steps;
 use crate::model::Axis;
 
 /// The share of a sub-step that each stage takes.
@@ -72,7 +73,7 @@ impl Bath {
 
     /// The number of stable sub-steps, and their length.
     pub fn sub_steps(&self, stiffness: f64) -> (usize, f64) {
-        let count = (self.tau * stiffness / 2.4).ceil().max(1.0);
+        let count = whole_steps(self.tau * stiffness / 2.4);
         (count as usize, self.tau / count)
     }
 

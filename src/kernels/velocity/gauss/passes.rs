@@ -11,6 +11,7 @@ use crate::kernels::velocity::collisions::dougherty::Bath;
 use crate::kernels::velocity::moments::{length, rotation};
 use crate::kernels::velocity::projection::slide;
 use crate::kernels::velocity::{MultiMoment, Push, Velocity};
+use crate::kernels::whole_steps;
 
 /// A larger turn would shear the plasma out of the box on the way.
 const RADIANS_PER_SUB_STEP: f64 = 0.5;
@@ -170,7 +171,7 @@ impl GaussGrid {
         // Whole turns change nothing, so a runaway field cannot ask for endless sub-steps.
         let angle = length(push.turn);
         let share = if angle > 3.0 { angle.sin().atan2(angle.cos()) / angle } else { 1.0 };
-        let sub_steps = ((share * angle).abs() / RADIANS_PER_SUB_STEP).ceil().max(1.0);
+        let sub_steps = whole_steps((share * angle).abs() / RADIANS_PER_SUB_STEP);
         let turn = self.stored(push.turn.map(|part| part * share / sub_steps));
         for left in (0..sub_steps as usize).rev() {
             let shears = shears(turn, if left == 0 { shift } else { [0.0; 3] });

@@ -10,7 +10,7 @@ use fearless_simd::{Level, f64x8, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::collisions::dougherty::Bath;
-use super::projection::{Projection, slide};
+use super::projection::{FAINT_MOVE, Projection, slide};
 use super::{
     Footprint, Layout, Moments, MultiMoment, Push, Sampler, Statistics, Strand, VelocityScheme,
 };
@@ -136,7 +136,11 @@ fn translate<S: Simd>(simd: S, grid: &Mma1d, block: &mut [f64], shift: f64, scra
         at.set(a2, inside.select(at.get(a2) + at.get(in2), zero));
     }
     let end_count = grid.axis.cells + 1;
+    let edges = [0, grid.axis.cells].map(|index| (index, ends[index]));
     ends[..end_count].copy_from_slice(&carried[upwind.min(LANES)..][..end_count]);
+    if shift.abs() < FAINT_MOVE {
+        edges.into_iter().for_each(|(index, value)| ends[index] = value);
+    }
 
     if projection.whole_cells != 0 {
         for run in grid.value_runs() {

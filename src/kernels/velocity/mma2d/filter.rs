@@ -11,6 +11,7 @@ use super::grid::{CORNERS, Grid};
 use crate::base::error::Result;
 use crate::kernels::simd::{At, Chunk, LANES, Vector, row, vectors};
 use crate::kernels::storage::Buffer;
+use crate::kernels::whole_steps;
 
 const AMOUNT_PER_RADIAN: f64 = 5e-5;
 /// The filter is explicit: the shortest wave loses amount · W · 128, which must stay far below 2.
@@ -64,7 +65,7 @@ pub fn filter<S: Simd>(
 ) {
     let shape = &grid.shape;
     let amount = AMOUNT_PER_RADIAN * angle.abs();
-    let passes = (amount * ring.largest_weight * 128.0 / LARGEST_LOSS).ceil();
+    let passes = whole_steps(amount * ring.largest_weight * 128.0 / LARGEST_LOSS);
     let amount = amount / passes;
     let mut differences = shape.scratch(scratch).corners;
     let steps = [shape.stride as isize, 1];

@@ -134,7 +134,8 @@ impl Grid {
     pub fn new(vx: Axis, vy: Axis) -> Result<Self> {
         let shape = Shape::new(vx.cells, vy.cells);
         let axes = [vx, vy];
-        let nearest_zero = |axis: Axis| (-axis.lower / axis.cell_width()).round() as usize;
+        // With v = 0 in the middle of a cell, round-off must not pick the corner.
+        let nearest_zero = |axis: Axis| (1e-9 - axis.lower / axis.cell_width()).round() as usize;
         let pivot = axes.map(|axis| nearest_zero(axis).min(axis.cells));
         let indices = |index: usize| [index / shape.stride, index % shape.stride];
         let corner = |index: usize, axis: usize| indices(index)[axis] as f64 - pivot[axis] as f64;
@@ -153,6 +154,27 @@ impl Grid {
             corner_x: Buffer::from_fn(shape.plane_len, |index| corner(index, 0))?,
             corner_y: Buffer::from_fn(shape.plane_len, |index| corner(index, 1))?,
         })
+    }
+
+    /// The places in a block of the corners on both edges across an axis.
+    pub fn edges(&self, axis: usize) -> impl Iterator<Item = usize> {
+        let (shape, strides) = (&self.shape, [self.shape.stride, 1]);
+        let (first, across) = (CORNERS * shape.plane_len, self.axes[axis].cells * strides[axis]);
+        (0..=self.axes[1 - axis].cells)
+            .flat_map(move |i| [0, across].map(|edge| first + edge + i * strides[1 - axis]))
+    }
+
+    /// Makes a change, and then puts the corners on the edges back if they `are_kept`.
+    pub fn keeping_edges(
+        &self,
+        are_kept: bool,
+        block: &mut [f64],
+        change: impl FnOnce(&mut [f64]),
+    ) {
+        let places = (0..2).filter(|_| are_kept).flat_map(|axis| self.edges(axis));
+        let kept = Vec::from_iter(places.map(|index| (index, block[index])));
+        change(block);
+        kept.into_iter().for_each(|(index, value)| block[index] = value);
     }
 
     pub fn pivot_velocity(&self) -> [f64; 3] {

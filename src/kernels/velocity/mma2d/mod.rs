@@ -23,6 +23,8 @@ use super::{
 use crate::base::error::Result;
 use crate::kernels::legendre::{Profile, Sampling};
 use crate::kernels::simd::{Chunk, LANES, dispatch};
+use crate::kernels::velocity::projection::FAINT_MOVE;
+use crate::kernels::whole_steps;
 use crate::model::Direction;
 use crate::model::{Axis, Closure};
 
@@ -159,10 +161,12 @@ impl VelocityScheme for Mma2d {
         let angle = push.turn[2] - TAU * (push.turn[2] / TAU).round();
         let turns = (SMALLEST_ANGLE..TAU).contains(&angle.abs());
         if turns {
-            let sub_steps = (angle.abs() * grid.cells_per_radian() / CELLS_PER_SUB_STEP).ceil();
-            for _ in 0..sub_steps as usize {
-                dispatch!(level, simd => rotate::rotate(simd, grid, block, angle / sub_steps, scratch));
-            }
+            let sub_steps = whole_steps(angle.abs() * grid.cells_per_radian() / CELLS_PER_SUB_STEP);
+            grid.keeping_edges(angle.abs() < FAINT_MOVE, block, |block| {
+                for _ in 0..sub_steps as usize {
+                    dispatch!(level, simd => rotate::rotate(simd, grid, block, angle / sub_steps, scratch));
+                }
+            });
         }
 
         // R(v + before) + after = R(v − pivot) + pivot + (R(pivot + before) − pivot + after)
@@ -171,7 +175,13 @@ impl VelocityScheme for Mma2d {
         let shift = [0, 1]
             .map(|i| (turned_pivot[i] - pivot[i] + before[i] + push.after[i]) / grid.widths[i]);
         if shift != [0.0; 2] {
-            dispatch!(level, simd => translate::translate(simd, grid, block, shift, scratch));
+            let is_faint = shift.map(|cells| cells.abs() < FAINT_MOVE);
+            grid.keeping_edges(is_faint == [true; 2], block, |block| {
+                dispatch!(level, simd => translate::translate(simd, grid, block, shift, scratch));
+                for axis in (0..2).filter(|&axis| is_faint[axis]) {
+                    grid.edges(axis).for_each(|index| block[index] = 0.0);
+                }
+            });
         }
 
         if turns && push.filter_steps > 0 {
