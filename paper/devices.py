@@ -82,7 +82,7 @@ def probe(bench: Bench) -> Findings:
     x = -debye * cumulative_trapezoid(1 / slope, depth, initial=0)
     with figure("probe_si", 1, 2, height=2.6, folder=FOLDER) as (ions, drop):
         draw_map(ions, run.series("argon_f"), 3e-6, "x vx f")
-        ions.set(xlabel="x (m)", ylabel="vx (m/s)")
+        ions.set(xlabel="x (m)", ylabel="vx (m/s)", xticks=[0, 1e-3, 2e-3, 3e-3])
         drop.plot(*potential.axes, potential.values[-1])
         drop.plot(x, -temperature * depth, **THEORY)
         drop.set(xlabel="x (m)", ylabel="potential (V)")
