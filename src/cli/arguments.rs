@@ -100,8 +100,8 @@ pub struct DeckArguments {
     /// Threads on each rank [default: RAYON_NUM_THREADS, else the rank's share of the cores]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,
-    /// The ranks along x and y, such as 4x2 [default: those that give the least halo]
-    #[arg(long, value_name = "NXxNY", value_parser = parse_process_grid)]
+    /// The ranks along each axis, such as 4x2 or 2x2x2 [default: those that give the least halo]
+    #[arg(long, value_name = "NXxNY[xNZ]", value_parser = parse_process_grid)]
     pub process_grid: Option<ProcessGrid>,
 }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::base::error::{Error, FileContext, Result};
 use crate::model::{Dimension, Model, Variable};
 
-/// A field weaker than this, beside one that held all of the energy, is judged as if it were
+/// A field weaker than this, beside one that held the energy of the plasma and of E, is judged as if it were
 /// this strong. That leaves out round-off, and keeps a wave of amplitude 1e-6.
 const FAINTEST_FIELD: f64 = 1e-7;
 
@@ -57,7 +57,10 @@ impl History {
             let columns: Option<Vec<usize>> = columns.collect();
             all.extend(columns.map(|columns| Quantity { name, columns, floor }));
         };
-        let faint_energy = FAINTEST_FIELD.powi(2) * peak("total_energy");
+        // A guide field may hold nearly all of it, and counts only for its round-off.
+        let energy =
+            peak("kinetic_energy") + peak("electric_energy") + 1e-6 * peak("magnetic_energy");
+        let faint_energy = FAINTEST_FIELD.powi(2) * energy;
         add("electric_energy".into(), &[""], faint_energy);
         add("magnetic_energy".into(), &[""], faint_energy);
         add("electron_fluid_energy".into(), &[""], faint_energy);

@@ -115,6 +115,7 @@ pub const TABLE: &[Key] = &[
     key("file", Kind::Text, Required("\"profile.csv\""), "A CSV or HDF5 file, by its path from the deck"),
     key("x", List(&Kind::Text, 3), Optional, "The column or dataset of each argument; an openPMD mesh has its own"),
     key("value", Kind::Text, Required("\"density\""), "The column or dataset of the values"),
+    key("copy_of", Kind::Text, Optional, "In the deck as run, where the run's copy came from"),
 ];
 
 #[rustfmt::skip]

@@ -8,13 +8,13 @@ use super::differences::{self, Difference};
 use super::error::{Document, Mistakes, Origin};
 use super::keys::{self, Kind};
 use super::parser::Names;
-use super::tables::{self, Fetch, Shelf};
+use super::tables::{self, Fetch, Request, Shelf};
 use super::tree::Node;
 use super::values::Checker;
 use super::{build, constants, defaults, limits, settings, syntax, text, write};
 use crate::advice::layout::Unfit;
 use crate::base::error::{Error, Result};
-use crate::model::{Model, Units};
+use crate::model::{Model, Table, Units};
 
 /// A deck's text and the settings to apply to it.
 pub struct Source {
@@ -146,6 +146,20 @@ impl Deck {
         let mut source = Source::new("", &[], &settings);
         source.documents.splice(..1, self.documents.iter().cloned());
         Source { folder: self.folder.clone(), shelf: self.shelf.clone(), ..source }.parse()
+    }
+
+    /// One that was stored with its tables.
+    pub(crate) fn stored(name: &str, text: &str, tables: &[Table]) -> Result<Self> {
+        Source::new(name, text.as_bytes(), &[]).parse_with(&|request| {
+            let copy = tables.iter().find(|table| table.name == request.name);
+            copy.cloned().ok_or_else(|| "the checkpoint has no copy of it".into())
+        })
+    }
+
+    /// Its table from the same file and columns.
+    pub(crate) fn table_for(&self, request: &Request) -> Option<Table> {
+        let same = |own: &Request| own.name == request.name && own.origin == request.origin;
+        self.shelf.iter().find(|one| same(one.0)).map(|(_, table)| Table::clone(table))
     }
 
     /// The deck as run, with settings and defaults filled in. It parses to the same numbers.

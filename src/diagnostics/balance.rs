@@ -107,7 +107,11 @@ impl Health {
     pub fn examine(&mut self, totals: &Totals) -> Vec<String> {
         let Baseline { energy, numbers, peaks, worst, .. } = &mut self.baseline;
         let (time, mut warnings) = (fixed(totals.time, 4), Vec::new());
-        let scale = *energy + totals.supplied_energy;
+        // At low β, a guide field would hide any error. It may grow through an end, and its
+        // round-off stays in the sum.
+        let active = (*energy - totals.inert_energy)
+            .max(energy.min(totals.total_energy() - totals.inert_energy));
+        let scale = active.max(1e-9 * *energy) + totals.supplied_energy;
         let drift = share(totals.accounted_energy() - *energy, scale).abs();
         let lost_energy: f64 = totals.species.iter().map(|species| species.lost_energy).sum();
         worst.lost_energy_share = worst.lost_energy_share.max(share(lost_energy, scale).abs());

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::{passage, synchronised};
+use crate::kernels::velocity::length;
 use crate::model::{Dimension, Direction, FieldModel};
 use crate::parallel::{ExactSum, Line};
 use crate::species::Point;
@@ -48,6 +49,8 @@ pub struct Totals {
     rest: Vec<f64>,
     /// The energy that has come from outside, which a run may hold much more of than it began with.
     pub supplied_energy: f64,
+    /// That of fields which take no part in any exchange: the mean B, or all that is held fixed.
+    pub inert_energy: f64,
 }
 
 impl Totals {
@@ -152,6 +155,9 @@ impl Recorder {
     pub fn measure(&self, state: &State) -> Totals {
         let State { world, space, fields, .. } = state;
         let mut sums: Vec<ExactSum> = fields.energies().into();
+        sums.extend(
+            fields.at_points.magnetic.iter().map(|part| space.integral(part.iter().copied())),
+        );
         sums.push(space.integral(fields.radiated.iter().copied()));
         let is_lit = !state.model.fields.incoming.is_empty();
         let light_in = fields
@@ -229,7 +235,14 @@ impl Recorder {
         world.maximise(&mut extremes);
         let mut totals = world.totals(&mut sums).into_iter();
         let mut next = || totals.next().unwrap_or(f64::NAN);
-        let (electric_energy, magnetic_energy, radiated_energy) = (next(), next(), next());
+        let (electric_energy, magnetic_energy) = (next(), next());
+        let (flux, radiated_energy) = (length([next(), next(), next()]), next());
+        let given = &state.model.fields;
+        let inert_energy = match given.equations {
+            FieldModel::Prescribed => electric_energy + magnetic_energy,
+            equations if !equations.has_induction() => magnetic_energy,
+            _ => (given.light_speed * flux).powi(2) / 2.0 / space.volume(),
+        };
         let (incoming, work_on_fields) = (next(), next());
         let (electron_energy, floored_share) = (next(), next());
         let (bounds, deepest) = extremes[2..].split_at(2 * space.lines.len());
@@ -278,6 +291,7 @@ impl Recorder {
             species,
             rest: totals.collect(),
             supplied_energy,
+            inert_energy,
         }
     }
 }

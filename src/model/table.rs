@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 
 use crate::base::wording::exact;
 
-/// Of an axis's length. An argument this far beyond an end has only been rounded there.
-const MARGIN: f64 = 1e-9;
+/// Of the largest value. A table that keeps this near to a straight line may be taken for one.
+const STRAIGHT: f64 = 4e-3;
 
 #[derive(Clone, PartialEq)]
 pub struct Table {
@@ -17,6 +17,7 @@ pub struct Table {
     axes: Vec<Vec<f64>>,
     /// With the last axis running fastest.
     values: Vec<f64>,
+    largest: f64,
 }
 
 impl Table {
@@ -34,7 +35,8 @@ impl Table {
             _ if !axes.iter().all(rises) => "the coordinates must rise or fall throughout",
             _ if !values.iter().all(|value| value.is_finite()) => "a value is not a finite number",
             _ => {
-                let table = Self { checksum: 0, name: name.into(), axes, values };
+                let largest = values.iter().map(|value| value.abs()).fold(0.0, f64::max);
+                let table = Self { checksum: 0, name: name.into(), axes, values, largest };
                 return Ok(Self { checksum: crc32fast::hash(&table.to_bytes()), ..table });
             }
         };
@@ -88,15 +90,21 @@ impl Table {
             .then(|| format!("{}({asked}) is outside the table: {self}", self.name))
     }
 
-    /// Its least and greatest value in a box, unless it is all but straight there. That allows one
-    /// corner, in a box that is narrow beside the cells on both sides of it.
+    /// Its least and greatest value in a box, unless it is all but straight along the diagonal.
     pub fn range_if_bent(&self, bounds: &[[f64; 2]]) -> Option<[f64; 2]> {
-        let each = || self.axes.iter().zip(bounds);
+        let on_diagonal = |share: f64| {
+            self.at(&[0, 1, 2]
+                .map(|i| bounds.get(i).map_or(0.0, |[low, high]| low + share * (high - low))))
+        };
+        let (each, [first, last]) = (|| self.axes.iter().zip(bounds), [0.0, 1.0].map(on_diagonal));
         let is_bent = |(axis, &[low, high]): (&Vec<f64>, &[f64; 2])| {
-            let [first, last] = [low, high].map(|end| cell(axis, end));
-            first < last
-                && (last > first + 1
-                    || [first, last].iter().any(|&i| 4.0 * (high - low) > axis[i + 1] - axis[i]))
+            let inverse = (high - low).recip();
+            (cell(axis, low) + 1..=cell(axis, high)).any(|corner| {
+                let share = (axis[corner] - low) * inverse;
+                let value =
+                    if self.axes.len() == 1 { self.values[corner] } else { on_diagonal(share) };
+                (value - first - share * (last - first)).abs() > STRAIGHT * self.largest
+            })
         };
         let points = each().map(|(axis, &[low, high])| cell(axis, low)..=cell(axis, high) + 1);
         each().any(is_bent).then(|| extremes(&self.axes, &self.values, &Vec::from_iter(points)))
@@ -111,8 +119,12 @@ fn cell(axis: &[f64], at: f64) -> usize {
 fn interpolate(axes: &[Vec<f64>], values: &[f64], place: &[f64]) -> f64 {
     let [axis, others @ ..] = axes else { return values[0] };
     let (first, last, at) = (axis[0], axis[axis.len() - 1], place[0]);
-    let margin = MARGIN * (last - first);
-    if !(first - margin..=last + margin).contains(&at) {
+    // An end may have been rounded to single precision, and the argument to double.
+    let margin = |end: f64, next: f64| {
+        (f64::from(f32::EPSILON) * end.abs()).min(1e-3 * (end - next).abs())
+            + 1e-14 * (last - first)
+    };
+    if !(first - margin(first, axis[1])..=last + margin(last, axis[axis.len() - 2])).contains(&at) {
         return f64::NAN;
     }
     let (cell, stride) = (cell(axis, at), values.len() / axis.len());

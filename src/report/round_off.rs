@@ -11,7 +11,8 @@ const SHARE: f64 = 1e-11;
 #[derive(Default)]
 pub struct RoundOff {
     energy: f64,
-    /// The fields that would hold that energy.
+    whole_energy: f64,
+    /// The fields that would hold the first of those.
     electric: f64,
     magnetic: f64,
     charge_density: f64,
@@ -28,14 +29,21 @@ impl RoundOff {
             (model.fields.light_speed, model.fields.equations, |dimension| {
                 model.units.of(dimension)
             });
-        // A B that cannot change passes no round-off on.
-        let counts = |trace: &&Trace| trace.label != "magnetic" || equations.has_induction();
-        let largest = |of: fn(&Trace) -> Option<f64>| {
-            history.traces_of(Quantity::Energy).filter(counts).filter_map(of).fold(0.0, f64::max)
+        // A guide field may hold nearly all of the energy, and gives rise to far less round-off.
+        let weight = |trace: &Trace| match &trace.label[..] {
+            "magnetic" if equations.has_induction() => 1e-5,
+            "magnetic" => 0.0,
+            _ => 1.0,
+        };
+        let largest = |of: &dyn Fn(&Trace) -> Option<f64>| {
+            history.traces_of(Quantity::Energy).filter_map(of).fold(0.0, f64::max)
         };
         // That of the start, unless it is empty, since a run may blow up.
-        let first = Some(largest(|trace| trace.first)).filter(|&first| first > 0.0);
-        let energy = first.unwrap_or_else(|| largest(|trace| trace.envelope.largest_magnitude()));
+        let first =
+            Some(largest(&|trace| Some(weight(trace) * trace.first?))).filter(|&first| first > 0.0);
+        let energy = first.unwrap_or_else(|| {
+            largest(&|trace| Some(weight(trace) * trace.envelope.largest_magnitude()?))
+        });
         let field = (2.0 * energy / model.grid.iter().map(Axis::length).product::<f64>()).sqrt();
         let each = || model.species.iter().zip(&scales.species);
         let speed = |typical: [f64; 3]| typical.into_iter().fold(0.0, f64::max);
@@ -47,6 +55,7 @@ impl RoundOff {
         let magnetic = field / c * unit(Dimension::MAGNETIC);
         Self {
             energy,
+            whole_energy: largest(&|trace| trace.first).max(energy),
             electric: magnetic * if equations == FieldModel::Hybrid { fastest } else { c },
             magnetic,
             charge_density: charge,
@@ -82,10 +91,14 @@ impl RoundOff {
         SHARE
             * match quantity {
                 Energy | EnergyAlongAxis => SHARE * self.energy,
-                EnergyChange | EnergyOutflow => 1e-3 * self.energy,
-                EnergyError | NumberError | LostShare | LostEnergyShare => 1.0,
+                EnergyChange | EnergyOutflow => 1e-3 * self.whole_energy,
+                EnergyError | LostEnergyShare => (self.energy / self.whole_energy).max(1e-3),
+                NumberError | LostShare => 1.0,
                 GaussError => self.charge_density,
-                DivBError => self.magnetic / self.lengths[1].max(f64::MIN_POSITIVE),
+                DivBError => {
+                    self.magnetic * (self.whole_energy / self.energy).sqrt().clamp(1.0, 1e3)
+                        / self.lengths[1].max(f64::MIN_POSITIVE)
+                }
                 FlooredShare => 0.0,
             }
     }

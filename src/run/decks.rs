@@ -22,7 +22,7 @@ pub fn read_deck(
     let read = |request: &Request| {
         let mut places = earlier.iter().filter(|_| !folder.join(&request.file).exists());
         let Some((place, table)) =
-            places.find_map(|place| Some((place, copy_in(place, &request.name)?)))
+            places.find_map(|place| Some((place, deck_in(place)?.table_for(request)?)))
         else {
             return request.read(folder);
         };
@@ -36,17 +36,19 @@ pub fn read_deck(
     })
 }
 
-fn copy_in(place: &Path, name: &str) -> Option<Table> {
+/// That of a checkpoint or an output folder.
+fn deck_in(place: &Path) -> Option<Deck> {
     let folder = Folder { path: place.into() };
     let steps = folder.steps(Series::Checkpoints).unwrap_or_default();
     let checkpoints = steps.iter().rev().map(|&step| folder.file(Series::Checkpoints, step));
-    checkpoints
-        .chain([place.into()])
-        .find_map(|path| checkpoint::copy_of_table(&path, name))
-        .or_else(|| {
-            let tables = Deck::read(folder.deck()).ok()?.model.tables;
-            Some(Table::clone(tables.iter().find(|table| table.name == name)?))
-        })
+    let stored =
+        checkpoints.chain([place.into()]).find_map(|path| checkpoint::stored_deck(&path).ok());
+    stored
+        .map_or_else(
+            || Deck::read(folder.deck()),
+            |(text, tables)| Deck::stored("", &text, &tables),
+        )
+        .ok()
 }
 
 /// The deck of the run that was in a folder. It is an error if there is none.

@@ -46,8 +46,8 @@ fn check_finite(columns: &[String], row: &[f64], state: &State) -> Result<()> {
     match row.iter().position(|value| !value.is_finite()) {
         None => Ok(()),
         Some(index) => Err(Error::Failure(format!(
-            "{} is not finite at step {}. A shorter time.dt may help, or units in which the \
-             deck's numbers are nearer to 1{}",
+            "{} is not finite at step {}{}. A shorter time.dt may help, or units in which the \
+             deck's numbers are nearer to 1",
             columns[index],
             state.clock.step,
             state.model.note_on_tables()

@@ -7,7 +7,7 @@ use super::decks::earlier_deck;
 use super::job::Job;
 use crate::base::error::{Error, Result};
 use crate::base::wording::exact;
-use crate::deck::{Deck, Difference, Source};
+use crate::deck::{Deck, Difference};
 use crate::model::Model;
 use crate::output::checkpoint::{Checkpoint, Unreadable};
 use crate::output::{Folder, Series};
@@ -143,11 +143,7 @@ fn restore_once(
 ) -> Result<Restored, Unreadable> {
     let checkpoint = Checkpoint::open(job.world, path)?;
     let name = format!("the deck in {}", path.display());
-    let earlier =
-        Source::new(&name, checkpoint.header.deck.as_bytes(), &[]).parse_with(&|request| {
-            let copy = checkpoint.tables.iter().find(|table| table.name == request.name);
-            copy.cloned().ok_or_else(|| "the checkpoint has no copy of it".into())
-        });
+    let earlier = Deck::stored(&name, &checkpoint.header.deck, &checkpoint.tables);
     let earlier =
         earlier.and_then(|deck| check(&deck).map(|()| deck)).map_err(Unreadable::Refused)?;
     let mut simulation =

@@ -98,7 +98,7 @@ fn energy_lost_from_the_box_is_told_apart_from_that_through_the_ends() {
     assert!(wide.last("lost_energy") > 0.1 && wide.worst("lost_energy_share") < 1e-12);
     let pushed = Run::new(GAS).set(&["fields.Ex=7"]).output("out");
     pushed.attempt().exits(0).says("of the energy left the velocity box");
-    let share = pushed.results().last("lost_energy") / pushed.results().column("total_energy")[0];
+    let share = pushed.results().last("lost_energy") / pushed.results().column("kinetic_energy")[0];
     assert!(
         share > 0.01 && (pushed.results().worst("lost_energy_share") / share - 1.0).abs() < 1e-9
     );
@@ -172,4 +172,28 @@ fn a_box_that_fills_through_an_open_end_is_not_stopped() {
         .set(&["species.gas.maxwellian.0.density=exp(-x^2)", "output.fields_interval=0"])
         .finish();
     assert!(results.last("gas_l2") > 10.0 * results.column("gas_l2")[0]);
+}
+
+#[test]
+fn a_guide_field_hides_no_error_in_the_energy() {
+    let axes =
+        ["vy", "vz"].map(|axis| format!("species.electron.{axis}={{lower=-6,upper=6,cells=3}}"));
+    let rough = [
+        "grid.x.cells=4",
+        "time={end=6,dt=1}",
+        "species.electron.maxwellian.0.density=1+0.3*cos(k*x)",
+        "output={}",
+    ];
+    for model in ["fields.model=poisson", "fields.model=maxwell"] {
+        let run = Run::landau().set(&rough).set(&[
+            model,
+            &axes[0],
+            &axes[1],
+            "numerics.moments=4",
+            "fields.c=1e4",
+        ]);
+        let [bare, guided] = ["fields.Bx=0", "fields.Bx=0.01"]
+            .map(|field| run.set(&[field]).finish().worst("energy_error"));
+        assert!(bare > 1e-3 && (guided / bare - 1.0).abs() < 0.01, "{model}: {bare} {guided}");
+    }
 }

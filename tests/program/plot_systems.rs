@@ -133,3 +133,15 @@ fn particles_that_leave_through_an_end_are_no_fault() {
         assert!(style == "plain" && number(flow) > 0.01, "{flow}");
     }
 }
+
+#[test]
+fn a_faint_wave_beside_a_guide_field_is_drawn_and_the_strongest_field_leads() {
+    let run = Run::new(
+        r#"time = { end = 2, dt = 0.1 }
+        grid.x = { lower = 0, upper = "2*pi", cells = 8 }
+        fields = { model = "maxwell", Bx = 1, Ey = "1e-12 * cos(x)", Ez = "1e-9 * cos(x)" }"#,
+    );
+    let page = plot(&[&run.finish().path]);
+    assert_eq!(figures(&page)[..2], ["map_Ez", "map_By"]);
+    assert!(figures(&page).contains(&"map_Ey"));
+}

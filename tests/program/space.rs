@@ -284,7 +284,7 @@ fn what_cannot_be_a_device_is_refused() {
             "fields.model=poisson grid.x.boundary=wall fields.potential.x=[0,1] fields.Ex=1",
             "fix all of E",
         ),
-        ("fields.model=prescribed output.quantities=potential", "there is no potential"),
+        ("fields.model=prescribed output.quantities=potential", "a potential needs a grid"),
     ] {
         with(&plasma(), settings).check().attempt().exits(2).says(message);
     }

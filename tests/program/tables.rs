@@ -32,6 +32,9 @@ fn a_run_goes_on_without_the_file_but_not_with_other_numbers() {
 
     fs::remove_file(run.path("probe.csv")).unwrap();
     run.attempt().exits(2).says("probe.csv: there is no such file");
+    for other in ["tables.probe.file=slip.csv", "tables.probe.value=T"] {
+        with(&run, other).flags(&["--from", "cut"]).attempt().exits(2).says("no such file");
+    }
     let resumed = run.output("cut").ranks(2).resume();
     resumed.attempt().exits(0).says("probe.csv is gone");
     resumed.results().equals(&whole);
@@ -118,6 +121,18 @@ fn tables_come_from_datasets_and_from_an_earlier_runs_meshes() {
             trilinear([axes[0][i], axes[1][j], axes[2][k]])
         });
         file.new_dataset_builder().with_data(&values).create("plasma/n").unwrap();
+        for (name, gap) in [("packed", -1.0), ("holed", 6.0)] {
+            let packed = file
+                .new_dataset_builder()
+                .with_data(&(2.0 * (&values - 2.0)))
+                .create(name)
+                .unwrap();
+            for (attribute, number) in
+                [("scale_factor", 0.5), ("add_offset", 2.0), ("_FillValue", gap)]
+            {
+                packed.new_attr::<f64>().create(attribute).unwrap().write_scalar(&number).unwrap();
+            }
+        }
     }
     let error = |results: &Results, order: [usize; 3]| {
         let density = results.mesh("fields", 0, "ion_density");
@@ -128,7 +143,7 @@ fn tables_come_from_datasets_and_from_an_earlier_runs_meshes() {
         )
     };
     let run = with(&run, "species.ion.maxwellian=[{density='n(x,y,z)',temperature=0.01}]");
-    let first = with(&run, "tables.n={file='cloud.h5',x=['a','b','c'],value='plasma/n'}")
+    let first = with(&run, "tables.n={file='cloud.h5',x=['a','b','c'],value='packed'}")
         .output("first")
         .finish();
     assert!(error(&first, [0, 1, 2]) < 1e-4);
@@ -137,6 +152,8 @@ fn tables_come_from_datasets_and_from_an_earlier_runs_meshes() {
     assert!(error(&with(&mesh, "tables.n.x=['z','x','y']").finish(), [1, 2, 0]) < 2e-4);
     for (settings, message) in [
         ("tables.n.value=density", "it has no dataset `density`; it holds `B`, `E`, `ion_density`"),
+        ("tables.n={file='cloud.h5',x=['a','b','c'],value='holed'}", "marked as missing"),
+        ("tables.n.value=E", "`E` is a group"),
         ("tables.n.x=['x','y']", "its axes are `x`, `y`, `z`"),
         ("tables.n={file='cloud.h5',x=['b','a','c'],value='plasma/n'}", "has the shape [3, 2, 4]"),
         ("species.ion.maxwellian.0.density=n(x)", "`n` takes 3 arguments, not 1"),

@@ -119,8 +119,10 @@ impl<'a> Profile<'a> {
         let step = (survey.range / survey.steepest).min(axis.length()) * 1e-3;
         let (first, last) = (self.at(axis.lower), self.at(axis.upper));
         let rises = [self.at(axis.lower + step) - first, last - self.at(axis.upper - step)];
+        // A table has a corner at each of its points.
         (first - last).abs() <= MOST_JUMP * survey.range
-            && (rises[0] - rises[1]).abs() <= MOST_KINK * survey.steepest * step
+            && (self.expression.has_table()
+                || (rises[0] - rises[1]).abs() <= MOST_KINK * survey.steepest * step)
     }
 
     fn not_periodic(&self, axis: &Axis) -> Option<String> {

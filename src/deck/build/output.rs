@@ -116,7 +116,7 @@ impl Builder<'_, '_> {
         for node in self.root.get("output")?.get("quantities")?.items() {
             let problem = match super::choice(Some(node))? {
                 Quantity::Potential if !has_potential => {
-                    "there is no potential without a grid and Gauss's law"
+                    "a potential needs a grid, and the poisson or maxwell model"
                 }
                 Quantity::HeatFlux if is_relativistic => {
                     "the heat flux of a relativistic species depends on the choice of its rest frame"

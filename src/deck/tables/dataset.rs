@@ -50,6 +50,9 @@ fn find(file: &File, name: &str) -> Result<Dataset> {
             quoted(&first.name())
         )
         .into()),
+        _ if paths.iter().map(|path| format!("{path}/{name}")).chain([name.into()]).any(|path| file.group(&path).is_ok()) => {
+            Err(format!("{} is a group or a constant; name a dataset within it, such as `E/x`, or write the number", quoted(name)).into())
+        }
         _ => {
             let mut names =
                 file.group(paths.first().map_or("/", String::as_str))?.member_names()?;
@@ -64,13 +67,40 @@ fn find(file: &File, name: &str) -> Result<Dataset> {
     }
 }
 
+fn list(place: &Location, name: &str) -> Result<Vec<f64>> {
+    place.attr(name)?.read_raw()
+}
+
+/// With netCDF's attributes for packed and missing values heeded.
 fn numbers(dataset: &Dataset) -> Result<ArrayD<f64>> {
-    let size: f64 = dataset.shape().into_iter().map(|length| length as f64).product();
-    if size > limits::TABLE_VALUES as f64 {
-        Err(too_many_values().into())
-    } else {
-        dataset.read_dyn()
+    let (name, given) = (quoted(&dataset.name()), |name| list(dataset, name).unwrap_or_default());
+    if dataset.shape().into_iter().map(|length| length as f64).product::<f64>()
+        > limits::TABLE_VALUES as f64
+    {
+        return Err(too_many_values().into());
     }
+    let unreadable = |error| {
+        format!(
+            "cannot read {name}, which must hold real numbers, with no compression but gzip: {error}"
+        )
+    };
+    let values: ArrayD<f64> = dataset.read_dyn().map_err(unreadable)?;
+    if ["_FillValue", "missing_value"]
+        .into_iter()
+        .flat_map(given)
+        .any(|gap| values.iter().any(|&value| value == gap))
+    {
+        return Err(format!("{name} has values that are marked as missing; fill them in").into());
+    }
+    Ok(values * given("scale_factor").pop().unwrap_or(1.0)
+        + given("add_offset").pop().unwrap_or(0.0))
+}
+
+/// Part of an entry in a coordinate's list of the datasets that it is attached to.
+#[derive(hdf5::H5Type)]
+#[repr(C)]
+struct Attachment {
+    dimension: i32,
 }
 
 /// An attribute in any of HDF5's kinds of string.
@@ -89,11 +119,23 @@ fn of_datasets(
     dataset: &Dataset,
     request: &Request,
 ) -> Result<(Vec<Vec<f64>>, ArrayD<f64>)> {
-    let axes = request
-        .axes
-        .iter()
-        .map(|name| numbers(&find(file, name.trim())?))
-        .collect::<Result<Vec<_>>>()?;
+    let axis = |(index, name): (i32, &String)| {
+        let coordinate = find(file, name.trim())?;
+        let uses = coordinate
+            .attr("REFERENCE_LIST")
+            .and_then(|all| all.read_raw::<Attachment>())
+            .unwrap_or_default();
+        match uses.first().filter(|_| uses.iter().all(|one| one.dimension != index)) {
+            Some(other) => Err(format!(
+                "{} is attached to dimension {}; list `x` in the dataset's order",
+                quoted(name),
+                other.dimension
+            )
+            .into()),
+            None => numbers(&coordinate),
+        }
+    };
+    let axes = (0..).zip(&request.axes).map(axis).collect::<Result<Vec<_>>>()?;
     let (shape, lengths) = (dataset.shape(), Vec::from_iter(axes.iter().map(ArrayD::len)));
     if shape != lengths {
         let name = quoted(&request.value);
@@ -107,17 +149,14 @@ fn of_mesh(
     dataset: &Dataset,
     request: &Request,
 ) -> Result<(Vec<Vec<f64>>, ArrayD<f64>)> {
-    let list = |place: &Location, name| place.attr(name)?.read_raw::<f64>();
-    let unit = |place, name| {
-        list(place, name)
-            .ok()
-            .and_then(|mut all| all.pop())
-            .filter(|_| request.is_si)
-            .unwrap_or(1.0)
+    // There is one unit for all axes, or one for each.
+    let unit = |place, name, axis: usize| {
+        let all = list(place, name).unwrap_or_default();
+        all.get(axis).or(all.first()).copied().filter(|_| request.is_si).unwrap_or(1.0)
     };
     let (labels, spacings) = (texts(record, "axisLabels"), list(record, "gridSpacing")?);
     let (offsets, positions) = (list(record, "gridGlobalOffset")?, list(dataset, "position")?);
-    let mut values = numbers(dataset)? * unit(dataset, "unitSI");
+    let mut values = numbers(dataset)? * unit(dataset, "unitSI", 0);
     if texts(record, "dataOrder") == ["F"] {
         values = values.reversed_axes();
     }
@@ -138,8 +177,8 @@ fn of_mesh(
         )
         .into());
     }
-    let length = unit(record, "gridUnitSI");
     let axis = |&axis: &usize| {
+        let length = unit(record, "gridUnitSI", axis);
         let at =
             |index| length * (offsets[axis] + (index as f64 + positions[axis]) * spacings[axis]);
         (0..values.shape()[axis]).map(at).collect()

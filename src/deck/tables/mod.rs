@@ -2,7 +2,9 @@
 
 mod columns;
 mod dataset;
+mod header;
 mod numbers;
+mod rows;
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -32,6 +34,8 @@ pub struct Request {
     axes: Vec<String>,
     value: String,
     is_si: bool,
+    /// The file and columns that the user named, even if this is for a run's copy of them.
+    pub origin: String,
 }
 
 /// The tables that have been read, so that a changed deck does not read them again.
@@ -55,7 +59,12 @@ impl Request {
             }
         };
         let read = || {
-            if start(HDF5_SIGNATURE.len())? == HDF5_SIGNATURE {
+            // The signature may follow a block of other data, as in MATLAB's files.
+            let head = start(4096)?;
+            if [0, 512, 1024, 2048]
+                .iter()
+                .any(|&at| head.get(at..).is_some_and(|rest| rest.starts_with(HDF5_SIGNATURE)))
+            {
                 return dataset::read(&path, self);
             }
             match start(limits::TABLE_BYTES + 1)? {
@@ -121,20 +130,25 @@ pub fn load(
                     .map(str::to_owned),
             )
         };
+        let (file, axes) = (texts("file").pop()?, texts("x"));
+        let value =
+            texts("value").pop().filter(|_| mistakes.count() == before && !mistakes.is_full())?;
+        let of_copy =
+            texts("copy_of").pop().filter(|_| file.starts_with(&format!("tables/{}_", entry.name)));
+        let origin = of_copy.unwrap_or_else(|| format!("{value}({}) in {file}", axes.join(", ")));
         let request = Request {
             name: entry.name.clone(),
-            file: texts("file").pop()?,
-            axes: texts("x"),
-            value: texts("value")
-                .pop()
-                .filter(|_| mistakes.count() == before && !mistakes.is_full())?,
+            file,
+            axes,
+            value,
             is_si: units == Units::Si,
+            origin,
         };
         let table = shelf.get(&request).cloned().map_or_else(|| fetch(&request).map(Arc::new), Ok);
         let table =
             table.map_err(|problem| mistakes.add(&entry.node.origin, &key, &problem, "")).ok()?;
+        point_at_copy(entry, &table, &request.origin);
         shelf.insert(request, Arc::clone(&table));
-        point_at_copy(entry, &table);
         Some(table)
     };
     entries(root)
@@ -146,13 +160,14 @@ pub fn load(
 }
 
 /// The deck as run names the copy in the output folder.
-fn point_at_copy(entry: &mut Entry, table: &Table) {
+fn point_at_copy(entry: &mut Entry, table: &Table, copy_of: &str) {
     let (origin, text) = (&entry.node.origin, |text: &str| Value::Text(text.into()));
     let axes = COPIED_AXES[..table.arguments()].iter().map(|axis| Node::new(text(axis), origin));
     let parts = [
         ("file", text(&copy_path(table))),
         ("x", Value::List(axes.collect())),
         ("value", text("value")),
+        ("copy_of", text(copy_of)),
     ];
     entry.node.value =
         Value::Table(parts.map(|(name, value)| Entry::new(name, value, origin)).into());

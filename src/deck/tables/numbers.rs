@@ -25,7 +25,25 @@ enum Clue {
     Grouped(char),
 }
 
-pub fn starts_as_one(text: &str) -> bool {
+/// Or what stands for one that is missing or not finite.
+pub fn is_number(text: &str) -> bool {
+    let is_part = |c: char| {
+        c.is_ascii_digit()
+            || "eEdD".contains(c)
+            || [&MARKS[..], &SIGNS, &GAPS].iter().any(|all| all.contains(&c))
+    };
+    starts_as_one(text) && text.chars().all(is_part) || text.parse::<f64>().is_ok()
+}
+
+/// If this is a number that shows it beyond doubt.
+pub fn decimal_mark(text: &str) -> Option<char> {
+    match clue(text) {
+        Clue::Decimal(mark) | Clue::Grouped(mark) if number(text, mark).is_some() => Some(mark),
+        _ => None,
+    }
+}
+
+fn starts_as_one(text: &str) -> bool {
     text.trim_start_matches(SIGNS)
         .trim_start_matches(MARKS)
         .starts_with(|c: char| c.is_ascii_digit())
@@ -68,22 +86,18 @@ fn number(text: &str, mark: char) -> Option<f64> {
 
 /// The first cell that settles a column's decimal mark, and that mark.
 fn witness(column: &[Cell]) -> Option<(&Cell, char)> {
-    column.iter().find_map(|cell| match clue(&cell.text) {
-        Clue::Decimal(mark) | Clue::Grouped(mark) => Some((cell, mark)),
-        _ => None,
-    })
+    column.iter().find_map(|cell| Some((cell, decimal_mark(&cell.text)?)))
 }
 
-/// Semicolons between cells suggest decimal commas, so a point is then not taken for granted.
+/// `in_file` is the decimal mark for a column that does not show its own.
 pub fn read(
     columns: &[Vec<Cell>],
     names: &[&str],
-    has_semicolons: bool,
+    in_file: Option<char>,
 ) -> Result<Vec<Vec<f64>>, String> {
-    let in_file = columns.iter().find_map(|column| witness(column)).map(|(_, mark)| mark);
     let read_column = |(column, name): (&Vec<Cell>, &&str)| {
         let own = witness(column);
-        let mark = own.map(|(_, mark)| mark).or(in_file).or((!has_semicolons).then_some('.'));
+        let mark = own.map(|(_, mark)| mark).or(in_file);
         let is_grouped = column.iter().any(|cell| matches!(clue(&cell.text), Clue::Grouped(_)));
         let read_cell = |Cell { line, text }: &Cell| {
             let problem = match (clue(text), own) {

@@ -30,6 +30,11 @@ fn a_table_is_straight_between_its_rows_and_has_no_value_beyond_them() {
         [-1.5, -0.75, 0.0, 10.0, 10.0 + 1e-14].map(|x| table.at(&[x])),
         [1200.5, 600.375, 0.25, -7.0, -7.0]
     );
+    assert!(read("position,density\n1e10,1\n1e20,2").unwrap().at(&[0.0]).is_nan());
+    assert_eq!(
+        read(format!("position,density\n0,1\n{},2", f64::from(0.7_f32))).unwrap().at(&[0.7]),
+        2.0
+    );
     assert!([-1.5001, 10.0001, f64::NAN].iter().all(|&x| table.at(&[x]).is_nan()));
 }
 
@@ -97,6 +102,11 @@ fn any_mix_of_habits_gives_the_table_of_the_clean_file() {
     }
     for text in [
         "```csv\nposition,density\n-1.5,1200.5\n0,0.25\n2.125,3e-5\n10,-7\n```",
+        "#\tposition\tdensity\tT\n-1.5\t1200.5\t7\n0\t0.25\t7\n2.125\t3e-5\t7\n10\t-7\t7",
+        "#,position,density\n1,-1.5,1200.5\n2,0,0.25\n3,2.125,3e-5\n4,10,-7",
+        "# density vs position\n2026-03-12\nposition,density\nm,10^19 m^-3\n# position and density of shot 3\n-1.5,1200.5 # edge\n0,0.25\n2.125,3e-5\n10,-7",
+        "position T density\n# position density swapped\n-1.5 7 1200.5\n0 7 0.25 # a, b\n2.125 7 3e-5\n10 7 -7",
+        "position,density,note\n-1.5,1200.5\n0,0.25,odd\n2.125,3e-5\n10,-7",
         "# position density\n-1.5 1.2005D3\n0 .25\n+2.125 3e-05\n1e1 -7.\n",
         "position;density\n-1,5;1 200,5\n-0;0,25\n0;0,25\n2,125;3e-5\n10;-7",
     ] {
@@ -138,6 +148,21 @@ fn what_is_ambiguous_or_damaged_is_named_with_its_line() {
             "Shot 3\nx (m),n\n0,1\n1,2",
             "no header has the columns `position`, `density`; line 2 has `x (m)`, `n`",
         ),
+        (
+            "position\tdensity\tT\n0\t950\t1,5\n1\t1.200\t2",
+            "line 3: `1.200` under `density` could be",
+        ),
+        ("position,,density,T\n0,1,7\n1,2,8", "line 2 has 3 cells, but the header has 4"),
+        ("position,density,T\n0,1e18,7\n1,3.5e1", "line 3 has 2 cells"),
+        ("id,position,density\n1,0,1\n#2,1,2\n3,2,3", "line 3 could be a row or a comment"),
+        ("position,density\n0,1\n#N/A,#N/A\n2,3", "line 3: `#N/A`"),
+        ("position,density\nNaN,NaN\n0,1\n2,3", "line 2: `NaN`"),
+        (
+            "# position density\n# density position\n0 1\n2 3",
+            "line 1 or line 2 could be the header",
+        ),
+        ("position,density,error\n0,950\n1,1,200", "line 2 has 2 cells"),
+        ("# columns: position density\n0 1 7\n1 2 8", "line 2 has 3 cells, but the header has 2"),
         ("0,1\n1,2", "it has no header"),
         ("", "it has no header"),
         ("position,density\n", "no numbers follow"),

@@ -120,6 +120,10 @@ impl Expression {
         self.steps.contains(&Step::Variable(variable))
     }
 
+    pub fn has_table(&self) -> bool {
+        self.steps.iter().any(|step| matches!(step, Step::Apply(Operation::Table(_))))
+    }
+
     pub fn varies_in_space(&self) -> bool {
         Variable::SPACE.into_iter().any(|axis| self.uses(axis))
     }

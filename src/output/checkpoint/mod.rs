@@ -92,13 +92,18 @@ fn read_bytes(file: &File, name: &str) -> hdf5::Result<Vec<u8>> {
     }
 }
 
-fn read_table(file: &File, name: &str) -> hdf5::Result<Table> {
-    Ok(Table::from_bytes(name, &read_bytes(file, &format!("tables/{name}"))?)?)
+fn read_tables(file: &File) -> hdf5::Result<Vec<Table>> {
+    let names =
+        if file.link_exists("tables") { file.group("tables")?.member_names()? } else { Vec::new() };
+    let read =
+        |name: &String| Ok(Table::from_bytes(name, &read_bytes(file, &format!("tables/{name}"))?)?);
+    names.iter().map(read).collect()
 }
 
-/// A checkpoint's copy of a table, if it has a whole one. One rank may ask alone.
-pub fn copy_of_table(path: &Path, name: &str) -> Option<Table> {
-    read_table(&h5_reader::open(path).ok()?, name).ok()
+/// Its text and its tables. One rank may ask alone.
+pub fn stored_deck(path: &Path) -> hdf5::Result<(String, Vec<Table>)> {
+    let file = h5_reader::open(path)?;
+    Ok((String::from_utf8_lossy(&read_bytes(&file, "deck")?).into_owned(), read_tables(&file)?))
 }
 
 pub struct Checkpoint {
@@ -124,8 +129,7 @@ impl Checkpoint {
             ))));
         }
         let header = whole(world, read_header(&file, version))?;
-        let names = file.group("tables").and_then(|group| group.member_names()).unwrap_or_default();
-        let tables = whole(world, names.iter().map(|name| read_table(&file, name)).collect())?;
+        let tables = whole(world, read_tables(&file))?;
         Ok(Self { file, version, header, tables })
     }
 

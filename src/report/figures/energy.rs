@@ -37,7 +37,7 @@ const PANELS: [Panel; 7] = [
         label: "relative error",
         is_logarithmic: true,
         quantities: &[Quantity::EnergyError, Quantity::LostEnergyShare],
-        caption: "The change in total plus lost energy, less what has been put in, as a share of its first value, or of its largest in a run that is fed. The lost energy, from a velocity box or an end, is not part of that error.",
+        caption: "The change in total plus lost energy, less what has been put in, as a share of its first value, or of its largest in a run that is fed; the table leaves a guide field out of that value. The lost energy, from a velocity box or an end, is not part of that error.",
     },
     Panel {
         name: "conservation",

@@ -4,10 +4,11 @@ use ndarray::Array2;
 
 use super::meshes::{self, Kind, display_name, read_line};
 use super::{FAINT, Section, along_axis, at_time, describe_cut, distinct, less_mean};
-use crate::model::FieldModel;
+use crate::model::{Dimension, FieldModel};
 use crate::output::{Component, Points, Series};
 use crate::report::draw::{Chart, Colours, Curve, Map};
 use crate::report::run::Run;
+use crate::report::text::rounded;
 use crate::report::thinning::{range, spread};
 
 const MOST_FILES: usize = 320;
@@ -34,6 +35,20 @@ pub fn fill(section: &mut Section, is_on_flow: bool) {
         let is_electrostatic = runs[index].model.as_ref().is_some_and(|model| {
             model.fields.equations == FieldModel::Poisson && !model.grid.is_empty()
         });
+        if let Some(span) = runs[index]
+            .model
+            .as_ref()
+            .map(|model| model.output.fields_average)
+            .filter(|&span| span > 0.0)
+        {
+            let span = runs[index].units().after(rounded(span, 4), Dimension::TIME);
+            section.note(
+                index,
+                &format!(
+                    "All that is drawn from field files is a mean over the {span} before each."
+                ),
+            );
+        }
         if steps.is_empty() {
             section.note(
                 index,
@@ -47,6 +62,7 @@ pub fn fill(section: &mut Section, is_on_flow: bool) {
     let all = series.iter().flat_map(|(_, components)| components);
     for name in distinct(all.map(|component| component.name.as_str())) {
         let mut evolutions = Vec::new();
+        section.strength = 0.0;
         for (index, (steps, components)) in series.iter().enumerate() {
             let component = components.iter().find(|component| component.name == name);
             let read = |component| Evolution::read(&runs[index], index, component, steps);
@@ -54,7 +70,10 @@ pub fn fill(section: &mut Section, is_on_flow: bool) {
                 continue;
             };
             let values = range(evolution.lines.iter().flat_map(|(_, line)| line).copied());
-            match meshes::level(&runs[index], evolution.component, values.unwrap_or_default()) {
+            let (run, values) = (&runs[index], values.unwrap_or_default());
+            section.strength =
+                section.strength.max(meshes::strength(run, evolution.component, values));
+            match meshes::level(run, evolution.component, values) {
                 // On two axes, a constant cut says nothing about the rest.
                 Some(_) if evolution.component.axes.len() > 1 => {}
                 Some(value) => constants[index].push((evolution.component, value)),

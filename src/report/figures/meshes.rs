@@ -88,6 +88,17 @@ pub fn level(run: &Run, component: &Component, [low, high]: [f64; 2]) -> Option<
         .then(|| if high.abs() > round_off { high } else { 0.0 })
 }
 
+/// How far values within this range are above round-off. Pressures follow from the rest, and do
+/// not count.
+pub fn strength(run: &Run, component: &Component, [low, high]: [f64; 2]) -> f64 {
+    let round_off = run.round_off.in_mesh(&component.name, component.dimension);
+    if round_off > 0.0 && Kind::of(component) <= Some(Kind::Temperature) {
+        (high - low) / round_off
+    } else {
+        0.0
+    }
+}
+
 /// `Ex` for `E/x`, and `ion density` for `ion_density`.
 pub fn display_name(component: &str) -> String {
     match component.replace("_heat_flux/", "_heat flux/").rsplit_once('_') {

@@ -19,6 +19,9 @@ use crate::output::{Component, Points};
 /// A change below this share of what it sits on would not show, so it is drawn alone.
 const FAINT: f64 = 0.2;
 
+/// The first figure that shows this share of the strongest signal leads the page.
+const RIVAL: f64 = 0.03;
+
 pub struct Figure {
     /// Safe in a file name, and used once in a report.
     pub name: String,
@@ -27,6 +30,7 @@ pub struct Figure {
     pub caption: Vec<String>,
     /// What it shows, which is the same for each run.
     subject: String,
+    strength: f64,
 }
 
 pub struct Section<'a> {
@@ -37,13 +41,21 @@ pub struct Section<'a> {
     /// Rows of the table of fits: what was fitted, ω, γ and the window.
     pub fits: Vec<[String; 4]>,
     runs: &'a [Run],
+    /// Of what the next figures show: how far above round-off it is.
+    strength: f64,
 }
 
 /// The first is a glance at the physics, and the second is on conservation.
 pub fn sections(runs: &[Run]) -> Vec<Section<'_>> {
     let section = |heading, fill: fn(&mut Section)| {
-        let mut section =
-            Section { heading, figures: Vec::new(), notes: Vec::new(), fits: Vec::new(), runs };
+        let mut section = Section {
+            heading,
+            figures: Vec::new(),
+            notes: Vec::new(),
+            fits: Vec::new(),
+            runs,
+            strength: 1.0,
+        };
         fill(&mut section);
         section
     };
@@ -62,9 +74,17 @@ pub fn sections(runs: &[Run]) -> Vec<Section<'_>> {
         &["plane_", "ripple_", "phase_", "map_", "history_"][..],
         &["modes_", "plane_", "map_", "history_"],
     ] {
-        let subjects = || sections[2..].iter().flat_map(|one| &one.figures).map(|one| &one.subject);
-        let lead =
-            kinds.iter().find_map(|kind| subjects().find(|one| one.starts_with(kind))).cloned();
+        let lead = kinds.iter().find_map(|kind| {
+            let figures = sections[2..]
+                .iter()
+                .flat_map(|one| &one.figures)
+                .filter(|one| one.subject.starts_with(kind));
+            let strongest = figures.clone().map(|one| one.strength).fold(0.0, f64::max);
+            figures
+                .clone()
+                .find(|one| one.strength >= RIVAL * strongest)
+                .map(|one| one.subject.clone())
+        });
         let is_lead = |figure: &mut Figure| Some(&figure.subject) == lead.as_ref();
         let moved =
             Vec::from_iter(sections.iter_mut().flat_map(|one| one.figures.extract_if(.., is_lead)));
@@ -103,7 +123,13 @@ impl Section<'_> {
             name.push('_');
         }
         caption.retain(|line| !line.is_empty());
-        self.figures.push(Figure { name, frames, caption, subject: subject.into() });
+        self.figures.push(Figure {
+            name,
+            frames,
+            caption,
+            subject: subject.into(),
+            strength: self.strength,
+        });
     }
 
     fn label(&self, text: &str, dimension: Dimension) -> String {

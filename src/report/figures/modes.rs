@@ -20,7 +20,8 @@ pub fn fill(section: &mut Section) {
     }
     for field in distinct(runs.iter().flat_map(excited).map(|mode| mode.field.as_str())) {
         let (mut curves, mut caption, mut dimension) = (Vec::new(), Vec::new(), Dimension::NONE);
-        let (column, field, fits) = (field, display_name(field), section.fits.len());
+        let (column, field) = (field, display_name(field));
+        section.strength = 0.0;
         for (index, run) in runs.iter().enumerate() {
             for mode in excited(run).filter(|mode| mode.field == column) {
                 dimension = mode.dimension;
@@ -45,6 +46,10 @@ pub fn fill(section: &mut Section) {
                     ));
                     section.fits.push([what, frequency, growth, window]);
                 }
+                // A fit makes up for much.
+                let size = mode.amplitude.largest_magnitude().unwrap_or(0.0) / round_off(run, mode);
+                section.strength =
+                    section.strength.max(size * if fit.is_some() { 100.0 } else { 1.0 });
                 curves.push(Curve {
                     fit: fit.map(|fit| [0, 1].map(|end| [fit.window[end], fit.amplitudes[end]])),
                     ..Curve::new(index, &kind, mode.amplitude.points())
@@ -61,10 +66,6 @@ pub fn fill(section: &mut Section) {
             curves,
         };
         section.add_chart(&format!("modes_{field}"), chart, caption);
-        // The first figure with a fit leads.
-        if fits == 0 && !section.fits.is_empty() {
-            section.figures.rotate_right(1);
-        }
     }
 }
 

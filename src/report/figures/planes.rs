@@ -74,6 +74,7 @@ pub fn fill(section: &mut Section) {
                     level = planes.first().map(|_| value);
                     continue;
                 }
+                section.strength = meshes::strength(run, component, range_of(&planes));
                 let mut film = film(component, slice, planes);
                 if std::mem::take(&mut needs_lines) {
                     let lines = |&step| field_lines(run, step, slice).unwrap_or_default();

@@ -1,0 +1,178 @@
+//! Finds the header among the titles, notes and units that come before a file's numbers.
+
+use super::numbers::is_number;
+use super::rows::{COMMENT_MARKS, Row, SEPARATORS};
+use crate::deck::text::is_invisible;
+use crate::deck::wording::{listed, quoted};
+
+const MOST_LINES_BEFORE_DATA: usize = 1000;
+/// What a spreadsheet writes in place of a number.
+const FAULTS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
+
+#[derive(Clone)]
+pub struct Header {
+    line: usize,
+    pub separator: u8,
+    pub width: usize,
+    /// Those of the axes, and then that of the value.
+    pub columns: Vec<usize>,
+    is_commented: bool,
+}
+
+/// The header, the line of the first row of numbers, and the text from there on.
+pub fn find<'a>(mut text: &'a str, names: &[&str]) -> Result<(Header, usize, &'a str), String> {
+    let (mut candidates, mut titles) = (Vec::<Header>::new(), None);
+    for line in 1..=MOST_LINES_BEFORE_DATA {
+        let (own, rest) = text.split_once('\n').unwrap_or((text, ""));
+        let own = own.trim_start_matches(is_invisible);
+        let split = SEPARATORS.map(|separator| Row::of(own, separator));
+        if let Some(header) = choose(&candidates, &split)? {
+            return Ok((header, line, text));
+        }
+        let is_commented = own.starts_with(COMMENT_MARKS);
+        let bare =
+            if is_commented { own.trim_start_matches(COMMENT_MARKS).trim_start() } else { own };
+        // A `#` that is a whole cell may also head a column of row numbers.
+        let numbered = SEPARATORS.into_iter().zip(split).filter(|(separator, row)| {
+            *separator != b' ' && row.cells.first().is_some_and(|first| first == "#")
+        });
+        let split = SEPARATORS.map(|separator| (separator, Row::of(bare, separator)));
+        let widest = split.iter().map(|(_, row)| &row.cells).find(|cells| cells.len() > 1);
+        titles = widest
+            .filter(|cells| !cells.iter().any(|cell| is_number(cell)))
+            .map(|cells| (line, cells.clone()))
+            .or(titles);
+        for (separator, Row { mut cells, .. }) in numbered.chain(split) {
+            // Words such as `columns:` head no column.
+            let lead =
+                cells.iter().position(|cell| cell.ends_with(':')).filter(|_| separator == b' ');
+            cells.drain(..lead.map_or(0, |index| index + 1));
+            let columns =
+                find_columns(&cells, names).map_err(|why| format!("line {line}: {why}"))?;
+            candidates.extend(columns.map(|columns| Header {
+                line,
+                separator,
+                width: cells.len(),
+                columns,
+                is_commented,
+            }));
+        }
+        text = rest;
+        if text.is_empty() {
+            break;
+        }
+    }
+    let wanted = listed(names.iter().copied());
+    Err(match (candidates.last(), titles) {
+        (Some(header), _) => {
+            format!("no numbers follow the header in line {}, with the same separator", header.line)
+        }
+        (None, Some((line, cells))) => format!(
+            "no header has the columns {wanted}; line {line} has {}",
+            listed(cells.iter().take(20).map(String::as_str))
+        ),
+        (None, None) => {
+            format!("it has no header; add a first line that names the columns {wanted}")
+        }
+    })
+}
+
+/// The best of those under which a line, as each separator splits it, is a row of numbers.
+fn choose(candidates: &[Header], split: &[Row]) -> Result<Option<Header>, String> {
+    let rank = |header: &Header| {
+        let index = SEPARATORS.iter().position(|&one| one == header.separator)?;
+        let row = &split[index];
+        // Prose may hold the names too, so it must be followed by nothing but numbers.
+        let numbers = header.wanted(row).filter(|cell| is_number(cell)).count();
+        let needed =
+            if header.is_commented || header.separator == b' ' { header.columns.len() } else { 1 };
+        let fits = (row.cells.len()..=row.written).contains(&header.width);
+        (numbers >= needed && !header.is_comment(row)).then_some((
+            fits,
+            !header.is_commented,
+            std::cmp::Reverse(index),
+        ))
+    };
+    let ranks = Vec::from_iter(candidates.iter().map(rank));
+    let best = ranks.iter().max().copied().flatten();
+    let mut equals = candidates
+        .iter()
+        .zip(&ranks)
+        .rev()
+        .filter(|one| best.is_some() && *one.1 == best)
+        .map(|one| one.0);
+    let Some(last) = equals.next() else { return Ok(None) };
+    match equals.find(|other| last.is_commented && other.columns != last.columns) {
+        Some(other) => Err(format!(
+            "line {} or line {} could be the header; remove one",
+            other.line, last.line
+        )),
+        None => Ok(Some(last.clone())),
+    }
+}
+
+/// In any letter case, unless that alone tells two columns apart.
+fn find_columns(cells: &[String], names: &[&str]) -> Result<Option<Vec<usize>>, String> {
+    let folded = |text: &str| Vec::from_iter(text.to_lowercase().split_whitespace()).join(" ");
+    let places = |name: &&str| {
+        let alike = Vec::from_iter((0..cells.len()).filter(|&i| folded(&cells[i]) == folded(name)));
+        let same = Vec::from_iter(alike.iter().copied().filter(|&i| cells[i] == *name));
+        if same.is_empty() { alike } else { same }
+    };
+    let all = Vec::from_iter(names.iter().map(places));
+    if all.iter().any(Vec::is_empty) {
+        return Ok(None);
+    }
+    match (0..all.len()).find(|&i| all[i].len() > 1 || all[..i].contains(&all[i])) {
+        Some(index) if all[index].len() > 1 => {
+            Err(format!("more than one column is named {}; rename one", quoted(names[index])))
+        }
+        Some(index) => Err(format!("the deck asks for the column {} twice", quoted(names[index]))),
+        None => Ok(Some(all.concat())),
+    }
+}
+
+impl Header {
+    fn wanted<'a>(&self, row: &'a Row) -> impl Iterator<Item = &'a String> {
+        self.columns.iter().filter_map(|&index| row.cells.get(index))
+    }
+
+    /// Not if its mark may be part of a row: a spreadsheet's fault, or a label such as `#2`.
+    pub fn is_comment(&self, row: &Row) -> bool {
+        let Some(first) = row.cells.first().filter(|first| first.starts_with(COMMENT_MARKS)) else {
+            return false;
+        };
+        let has_numbers = self.wanted(row).any(|cell| is_number(cell));
+        let is_label = !self.columns.contains(&0) && first[1..].starts_with(|c| c != ' ');
+        let is_overflow = first.len() > 1 && first.chars().all(|c| c == '#');
+        !(FAULTS.contains(&first.as_str()) || has_numbers && (is_label || is_overflow))
+    }
+
+    pub fn check(&self, Row { cells, .. }: &Row) -> Result<(), String> {
+        let holds_rows = |cell: &String| {
+            let is_row = |line: &str| {
+                line.split_once(char::from(self.separator))
+                    .is_some_and(|(first, _)| is_number(first))
+            };
+            cell.lines().skip(1).any(is_row)
+        };
+        let counts = || format!("has {} cells, but the header has {}", cells.len(), self.width);
+        match self.separator {
+            _ if cells.iter().any(holds_rows) => {
+                Err("opens a quote that runs on into other rows; close it".into())
+            }
+            _ if cells[0].starts_with(COMMENT_MARKS) && !self.columns.contains(&0) => {
+                Err("could be a row or a comment; remove its first character, or the line".into())
+            }
+            b',' if cells.len() > self.width => Err(format!(
+                "{}; if its numbers hold commas, separate the cells with `;`",
+                counts()
+            )),
+            _ if cells.len() > self.width => Err(format!("{}; give each column a name", counts())),
+            b' ' if cells.len() < self.width => {
+                Err(format!("{}, and blanks do not show which is missing", counts()))
+            }
+            _ => Ok(()),
+        }
+    }
+}
