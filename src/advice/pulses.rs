@@ -19,6 +19,10 @@ pub fn frequency(field: &Expression, grid: &[Axis], duration: f64) -> f64 {
     let strongest = places.max_by(|a, b| field.eval(a).abs().total_cmp(&field.eval(b).abs()));
     let Some(at) = strongest.filter(|_| field.uses(Variable::T)) else { return 0.0 };
     let (mut window, mut range, mut shortest) = ([0.0, duration], 0.0_f64, f64::INFINITY);
+    // The noise on a measured level is no pulse.
+    if field.has_table() {
+        range = field.eval(&at).abs();
+    }
     for zoom in 0..MOST_ZOOMS {
         let (values, unresolved) = trace(field, &at, window);
         range = range.max(spread(&values));

@@ -96,7 +96,7 @@ fn energy_lost_from_the_box_is_told_apart_from_that_through_the_ends() {
     let run = Run::new(GAS).set(&["grid.x={lower=0, upper=4, cells=8, boundary=\"absorbing\"}"]);
     let wide = run.finish();
     assert!(wide.last("lost_energy") > 0.1 && wide.worst("lost_energy_share") < 1e-12);
-    let pushed = Run::new(GAS).set(&["fields.Ex=7"]).output("out");
+    let pushed = Run::new(GAS).set(&["fields.external.Ex=7"]).output("out");
     pushed.attempt().exits(0).says("of the energy left the velocity box");
     let share = pushed.results().last("lost_energy") / pushed.results().column("kinetic_energy")[0];
     assert!(
