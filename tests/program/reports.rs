@@ -5,7 +5,7 @@ use std::process::Command;
 
 use rustix::process::Signal;
 
-use crate::common::{BINARY, Run, source};
+use crate::common::{BINARY, Results, Run, source};
 use crate::process::Outcome;
 
 /// The decks directly in a folder under `inputs`, each cut down to three steps and at most
@@ -30,23 +30,27 @@ fn decks(folder: &str) -> Vec<(String, Run)> {
     paths.filter(|path| path.extension() == Some("toml".as_ref())).map(cut_down).collect()
 }
 
-#[test]
-fn every_deck_runs() {
-    let all = [decks(""), decks("paper")].concat();
-    assert!(all.len() >= 6);
-    for (name, run) in all {
-        let results = run.finish();
-        assert_eq!(results.last_step(), 3, "{name}");
-        let error = results.summary()["conservation"]["number_error"].as_float();
-        assert!(error.unwrap() < 1e-12, "{name}");
-    }
+#[track_caller]
+fn assert_ran(name: &str, results: &Results) {
+    assert_eq!(results.last_step(), 3, "{name}");
+    assert!(results.worst("number_error") < 1e-12, "{name}");
 }
 
 #[test]
-fn no_example_warns_and_each_is_built_in() {
-    for (path, run) in decks("") {
+fn every_deck_of_the_paper_runs() {
+    let all = decks("paper");
+    assert!(all.len() >= 4);
+    all.into_iter().for_each(|(name, run)| assert_ran(&name, &run.finish()));
+}
+
+#[test]
+fn each_example_runs_without_a_warning_and_is_built_in() {
+    let all = decks("");
+    assert!(all.len() >= 6);
+    for (path, run) in all {
         Outcome::of(Command::new(BINARY).args(["check", &path])).exits(0).never_says("warning:");
-        run.attempt().exits(0).never_says("warning:");
+        run.output("out").attempt().exits(0).never_says("warning:");
+        assert_ran(&path, &run.output("out").results());
         let name = path.rsplit('/').next().unwrap();
         let example = Outcome::of(Command::new(BINARY).args(["example", name]));
         assert_eq!(example.exits(0).printed, fs::read_to_string(&path).unwrap());
