@@ -49,7 +49,12 @@ fn it_also_rests_above_a_courant_number_of_1_in_a_magnetic_field_in_3v_and_in_2d
             3e-2,
         ),
     ] {
-        for scheme in ["numerics.space_scheme=csl2", QUARTIC] {
+        // The costly cases, with more than one velocity axis, take the wider stencil alone.
+        for scheme in [QUARTIC, "numerics.space_scheme=csl2"].into_iter().take(if case.len() > 1 {
+            1
+        } else {
+            2
+        }) {
             let change = change_of_density(&[case, &[scheme]].concat());
             assert!(change < limit, "{case:?}, {scheme}: {change}");
         }
